@@ -1,0 +1,1 @@
+"""Bonds whose issuer can default."""

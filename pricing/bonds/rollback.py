@@ -1,0 +1,76 @@
+"""Carry a bond back from maturity through its events, on any grid."""
+
+import math
+from itertools import pairwise
+from typing import NamedTuple, Protocol, Self
+
+import numpy as np
+
+from pricing.bonds.events import Event, Payment
+from pricing.bonds.terms import PAR
+from pricing.numerics.arrays import Array
+
+
+class Grid(Protocol):
+    shape: tuple[int, int]
+
+    def roll_back(
+        self, values: Array, start: float, end: float, *, discounted: bool = True
+    ) -> Array: ...
+    def excess(self, gap: Array, since_kink: float) -> Array: ...
+    def exceeds(self, gap: Array) -> Array: ...
+    def today(self, values: Array) -> float: ...
+    def fitted_to(self, years: float, layers: list[Array]) -> tuple[Self, list[Array]]: ...
+
+
+class Solution(NamedTuple):
+    dirty_price: float
+    call_probability: float
+
+
+def solve(grid: Grid, events: dict[float, Event], spread: float, *, track_calls: bool) -> Solution:
+    """The call probability stays 0 unless `track_calls`, which doubles the work."""
+    values, called = np.full(grid.shape, PAR), np.zeros(grid.shape)
+    next_decision = math.inf
+    for end, start in pairwise(reversed(events)):
+        event = events[end]
+        if event.call or event.put is not None:
+            since_kink, next_decision = next_decision - end, end
+            horizon = end + (event.call[-1].delay if event.call else 0.0)
+            grid, (values, called) = grid.fitted_to(horizon, [values, called])
+        if event.call:
+            gap = values - _cost(grid, event.call, end, spread)
+            values = values - grid.excess(gap, since_kink)
+            if track_calls:
+                called = called + (1 - called) * grid.exceeds(gap)
+        if event.put is not None:
+            gap = event.put - values
+            values = values + grid.excess(gap, since_kink)
+            if track_calls:
+                called = called * (1 - grid.exceeds(gap))
+        values = _discounted(grid, values + event.coupon, start, end, spread)
+        if track_calls:
+            called = grid.roll_back(called, start, end, discounted=False)
+
+    # Today's choices are made at one point, where there is no kink to round.
+    price, probability, event = grid.today(values), grid.today(called), events[0.0]
+    if event.call and (cost := grid.today(_cost(grid, event.call, 0.0, spread))) < price:
+        price, probability = cost, 1.0
+    if event.put is not None and event.put > price:
+        price, probability = event.put, 0.0
+    return Solution(price, probability)
+
+
+def _discounted(grid: Grid, values: Array, start: float, end: float, spread: float) -> Array:
+    return grid.roll_back(values, start, end) * math.exp(spread * (start - end))
+
+
+def _cost(grid: Grid, payments: tuple[Payment, ...], decided: float, spread: float) -> Array:
+    """The value, when notice is given, of what the issuer then owes."""
+    values = np.zeros(grid.shape)
+    for later, earlier in pairwise([*reversed(payments), Payment(0.0, 0.0)]):
+        values = values + later.amount
+        if later.delay > earlier.delay:
+            start, end = decided + earlier.delay, decided + later.delay
+            values = _discounted(grid, values, start, end, spread)
+    return values

@@ -1,0 +1,84 @@
+"""The terms of a callable bond and the model that prices it."""
+
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple
+
+from pricing import limits
+from pricing.errors import require_choice
+from pricing.rates.cir import CIR
+from pricing.schedules.clock import Time
+from pricing.schedules.day_counts import DAY_COUNTS, DayCount
+from pricing.schedules.periods import require_frequency
+from pricing.schedules.quotes import Schedule
+
+PAR = 100.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class CallableBond:
+    """A fixed-coupon bond. Times are all dates or all years; prices are clean, per 100.
+
+    Each row of `calls` holds until the next. `call_style` says when it can be used: on the
+    `listed` dates, on those and all later `coupon_dates`, or at `anytime`. The issuer decides
+    `notice_days` before it pays. `puts` are for their listed dates. `day_count` None is 30/360.
+    """
+
+    maturity: Time
+    coupon: float
+    frequency: int
+    calls: Schedule = ()
+    puts: Schedule = ()
+    call_style: Literal["coupon_dates", "listed", "anytime"] = "coupon_dates"
+    notice_days: int = 0
+    day_count: DayCount | None = None
+    issue_date: Time | None = None
+    face: float = PAR
+
+    def __post_init__(self) -> None:
+        limits.POSITIVE_RATE.check("coupon", self.coupon)
+        require_frequency(self.frequency)
+        require_choice("call_style", self.call_style, ("coupon_dates", "listed", "anytime"))
+        limits.DAYS.check("notice_days", self.notice_days)
+        if self.day_count is not None:
+            require_choice("day_count", self.day_count, DAY_COUNTS)
+        limits.AMOUNT.check("face", self.face)
+
+
+@dataclass(frozen=True, kw_only=True)
+class CreditModel:
+    """Payments are discounted at `rate` + `hazard` * `loss` + `spread` (Duffie and Singleton).
+
+    With `adjusted_rate` dynamics, as Wang prints them, the sum `rate` + `hazard` * `loss` is
+    itself the factor that follows the rate's parameters, and the hazard's own have no effect.
+    """
+
+    rate: CIR
+    hazard: CIR
+    loss: float
+    correlation: float = 0.0
+    spread: float = 0.0
+    dynamics: Literal["short_rate", "adjusted_rate"] = "short_rate"
+
+    def __post_init__(self) -> None:
+        self.rate.require_within("rate", limits.POSITIVE_RATE)
+        self.hazard.require_within("hazard", limits.HAZARD)
+        limits.FRACTION.check("loss", self.loss)
+        limits.CORRELATION.check("correlation", self.correlation)
+        limits.RATE.check("spread", self.spread)
+        require_choice("dynamics", self.dynamics, ("short_rate", "adjusted_rate"))
+
+
+class Factors(NamedTuple):
+    """What a grid solves: discounting at `rate` + `weight` * `hazard`."""
+
+    rate: CIR
+    hazard: CIR
+    weight: float
+    correlation: float
+
+    @classmethod
+    def of(cls, model: CreditModel) -> "Factors":
+        if model.dynamics == "short_rate":
+            return cls(model.rate, model.hazard, model.loss, model.correlation)
+        adjusted = replace(model.rate, level=model.rate.level + model.hazard.level * model.loss)
+        return cls(adjusted, model.hazard, 0.0, model.correlation)

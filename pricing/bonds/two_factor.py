@@ -1,0 +1,122 @@
+"""The default grid: rate by hazard, of fourth order in both, stepped by small dense matrices."""
+
+import math
+from itertools import pairwise
+from typing import Self
+
+import numpy as np
+from scipy.special import ndtr
+
+from pricing.bonds.terms import Factors
+from pricing.numerics.arrays import Array
+from pricing.numerics.normal import density
+from pricing.numerics.stencils import interpolation_matrix
+from pricing.rates.axes import make_axis, price_move
+
+_COARSEST_NODES = 20
+_COARSEST_STEPS_PER_YEAR = 2.5
+_IMPLICIT_SHARE = 1 / 3
+# The width in cells of the kernel that rounds an exercise kink. Its small bias would pile up
+# over close decisions, whose kinks are slight, so it narrows for those nearer than the years here.
+_KINK_WIDTH = 0.4
+_KINK_YEARS = 0.5
+# A grid gives way to a narrower one when the time left falls to this share of its horizon.
+_ZOOM_AT = 0.25
+_NO_TIME = 1e-6
+
+
+class TwoFactorGrid:
+    """Wide enough for all that can happen up to `horizon`; `fineness` 1 is the coarsest."""
+
+    def __init__(self, factors: Factors, maturity: float, fineness: float, horizon: float) -> None:
+        self._factors, self._maturity = factors, maturity
+        self._fineness, self._horizon = fineness, horizon
+        weighted = (factors.rate, 1.0), (factors.hazard, factors.weight)
+        moves = [price_move(factor, weight, maturity) for factor, weight in weighted]
+        self._rate, self._hazard = (
+            make_axis(factor, weight, horizon, maturity, _size(move, max(moves), fineness))
+            for (factor, weight), move in zip(weighted, moves, strict=True)
+        )
+        self.shape = len(self._rate.nodes), len(self._hazard.nodes)
+        self._cuts = sorted({*self._rate.cuts, *self._hazard.cuts}, reverse=True)
+
+    def roll_back(
+        self, values: Array, start: float, end: float, *, discounted: bool = True
+    ) -> Array:
+        rate, hazard = self._rate, self._hazard
+        correlated = self._factors.correlation and min(self.shape) > 1
+        cuts = [time for time in self._cuts if start + _NO_TIME < time < end - _NO_TIME]
+        for later, earlier in pairwise([end, *cuts, start]):
+            span = earlier, later - earlier
+            if correlated:
+                values = self._correlated(values, *span, discounted)
+            else:
+                values = rate.step(*span, discounted) @ values @ hazard.step(*span, discounted).T
+        return values
+
+    def excess(self, gap: Array, since_kink: float) -> Array:
+        """max(gap, 0), with its kink rounded by a kernel whose first three moments vanish.
+
+        Sampling a bare kink would cost the scheme two orders and make its error erratic.
+        """
+        width = _per_cell(gap) * _KINK_WIDTH * math.sqrt(min(since_kink / _KINK_YEARS, 1))
+        cells = np.clip(gap / width, -10, 10)
+        return gap * ndtr(cells) + width * density(cells) / 2
+
+    def exceeds(self, gap: Array) -> Array:
+        """The share of each cell in which gap > 0."""
+        return np.clip(0.5 + gap / _per_cell(gap), 0, 1)
+
+    def today(self, values: Array) -> float:
+        rate, hazard = np.array([[self._rate.today], [self._hazard.today]])
+        return float(self._interpolated([values], rate, hazard)[0][0, 0])
+
+    def fitted_to(self, years: float, layers: list[Array]) -> tuple[Self, list[Array]]:
+        """A narrower grid for a decision so near that its kink would not spread over a cell."""
+        if years > _ZOOM_AT * self._horizon:
+            return self, layers
+        grid = type(self)(self._factors, self._maturity, self._fineness, years)
+        return grid, self._interpolated(layers, grid._rate.nodes, grid._hazard.nodes)
+
+    def _interpolated(self, layers: list[Array], rates: Array, hazards: Array) -> list[Array]:
+        left = interpolation_matrix(self._rate.nodes, rates)
+        right = interpolation_matrix(self._hazard.nodes, hazards).T
+        return [left @ values @ right for values in layers]
+
+    def _correlated(self, values: Array, start: float, length: float, discounted: bool) -> Array:
+        """The modified Craig-Sneyd scheme of in 't Hout and Welfert.
+
+        Exact steps with the cross term split off would fall to first order when a factor can
+        reach zero or the correlation nears -1.
+        """
+        # A short step after a kink has more to resolve than its length suggests.
+        span = length / min(1.0, self._horizon)
+        effort = max(span, math.sqrt(span / 2))
+        count = math.ceil(_COARSEST_STEPS_PER_YEAR * self._fineness**1.5 * effort - 0.1) or 1
+        (by_rate, solve_rate, left), hazard_parts = (
+            axis.implicit_parts(start, length, count, _IMPLICIT_SHARE, discounted)
+            for axis in (self._rate, self._hazard)
+        )
+        by_hazard, solve_hazard, right = (np.ascontiguousarray(part.T) for part in hazard_parts)
+        left = length / count * self._factors.correlation * left
+        for _ in range(count):
+            change = by_rate @ values + values @ by_hazard + left @ values @ right
+            change = solve_rate @ change @ solve_hazard
+            mend = (0.5 - _IMPLICIT_SHARE) * (by_rate @ change + change @ by_hazard)
+            mend += 0.5 * (left @ change @ right)
+            values = values + change + solve_rate @ mend @ solve_hazard
+        return values
+
+
+def _per_cell(gap: Array) -> Array:
+    squares = np.full(gap.shape, 1e-200)
+    for lines, total in ((gap, squares), (gap.T, squares.T)):
+        if len(lines) > 1:
+            total[1:-1] += (lines[2:] - lines[:-2]) ** 2
+    return np.sqrt(squares) / 2
+
+
+def _size(move: float, largest: float, fineness: float) -> int:
+    """The factor that moves the price less needs fewer nodes."""
+    share = (move / largest) ** 0.25 if largest else 1.0
+    return round(_COARSEST_NODES * max(share, 0.6) * fineness)

@@ -1,0 +1,66 @@
+"""The domain of each kind of input.
+
+Upper limits sit above anything a desk quotes and below the same figure typed without its
+percent sign, so that 30 for 30% is refused instead of priced.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pricing.errors import refuse_where
+
+
+@dataclass(frozen=True)
+class Limit:
+    low: float
+    high: float
+    percent: bool = False
+    high_excluded: bool = False
+
+    def holds(self, value: Any) -> Any:
+        below = value < self.high if self.high_excluded else value <= self.high
+        return (value >= self.low) & below
+
+    def check(self, name: str, value: Any) -> None:
+        inside = self.holds(value)
+        if inside is not True:
+            refuse_where(np.logical_not(inside), lambda bad: self._complaint(name, bad), value)
+
+    def __str__(self) -> str:
+        low, high = (
+            f"{100 * end:g}%" if self.percent else f"{end:g}" for end in (self.low, self.high)
+        )
+        return f"{low} to {'below ' if self.high_excluded else ''}{high}"
+
+    def _complaint(self, name: str, value: float) -> str:
+        # A loss of 1.2 is a slip of some other kind than a missing percent sign.
+        barely_out = self.high == 1 and not self.high_excluded and abs(value) < 2
+        if self.percent and self.holds(value / 100) and not barely_out:
+            return (
+                f"{name} is {value:.10g}, which is {100 * value:.10g}%; "
+                f"type {value:.10g}% or {value / 100:.10g}"
+            )
+        return f"{name} is {value:.10g}; type a value from {self}"
+
+
+AMOUNT = Limit(1e-12, 1e18)
+AMOUNT_OR_ZERO = Limit(0, 1e18)
+YEARS = Limit(0, 100)
+RATE = Limit(-0.5, 1, percent=True, high_excluded=True)
+POSITIVE_RATE = Limit(0, 1, percent=True, high_excluded=True)
+HAZARD = Limit(0, 5, percent=True)
+VOLATILITY = Limit(0, 4, percent=True)
+NORMAL_VOLATILITY = Limit(0, 0.5, percent=True)
+SQUARE_ROOT_VOLATILITY = Limit(0, 2, percent=True)
+FRACTION = Limit(0, 1, percent=True)
+CORRELATION = Limit(-1, 1, percent=True)
+SPEED = Limit(0, 100)
+RISK_PRICE = Limit(-5, 5)
+GUARANTEE = Limit(0, 2, percent=True)
+DAYS = Limit(0, 365)
+DAYS_PER_YEAR = Limit(1, 366)
+# The floor catches 102% typed for 102.
+PRICE_PER_100 = Limit(2, 1000)
+ACCURACY = Limit(1e-6, 1)

@@ -1,0 +1,1 @@
+"""Market inputs that several products share."""

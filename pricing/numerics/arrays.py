@@ -1,0 +1,38 @@
+"""Array types, and the step from broadcast inputs to flat rows and back."""
+
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[np.float64]
+Indices: TypeAlias = NDArray[np.intp]
+Numbers: TypeAlias = float | Array
+
+
+def as_rows(*values: Numbers) -> tuple[Array, tuple[int, ...]]:
+    """Broadcast `values` and stack them flat, one input a line; also return their shape."""
+    if not any(isinstance(value, np.ndarray) for value in values):
+        return np.array(values, dtype=float)[:, None], ()
+    columns = np.broadcast_arrays(*values)
+    return np.array(columns, dtype=float).reshape(len(values), -1), columns[0].shape
+
+
+def shaped(flat: Array, shape: tuple[int, ...]) -> Numbers:
+    return flat.reshape(shape) if shape else float(flat[0])
+
+
+def in_chunks(kernel: Callable[[Array], Array], rows: Array, size: int) -> Array:
+    """Run `kernel` on `size` columns of `rows` at a time, which bounds its working memory."""
+    if rows.shape[1] <= size:
+        return kernel(rows)
+    parts = [kernel(rows[:, start : start + size]) for start in range(0, rows.shape[1], size)]
+    return np.concatenate(parts, axis=-1)
+
+
+def store_arrays(terms: Any) -> None:
+    """Turn the lists and series in a frozen dataclass of numbers into float arrays."""
+    for name, value in vars(terms).items():
+        if type(value) is not float and not isinstance(value, str) and np.ndim(value):
+            object.__setattr__(terms, name, np.asarray(value, dtype=float))

@@ -1,0 +1,1 @@
+"""Options whose writer can default."""

@@ -1,0 +1,132 @@
+"""Expectations of vulnerable payoffs as integrals over the underlying alone.
+
+Inglis (2001) approximates or simulates the double integral of his equation 4.2.3. Its inner
+integral, over the writer's assets, has a closed form, which leaves one dimension.
+"""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from scipy.special import ndtr
+
+from pricing.numerics.arrays import Array, in_chunks
+from pricing.numerics.normal import density
+from pricing.options.exposure import Exposure
+from pricing.options.panels import NODES, WEIGHTS, panels
+from pricing.options.ray import Point, Ray
+
+_Integrand = Callable[[Ray, Point], Sequence[Array]]
+
+_ROWS_PER_CHUNK = 2048
+# Small enough for the integrand's temporaries to stay in the processor's cache.
+_PANELS_PER_CHUNK = 512
+# A front of no width has derivatives that no rule can sample. Widening it to this share of the
+# cover's spread costs its square, which balances the rounding in a second derivative.
+_LEAST_FRONT_FOR_DERIVATIVES = 3e-5
+
+
+def paid_share(rows: Array) -> Array:
+    """The share of its promised value that an option keeps. `rows` stacks an Exposure's fields.
+
+    Dividing by the same rule's integral of the payoff gives exactly 1 for a safe writer.
+    """
+    paid, promised = _integrate(rows, lambda ray, at: [at.payoff * _paid_at(ray, at), at.payoff])
+    return np.divide(paid, promised, out=np.ones_like(paid), where=promised > 0)
+
+
+def lost(rows: Array) -> Array:
+    """What the holder can expect to lose, integrated apart so that a small loss keeps digits."""
+
+    def integrand(ray: Ray, at: Point) -> list[Array]:
+        distance, recovered = _conditional(ray, at)
+        return [at.payoff * (ndtr(-distance) - ray.recovery * recovered)]
+
+    return _integrate(rows, integrand)[0]
+
+
+def balance_sheet(rows: Array) -> Array:
+    """The default probability, the share of the debt that is paid, and the expected equity."""
+
+    def integrand(ray: Ray, at: Point) -> list[Array]:
+        distance, recovered = _conditional(ray, at)
+        solvent = ndtr(distance)
+        assets = np.exp(at.cover + np.log(at.boundary))
+        equity = assets * ndtr(distance + ray.residual_std) - at.boundary * solvent
+        return [ndtr(-distance), solvent + ray.recovery * recovered, equity, np.ones_like(equity)]
+
+    # Out of the money the boundary is the debt alone: the opposite option's ray, held fixed.
+    exposure = Exposure(*rows)
+    opposite = exposure._replace(sign=-exposure.sign, variable=0 * exposure.variable)
+    sums = _integrate(rows, integrand) + _integrate(np.array(opposite), integrand)
+    return sums[:3] / sums[3]
+
+
+def derivatives(rows: Array) -> Array:
+    """Of the value U in the forward F and assets V: F U_F, V U_V, F² U_FF, V² U_VV, F V U_FV."""
+
+    def integrand(ray: Ray, at: Point) -> list[Array]:
+        distance, recovered = _conditional(ray, at)
+        recovered = ray.recovery * recovered
+        spike = density(distance) / ray.residual_std
+        # The paid share and its first two derivatives in the cover.
+        share = ndtr(distance) + recovered
+        slope = (1 - ray.recovery) * spike + recovered
+        bend = recovered - spike * (ray.recovery + (1 - ray.recovery) * distance / ray.residual_std)
+        spot, payoff = at.signed_spot, at.payoff
+        elasticity = ray.variable * spot / at.boundary
+        return [
+            spot * share - payoff * slope * elasticity,
+            payoff * slope,
+            (payoff * (bend + slope) * elasticity - 2 * spot * slope) * elasticity,
+            payoff * (bend - slope),
+            spot * slope - payoff * bend * elasticity,
+        ]
+
+    result = _integrate(rows, integrand, _least_front)
+    # The payoff's kink adds a point mass at the strike to the second derivative.
+    exposure = Exposure(*rows)
+    ray = Ray.of(exposure, _least_front(exposure))
+    at_strike = exposure.strike * density(exposure.moneyness()) / exposure.spot_std
+    result[2] += at_strike * _paid_at(ray, ray.at(0 * ray.start))
+    return result
+
+
+def _least_front(exposure: Exposure) -> Array:
+    elasticity = exposure.variable * exposure.forward / (exposure.forward + exposure.barrier)
+    spread = np.minimum(np.maximum(exposure.asset_std, elasticity * exposure.spot_std), 1)
+    return _LEAST_FRONT_FOR_DERIVATIVES * spread
+
+
+def _conditional(ray: Ray, at: Point) -> tuple[Array, Array]:
+    """The distance to default, and the expectation of assets / boundary over default."""
+    distance = at.cover / ray.residual_std - ray.residual_std / 2
+    return distance, np.exp(at.cover) * ndtr(-ray.residual_std - distance)
+
+
+def _paid_at(ray: Ray, at: Point) -> Array:
+    distance, recovered = _conditional(ray, at)
+    return ndtr(distance) + ray.recovery * recovered
+
+
+def _integrate(
+    rows: Array,
+    integrand: _Integrand,
+    least_std: Callable[[Exposure], Array | float] = lambda _: 0.0,
+) -> Array:
+    def over_panels(table: Array) -> Array:
+        start, width, *fields = table
+        ray = Ray(*fields)
+        distance = start + width * NODES
+        weight = density(ray.start + distance)
+        values = integrand(ray, ray.at(distance))
+        return np.array([WEIGHTS @ (weight * value) for value in values]) * width
+
+    def over_rows(chunk: Array) -> Array:
+        exposure = Exposure(*chunk)
+        rays = np.array(Ray.of(exposure, least_std(exposure)))
+        owner, start, width = panels(rays)
+        table = np.concatenate([[start, width], rays[:, owner]])
+        sums = in_chunks(over_panels, table, _PANELS_PER_CHUNK)
+        return np.array([np.bincount(owner, line, chunk.shape[1]) for line in sums])
+
+    return in_chunks(over_rows, rows, _ROWS_PER_CHUNK)

@@ -1,0 +1,1 @@
+"""Models of a short rate or a hazard rate."""

@@ -1,0 +1,36 @@
+"""The square-root factor of Cox, Ingersoll and Ross (1985), for a rate or a hazard."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pricing import limits
+from pricing.numerics.arrays import Array
+
+
+@dataclass(frozen=True, kw_only=True)
+class CIR:
+    """dx = (speed * (mean - x) - risk_price * vol * √x) dt + vol * √x dW, from `level`.
+
+    The price of risk enters as in Wang's equation 19. The Feller condition is not required.
+    """
+
+    level: float
+    speed: float
+    mean: float
+    vol: float
+    risk_price: float = 0.0
+
+    def require_within(self, name: str, limit: limits.Limit) -> None:
+        limit.check(name, self.level)
+        limits.SPEED.check(f"{name}_speed", self.speed)
+        limit.check(f"{name}_mean", self.mean)
+        limits.SQUARE_ROOT_VOLATILITY.check(f"{name}_vol", self.vol)
+        limits.RISK_PRICE.check(f"{name}_risk_price", self.risk_price)
+
+    def drift(self, level: Array) -> Array:
+        return self.speed * (self.mean - level) - self.risk_price * self.vol * np.sqrt(level)
+
+    def expected(self, years: Array) -> Array:
+        """The mean path, leaving out the price of risk."""
+        return self.level - (self.mean - self.level) * np.expm1(-self.speed * years)

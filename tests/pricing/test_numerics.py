@@ -1,0 +1,33 @@
+import mpmath
+import numpy as np
+import pytest
+
+from pricing.numerics.normal import bivariate_cdf
+from pricing.rates.vasicek import duration_integrals
+
+
+@pytest.mark.parametrize("correlation", [-0.9999, -0.5, 0, 0.3, 0.9999])
+@pytest.mark.parametrize(("x", "y"), [(0, 0), (0, -1), (1.5, 0), (-2, 0.7), (-3, -3), (50, 0.2)])
+def test_bivariate_normal_against_quadrature(x, y, correlation):
+    rest = mpmath.sqrt(1 - mpmath.mpf(correlation) ** 2)
+    front = y / correlation if correlation else 0
+    points = sorted({-12, min(x, 12), *(p for p in (front, 0) if -12 < p < min(x, 12))})
+    exact = mpmath.quad(
+        lambda z: mpmath.npdf(z) * mpmath.ncdf((y - correlation * z) / rest), points
+    )
+    value = bivariate_cdf(np.array(float(x)), np.array(float(y)), np.array(correlation))
+    assert value == pytest.approx(float(exact), abs=1e-12)
+
+
+@pytest.mark.parametrize("speed", [0, 1e-12, 1e-5, 0.0166, 0.0167, 0.5, 50])
+def test_vasicek_integrals_keep_their_digits_at_every_speed(speed):
+    def duration(t):
+        return -mpmath.expm1(-speed * t) / speed if speed else t
+
+    points = [0, 0.1, 1, 30]
+    exact = (
+        duration(30),
+        mpmath.quad(duration, points),
+        mpmath.quad(lambda t: duration(t) ** 2, points),
+    )
+    assert duration_integrals(speed, 30.0) == pytest.approx([float(x) for x in exact], rel=1e-13)

@@ -1,0 +1,36 @@
+"""The base trades that tests vary."""
+
+from addin import FormulaError, evaluate
+from addin.formulas import function_named
+
+OPTION = dict(function_named("VULN_CALL_VDB").example)
+NOTE = dict(function_named("RANGE_ACCRUAL").example)
+BOND = dict(function_named("CALLABLE_BOND_FD").example)
+VASICEK = {"rate_speed": 0.5, "rate_mean": 0.08, "rate_vol": 0.03}
+
+
+def pricer(name, base):
+    def price(measure=None, **changes):
+        return evaluate(name, **{**base, "measure": measure, **changes})
+
+    return price
+
+
+call = pricer("VULN_CALL_VDB", OPTION)
+note = pricer("RANGE_ACCRUAL", NOTE)
+bond = pricer("CALLABLE_BOND_FD", BOND)
+
+
+def refusal(price, *args, **changes):
+    """The code and message of the error that a call must end in."""
+    try:
+        result = price(*args, **changes)
+    except FormulaError as error:
+        return f"{error.code} {error}"
+    raise AssertionError(f"expected an error, and got {result}")
+
+
+def slope(function, at, step):
+    """A fourth-order central difference."""
+    near, far = (function(at + k * step) - function(at - k * step) for k in (1, 2))
+    return (8 * near - far) / (12 * step)
