@@ -1,0 +1,9 @@
+"""Spreadsheet formulas for derivatives whose writer or issuer can default.
+
+What is named here is public; every submodule is private.
+"""
+
+from addin.cells.errors import CellError, FormulaError
+from addin.evaluation import evaluate
+
+__all__ = ["CellError", "FormulaError", "evaluate"]

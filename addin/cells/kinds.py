@@ -1,0 +1,119 @@
+"""The types that an argument can have."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from addin.cells.errors import pass_on_error
+from addin.cells.grids import Cell, quoted, tidy
+from addin.cells.names import key, suggestion
+from addin.cells.notation import Notation
+from addin.cells.numbers import to_number, to_whole_number
+from addin.cells.schedules import to_dates, to_schedule
+from addin.cells.times import FIRST_SERIAL, to_flat_time, to_time
+from pricing import TermsError, limits
+from pricing.schedules.day_counts import DAY_COUNTS
+
+
+@dataclass(frozen=True)
+class Kind:
+    description: str
+    convert: Callable[[str, Cell, Notation], Any]
+    # Takes a whole range as one value, where other kinds broadcast over it.
+    takes_range: bool = False
+    # Floats smaller than this convert to themselves, and many of them can share one call.
+    plain_below: float = 0.0
+
+    def value_of(self, name: str, cell: Cell, notation: Notation) -> Any:
+        if type(cell) in (float, int) and abs(cell) < self.plain_below:
+            return float(cell)
+        return self.convert(name, cell, notation)
+
+
+def _to_text(name: str, cell: Cell, notation: Notation) -> str:
+    pass_on_error(name, cell)
+    if not isinstance(cell, str):
+        raise TermsError(f"{name} is {quoted(cell)}; type a name, not a number")
+    return tidy(cell)
+
+
+def choice(*values: str, **synonyms: str) -> Kind:
+    by_key = {key(spelling): value for spelling, value in synonyms.items()}
+    by_key |= {key(value): value for value in values}
+
+    def convert(name: str, cell: Cell, notation: Notation) -> str:
+        pass_on_error(name, cell)
+        if (value := by_key.get(key(str(cell)))) is None:
+            raise TermsError(f"{name} is {quoted(cell)}; {suggestion(str(cell), values)}")
+        return value
+
+    return Kind(" or ".join(values), convert)
+
+
+_FREQUENCY_WORDS = {
+    **dict.fromkeys(("annual", "annually", "yearly", "a", "12m", "1y"), 1),
+    **dict.fromkeys(("semiannual", "semiannually", "semi", "halfyearly", "s", "sa", "6m"), 2),
+    **dict.fromkeys(("quarterly", "q", "3m"), 4),
+    **dict.fromkeys(("monthly", "m", "1m"), 12),
+}
+
+
+def _to_frequency(name: str, cell: Cell, notation: Notation) -> int | None:
+    if isinstance(cell, str) and key(cell) in _FREQUENCY_WORDS:
+        return _FREQUENCY_WORDS[key(cell)]
+    return to_whole_number(name, cell, notation)
+
+
+def _to_frequency_or_once(name: str, cell: Cell, notation: Notation) -> int | None:
+    if isinstance(cell, str) and key(cell) in ("atmaturity", "maturity", "once"):
+        return None
+    return _to_frequency(name, cell, notation)
+
+
+# Brackets count here: ACT/ACT (ISDA) is not ACT/ACT (ICMA). The digits are Excel's basis.
+_DAY_COUNT_SPELLINGS: Mapping[str, str] = {
+    spelling: day_count
+    for day_count, spellings in {
+        "30/360": "0 30360 30360us 30u360 us30360 30360nasd 30360sia",
+        "30/360 ISDA": "30360isda 30360bondbasis bondbasis",
+        "30E/360": "4 30e360 30360european 30360icma 30360isma eurobondbasis",
+        "ACT/ACT": "1 actact actacticma actactisma actactbond",
+        "ACT/360": "2 act360 a360",
+        "ACT/365": "3 act365 act365f act365fixed a365 a365f",
+    }.items()
+    for spelling in spellings.split()
+}
+
+
+def _to_day_count(name: str, cell: Cell, notation: Notation) -> str:
+    pass_on_error(name, cell)
+    text = re.sub(r"[.,]0+$", "", tidy(str(cell))).lower().replace("actual", "act")
+    spelling = re.sub(r"[\W_]", "", text) if text[0].isalnum() and "." not in text else ""
+    if spelling not in _DAY_COUNT_SPELLINGS:
+        raise TermsError(
+            f"{name} is {quoted(cell)}; use {', '.join(DAY_COUNTS)}, or Excel's basis 0 to 4"
+        )
+    return _DAY_COUNT_SPELLINGS[spelling]
+
+
+def _to_one_minus(name: str, cell: Cell, notation: Notation) -> float:
+    share = to_number(name, cell, notation)
+    limits.FRACTION.check(name, share)
+    return round(1 - share, 15)
+
+
+NUMBER = Kind("number", to_number, plain_below=1e300)
+ONE_MINUS = Kind("number", _to_one_minus)
+WHOLE_NUMBER = Kind("whole number", to_whole_number)
+TEXT = Kind("text", _to_text)
+TIME = Kind("date or years", to_time)
+FLAT_TIME = Kind("date or years", to_flat_time, plain_below=FIRST_SERIAL)
+FREQUENCY = Kind("1, 2, 3, 4, 6, 12, or a word such as quarterly", _to_frequency)
+FREQUENCY_OR_ONCE = Kind(FREQUENCY.description, _to_frequency_or_once)
+DAY_COUNT = Kind(f"{', '.join(DAY_COUNTS)}, or Excel's basis 0 to 4", _to_day_count)
+SCHEDULE = Kind("schedule", to_schedule, takes_range=True)
+HISTORY = Kind("schedule", partial(to_schedule, gaps_allowed=True), takes_range=True)
+DATES = Kind("dates", to_dates, takes_range=True)
+BLOCK = Kind("range or text", lambda name, cells, notation: cells, takes_range=True)

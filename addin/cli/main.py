@@ -1,0 +1,99 @@
+"""The commands and their flags."""
+
+import io
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.metadata import version
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from addin.cli.examples import write_examples
+from addin.cli.formula_help import print_formula, print_formulas
+from addin.cli.price_table import print_priced
+from addin.formulas import function_named, reference
+from addin.hosts.files.priced import price_file
+from addin.hosts.files.sheet import FileError
+from addin.hosts.files.writing import require_writable, write_priced
+from pricing import PricingError
+
+_SOME_TRADES_FAILED, _REFUSED = 1, 2
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+
+@contextmanager
+def _plain_errors() -> Iterator[None]:
+    try:
+        yield
+    except (FileError, PricingError) as error:
+        typer.echo(f"xlcredit: {error}", err=True)
+        raise typer.Exit(_REFUSED) from None
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"xlcredit {version('xlcredit')}")
+        raise typer.Exit
+
+
+@app.callback()
+def main(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    """Price derivatives whose writer or issuer can default."""
+    # A name in a term sheet need not fit the terminal's code page.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
+
+
+@app.command()
+def price(
+    file: Annotated[Path, typer.Argument(help="Term sheets or trade tables, .xlsx or .csv.")],
+    measures: Annotated[str, typer.Option(help="Such as price,delta, or all.")] = "",
+    out: Annotated[Path | None, typer.Option(help="Write the results here: .xlsx or .csv.")] = None,
+) -> None:
+    """Price every trade in a file. The exit status is 1 if any trade has an error."""
+    with _plain_errors():
+        if out:
+            require_writable(out, file)
+        priced = price_file(file, [name.strip() for name in measures.split(",") if name.strip()])
+        try:
+            if out:
+                write_priced(priced, out)
+        finally:
+            print_priced(priced)
+    if out:
+        typer.echo(f"\nWrote {out}")
+    if any(trade.error for trade in priced.trades):
+        raise typer.Exit(_SOME_TRADES_FAILED)
+
+
+@app.command()
+def formulas(
+    name: Annotated[str | None, typer.Argument(help="A formula, such as RANGE_ACCRUAL.")] = None,
+    markdown: Annotated[bool, typer.Option("--markdown", help="Print the reference.")] = False,
+) -> None:
+    """List the formulas, or explain one."""
+    with _plain_errors():
+        if name:
+            print_formula(function_named(name))
+        elif markdown:
+            typer.echo(reference.markdown(), nl=False)
+        else:
+            print_formulas()
+
+
+@app.command()
+def examples(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Created if it is missing.")],
+    force: Annotated[bool, typer.Option("--force", help="Replace changed copies.")] = False,
+) -> None:
+    """Write the example workbooks."""
+    with _plain_errors():
+        for path in write_examples(folder, replace=force):
+            typer.echo(f"Wrote {path}")

@@ -1,0 +1,1 @@
+"""From a formula call to its result."""

@@ -1,0 +1,133 @@
+"""Price many trades in few calls, so that a bad one spoils only its own result."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from addin.cells.errors import NUM, CellError
+from addin.cells.grids import Cell
+from addin.engine.measures import CHECK, OK, is_word, measure_named
+from addin.formulas.declaration import Formula, Terms
+from pricing import PricingError, TermsError
+
+Column = list[Any]
+
+_KEPT_VALUATIONS = 2048
+
+
+class Trade(NamedTuple):
+    formula: Formula
+    terms: Terms
+
+
+def valuation(formula: Formula, terms: Terms) -> Any:
+    if formula.vectorised:
+        return formula.value(terms)
+    return _kept_valuation(formula, tuple(sorted(terms.items())))
+
+
+@lru_cache(maxsize=_KEPT_VALUATIONS)
+def _kept_valuation(formula: Formula, terms: tuple[tuple[str, Any], ...]) -> Any:
+    return formula.value(dict(terms))
+
+
+def forget_valuations() -> None:
+    _kept_valuation.cache_clear()
+
+
+def measure_trades(trades: Sequence[Trade | CellError], measures: Sequence[Cell]) -> list[Column]:
+    """A column for each measure, with a number, `check`'s text or an error for each trade."""
+    columns: list[Column] = [list(trades) for _ in measures]
+    groups: dict[Any, list[int]] = defaultdict(list)
+    for index, trade in enumerate(trades):
+        if isinstance(trade, Trade):
+            groups[_what_must_match(trade)].append(index)
+        else:
+            for measure, column in zip(measures, columns, strict=True):
+                column[index] = trade.message if is_word(measure, CHECK) else trade
+    for indices in groups.values():
+        members: list[Any] = [trades[index] for index in indices]
+        formula, terms = members[0].formula, dict(members[0].terms)
+        for name in formula.array_inputs if len(members) > 1 else ():
+            if terms[name] is not None:
+                terms[name] = np.array([member.terms[name] for member in members])
+        results = measure_batch(formula, terms, len(members), measures)
+        for column, values in zip(columns, results, strict=True):
+            for index, value in zip(indices, values, strict=True):
+                column[index] = value
+    return columns
+
+
+def measure_batch(
+    formula: Formula, terms: Terms, count: int, measures: Sequence[Cell]
+) -> list[Column]:
+    """The same for `count` trades whose terms are shared values or arrays of that length.
+
+    `check` speaks for the measures beside it, or for the default one if it stands alone.
+    """
+    asked = [measure for measure in measures if not is_word(measure, CHECK)]
+    columns = _columns(formula, terms, count, asked or [None])
+    if len(asked) == len(measures):
+        return columns
+    verdicts = [
+        next((cell.message for cell in row if isinstance(cell, CellError)), OK)
+        for row in zip(*columns, strict=True)
+    ]
+    remaining = iter(columns)
+    return [verdicts if is_word(measure, CHECK) else next(remaining) for measure in measures]
+
+
+def _what_must_match(trade: Trade) -> Any:
+    formula, terms = trade
+    arrays = formula.array_inputs
+    return formula, *(terms[n] is None if n in arrays else terms[n] for n in formula.inputs)
+
+
+def _columns(formula: Formula, terms: Terms, count: int, measures: Sequence[Cell]) -> list[Column]:
+    try:
+        valued = valuation(formula, terms)
+    except PricingError as error:
+        return _around(error, formula, terms, count, measures)
+    columns = []
+    for measure in measures:
+        try:
+            columns.append(_read(formula, valued, measure, count))
+        except PricingError as error:
+            columns += _around(error, formula, terms, count, [measure])
+    return columns
+
+
+def _around(
+    error: PricingError, formula: Formula, terms: Terms, count: int, measures: Sequence[Cell]
+) -> list[Column]:
+    """Put `error` where it belongs, and price the other trades without those."""
+    if error.elements is None:
+        return [[CellError.of(error)] * count for _ in measures]
+    failed = {index: CellError.of(error, message) for index, message in error.elements.items()}
+    kept = [index for index in range(count) if index not in failed]
+    rest = {name: v[kept] if isinstance(v, np.ndarray) else v for name, v in terms.items()}
+    columns = _columns(formula, rest, len(kept), measures) if kept else [[] for _ in measures]
+    return [
+        [failed.get(index) or next(values) for index in range(count)]
+        for values in map(iter, columns)
+    ]
+
+
+def _read(formula: Formula, valued: Any, cell: Cell, count: int) -> Column:
+    measure = measure_named(formula, cell)
+    if measure.columns:
+        raise TermsError(f"measure is {measure.name}, a table; ask for it alone, for one trade")
+    values = getattr(valued, measure.name)
+    # Adding 0.0 turns a negative zero, which a sheet would show, into a plain one.
+    if isinstance(values, np.ndarray) and values.ndim:
+        column, finite = (values + 0.0).tolist(), bool(np.isfinite(values).all())
+    else:
+        column, finite = [float(values) + 0.0] * count, math.isfinite(values)
+    if finite:
+        return column
+    error = CellError(NUM, f"{measure.name} is too large to compute here; use less extreme inputs")
+    return [value if math.isfinite(value) else error for value in column]

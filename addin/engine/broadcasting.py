@@ -1,0 +1,128 @@
+"""Call a formula on single cells and ranges, which broadcast as they do in Excel."""
+
+import math
+from collections.abc import Mapping
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from addin.cells.errors import CellError
+from addin.cells.grids import Grid, as_grid, is_blank, is_range
+from addin.cells.notation import Notation
+from addin.engine.batches import Column, Trade, measure_batch, measure_trades
+from addin.engine.binding import Given, bind, completed
+from addin.engine.tables import is_table, table
+from addin.formulas.declaration import Formula, Label
+from pricing import OutOfRangeError, PricingError, TermsError
+from pricing.numerics.arrays import Array
+
+Shape = tuple[int, int]
+_Ranges = dict[str, tuple[Label, Grid]]
+
+
+def call_formula(
+    formula: Formula, cells: Mapping[str, Any], measures: Grid, notation: Notation
+) -> list[list[Any]]:
+    values, ranges = _split(bind(formula, cells, notation), notation)
+    shapes = {name: _shape(grid) for name, (_, grid) in ranges.items()}
+    shape = _common_shape(shapes)
+    count = math.prod(shape)
+    if count > formula.most_rows:
+        raise OutOfRangeError(
+            f"the ranges make {count:,} trades, and {formula.name} takes {formula.most_rows:,} "
+            "in one call; select fewer cells"
+        )
+    result_shape = _common_shape(shapes | {"measure": _shape(measures)})
+    asked = list(chain.from_iterable(measures))
+    if len(asked) == 1 and is_table(asked[0]):
+        return table(_trades(formula, values, ranges, shape, notation), asked[0], notation)
+    arrays = _plain_arrays(formula, ranges, shape)
+    if arrays is None:
+        columns = measure_trades(_trades(formula, values, ranges, shape, notation), asked)
+    else:
+        columns = measure_batch(formula, completed(formula, values | arrays), count, asked)
+    return _arranged(columns, shape, _shape(measures), result_shape)
+
+
+def _split(given: Given, notation: Notation) -> tuple[dict[str, Any], _Ranges]:
+    """The values that all trades share, converted, and the ranges to broadcast over."""
+    values, ranges = {}, {}
+    for name, (label, cell) in given.items():
+        if not label.kind.takes_range and is_range(cell):
+            grid = as_grid(cell)
+            if len(grid) > 1 or len(grid[0]) > 1:
+                ranges[name] = label, grid
+                continue
+            if is_blank(cell := grid[0][0]):
+                continue
+        values[name] = label.kind.value_of(label.name, cell, notation)
+    return values, ranges
+
+
+def _shape(grid: Grid) -> Shape:
+    return len(grid), len(grid[0])
+
+
+def _common_shape(shapes: Mapping[str, Shape]) -> Shape:
+    sizes = [1, 1]
+    for axis, noun in enumerate(("rows", "columns")):
+        long = {shape[axis]: name for name, shape in shapes.items() if shape[axis] > 1}
+        if len(long) > 1:
+            (size, name), (other_size, other), *_ = long.items()
+            raise TermsError(
+                f"{name} has {size} {noun} but {other} has {other_size}; "
+                "select ranges of one size, or a column against a row"
+            )
+        sizes[axis] = max(long, default=1)
+    return sizes[0], sizes[1]
+
+
+def _plain_arrays(formula: Formula, ranges: _Ranges, shape: Shape) -> dict[str, Array] | None:
+    """The ranges as flat arrays, if they hold nothing but numbers that need no conversion."""
+    arrays = {}
+    for name, (label, grid) in ranges.items():
+        cells = list(chain.from_iterable(grid))
+        if name not in formula.array_inputs or not set(map(type, cells)) <= {float, int}:
+            return None
+        try:
+            array = np.array(cells, dtype=float).reshape(_shape(grid))
+        except OverflowError:
+            return None
+        if not (np.abs(array) < label.kind.plain_below).all():
+            return None
+        arrays[name] = np.broadcast_to(array, shape).ravel()
+    return arrays
+
+
+def _trades(
+    formula: Formula, values: dict[str, Any], ranges: _Ranges, shape: Shape, notation: Notation
+) -> list[Trade | CellError]:
+    completed(formula, values | ranges)  # a missing argument fails the whole call
+    trades: list[Trade | CellError] = []
+    for row, column in np.ndindex(shape):
+        own = dict(values)
+        try:
+            for name, (label, grid) in ranges.items():
+                line = grid[row % len(grid)]
+                if not is_blank(cell := line[column % len(line)]):
+                    own[name] = label.kind.value_of(label.name, cell, notation)
+            trades.append(Trade(formula, completed(formula, own)))
+        except PricingError as error:
+            trades.append(CellError.of(error))
+    return trades
+
+
+def _arranged(columns: list[Column], trades: Shape, measures: Shape, shape: Shape) -> list[Column]:
+    height, width = shape
+    if len(columns) == 1:
+        return [columns[0][start : start + width] for start in range(0, height * width, width)]
+    return [
+        [
+            columns[row % measures[0] * measures[1] + column % measures[1]][
+                row % trades[0] * trades[1] + column % trades[1]
+            ]
+            for column in range(width)
+        ]
+        for row in range(height)
+    ]

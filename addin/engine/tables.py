@@ -1,0 +1,54 @@
+"""Results that are tables of their own: `all`, and measures such as `cashflows`."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from addin.cells.errors import VALUE, CellError
+from addin.cells.grids import Cell
+from addin.cells.names import key
+from addin.cells.notation import Notation
+from addin.cells.times import to_cell
+from addin.engine.batches import Trade, measure_trades, valuation
+from addin.engine.measures import ALL, is_word
+from addin.formulas import FORMULAS
+from pricing import TermsError
+
+_TABLES = {key(m.name) for formula in FORMULAS for m in formula.measures if m.columns} | {ALL}
+
+
+def is_table(measure: Cell) -> bool:
+    return isinstance(measure, str) and key(measure) in _TABLES
+
+
+def table(trades: Sequence[Trade | CellError], measure: str, notation: Notation) -> list[list[Any]]:
+    if is_word(measure, ALL):
+        return _all_measures(trades)
+    if len(trades) > 1:
+        raise TermsError(f"measure is {measure}, a table for one trade; give single values")
+    (trade,) = trades
+    if isinstance(trade, CellError):
+        raise trade.exception()
+    declared = trade.formula.measures_by_key.get(key(measure))
+    if declared is None:
+        raise measure_trades(trades, [measure])[0][0].exception()
+    rows = getattr(valuation(*trade), declared.name)
+    return [list(declared.columns), *([to_cell(cell, notation) for cell in row] for row in rows)]
+
+
+def _all_measures(trades: Sequence[Trade | CellError]) -> list[list[Any]]:
+    """Labels, then a column a trade. A measure that needs an input not given is left out."""
+    (prices,) = measure_trades(trades, [None])
+    priced = [p if isinstance(p, CellError) else t for t, p in zip(trades, prices, strict=True)]
+    formulas = [trade.formula for trade in priced if isinstance(trade, Trade)]
+    if not formulas:
+        raise prices[0].exception()
+    names = list(dict.fromkeys(m.name for f in formulas for m in f.measures if not m.columns))
+    rows = []
+    for name, column in zip(names, measure_trades(priced, names), strict=True):
+        cells = [
+            "" if cell == VALUE and isinstance(trade, Trade) else cell
+            for trade, cell in zip(priced, column, strict=True)
+        ]
+        if any(cell != "" for cell in cells):
+            rows.append([name, *cells])
+    return rows

@@ -1,0 +1,207 @@
+"""The callable bond."""
+
+from dataclasses import fields, replace
+
+from addin.cells import kinds
+from addin.formulas import shared
+from addin.formulas.declaration import MEASURE, OPTIONS, Formula, Measure, Parameter, Terms
+from pricing import CIR, CallableBond, CallableBondValue, CreditModel, limits, value_callable_bond
+
+
+def _factor(name: str, terms: Terms) -> CIR:
+    parts = {part: terms[f"{name}_{part}"] for part in ("speed", "mean", "vol", "risk_price")}
+    return CIR(level=terms[name], **parts)
+
+
+def _value(terms: Terms) -> CallableBondValue:
+    return value_callable_bond(
+        bond=CallableBond(**{f.name: terms[f.name] for f in fields(CallableBond)}),
+        model=CreditModel(
+            rate=_factor("rate", terms),
+            hazard=_factor("hazard", terms),
+            **{name: terms[name] for name in ("loss", "correlation", "spread", "dynamics")},
+        ),
+        **{name: terms[name] for name in ("valuation_date", "market_price", "method", "accuracy")},
+    )
+
+
+def _vol(factor: str) -> Parameter:
+    return Parameter(
+        f"{factor}_vol",
+        f"The {factor}'s square-root volatility: its noise is this times its square root",
+        limit=limits.SQUARE_ROOT_VOLATILITY,
+        synonyms=(f"{factor.title()} Volatility",),
+    )
+
+
+def _risk_price(factor: str) -> Parameter:
+    return Parameter(
+        f"{factor}_risk_price",
+        f"The market price of {factor} risk, which lowers the drift by itself times the noise",
+        limit=limits.RISK_PRICE,
+        optional=True,
+        default=0.0,
+    )
+
+
+def _schedule(right: str, help_text: str) -> Parameter:
+    return Parameter(
+        f"{right}s",
+        help_text,
+        kinds.SCHEDULE,
+        limit=limits.PRICE_PER_100,
+        optional=True,
+        default=(),
+        synonyms=(f"{right.title()} Schedule", right.title(), f"{right.title()} Dates"),
+        clues=(right, f"{right}able"),
+    )
+
+
+FORMULA = Formula(
+    name="CALLABLE_BOND_FD",
+    summary="A callable bond, with a rate and a hazard of default that are correlated CIR factors.",
+    arguments=(
+        replace(
+            shared.VALUATION_DATE,
+            help="The settlement date, or 0 to give every time in years",
+            synonyms=("Settlement Date", "Settlement", *shared.VALUATION_DATE.synonyms),
+        ),
+        shared.MATURITY,
+        shared.COUPON,
+        shared.FREQUENCY,
+        _schedule("call", "Dates and clean call prices per 100, each until the next; may be empty"),
+        replace(shared.RATE, help="Today's short rate, such as 4%", limit=limits.POSITIVE_RATE),
+        shared.RATE_SPEED,
+        replace(shared.RATE_MEAN, limit=limits.POSITIVE_RATE),
+        _vol("rate"),
+        shared.HAZARD,
+        Parameter(
+            "hazard_speed",
+            "How fast the hazard returns to its mean, a year",
+            limit=limits.SPEED,
+            synonyms=("Hazard Mean Reversion",),
+        ),
+        Parameter(
+            "hazard_mean",
+            "The level that the hazard returns to",
+            limit=limits.HAZARD,
+            synonyms=("Long-Run Hazard", "Long-Term Hazard"),
+        ),
+        _vol("hazard"),
+        shared.LOSS,
+        Parameter(
+            "correlation",
+            "Between the rate and the hazard",
+            limit=limits.CORRELATION,
+            optional=True,
+            default=0.0,
+            synonyms=("Rate-Hazard Correlation", "Corr"),
+            clues=("correlation", "corr"),
+        ),
+        MEASURE,
+        _schedule("put", "Dates and clean prices per 100 at which the holder can sell back"),
+        OPTIONS,
+    ),
+    options=(
+        Parameter(
+            "call_style",
+            "When a call can be used: on its date and later coupon dates, on its date, or always",
+            kinds.choice(
+                *("coupon_dates", "listed", "anytime"), bermudan="coupon_dates", american="anytime"
+            ),
+            optional=True,
+            default="coupon_dates",
+            synonyms=("Call Type",),
+        ),
+        Parameter(
+            "notice_days",
+            "Calendar days from the issuer's decision to the call",
+            kinds.WHOLE_NUMBER,
+            limit=limits.DAYS,
+            optional=True,
+            default=0,
+            synonyms=("Notice Period", "Call Notice", "Notice"),
+            clues=("notice",),
+        ),
+        shared.DAY_COUNT,
+        Parameter(
+            "issue_date",
+            "When interest starts to accrue, if that makes the first coupon short",
+            kinds.TIME,
+            optional=True,
+            synonyms=("Dated Date", "Interest Commencement Date"),
+        ),
+        shared.FACE,
+        Parameter(
+            "spread",
+            "Added to the discount rate",
+            limit=limits.RATE,
+            optional=True,
+            default=0.0,
+            synonyms=("Extra Spread",),
+            clues=("spread",),
+        ),
+        _risk_price("rate"),
+        _risk_price("hazard"),
+        Parameter(
+            "dynamics",
+            "adjusted_rate is the paper's: rate + hazard x loss is itself the rate factor",
+            kinds.choice("short_rate", "adjusted_rate"),
+            optional=True,
+            default="short_rate",
+        ),
+        Parameter(
+            "method",
+            "explicit is the paper's scheme on its coarse grid",
+            kinds.choice("converged", "explicit", default="converged"),
+            optional=True,
+            default="converged",
+        ),
+        Parameter(
+            "accuracy",
+            "The largest error per 100 to accept; if empty 0.001, or 0.005 where that is slow",
+            limit=limits.ACCURACY,
+            optional=True,
+        ),
+        Parameter(
+            "market_price",
+            "The clean price per 100 that oas and the yields refer to",
+            optional=True,
+            synonyms=("Quoted Price", "Market Quote"),
+        ),
+    ),
+    measures=(
+        Measure("price", "The clean price"),
+        Measure("dirty_price", "price plus accrued"),
+        Measure("accrued", "Interest since the last coupon"),
+        Measure("straight_price", "The clean price without calls and puts"),
+        Measure("option_value", "straight_price less price"),
+        shared.RISKLESS_PRICE,
+        shared.CREDIT_CHARGE,
+        Measure("default_probability", "The chance that the issuer defaults by maturity"),
+        Measure("yield_to_maturity", "At market_price, or else at price"),
+        Measure("yield_to_call", "The same, to the next call"),
+        Measure("yield_to_worst", "The lowest yield to maturity or to any call"),
+        Measure("oas", "The spread at which price is market_price"),
+        Measure("duration", "Effective, on the dirty price, for a parallel shift of 10 bp"),
+        Measure("convexity", "Effective, in the same way"),
+        Measure("dv01", "The fall in price when every rate rises by a basis point"),
+        shared.CS01,
+        Measure("call_probability", "The risk-neutral chance of a call, leaving default aside"),
+        Measure("error_estimate", "How far price may be from the model's exact value"),
+        Measure(
+            "cashflows",
+            "A table of what the bond promises if it runs to maturity",
+            ("payment", "coupon", "principal"),
+        ),
+    ),
+    value=_value,
+    vectorised=False,
+    most_rows=10_000,
+    example={
+        **{"valuation_date": 0, "maturity": 10, "coupon": 0.06, "frequency": 2, "calls": "3 @ 100"},
+        **{"rate": 0.04, "rate_speed": 0.3, "rate_mean": 0.05, "rate_vol": 0.1, "hazard": 0.02},
+        **{"hazard_speed": 0.25, "hazard_mean": 0.03, "hazard_vol": 0.12, "loss": 0.6},
+    },
+    product_names=("Callable Bond",),
+)

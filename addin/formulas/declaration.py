@@ -1,0 +1,120 @@
+"""What is said of a formula, once, for every host, the command's help and the manual."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from addin.cells import kinds
+from addin.cells.kinds import Kind
+from addin.cells.names import key
+from pricing.limits import Limit
+
+Terms = Mapping[str, Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Parameter:
+    name: str
+    help: str
+    kind: Kind = kinds.NUMBER
+    limit: Limit | None = None  # shown here, and enforced by `pricing`
+    optional: bool = False
+    default: Any = None
+    # Other labels for it on a term sheet, the most usual first.
+    synonyms: tuple[str, ...] = ()
+    # Labels for one minus it.
+    complements: tuple[str, ...] = ()
+    # Words that mark an unknown label as an attempt at this one, which must not be passed over.
+    clues: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Measure:
+    name: str
+    help: str
+    # The headings of a measure that is a table.
+    columns: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Label:
+    """One way to name a parameter, and how a value under that name is read."""
+
+    parameter: Parameter
+    name: str
+    kind: Kind
+
+
+MEASURE = Parameter(
+    "measure",
+    "What to return: price if empty, any other measure, a row of measures, all, or check",
+    kinds.TEXT,
+    optional=True,
+)
+OPTIONS = Parameter(
+    "options",
+    "A range of labels and values, or text such as dividend=2%; valuation_date=2026-01-16",
+    kinds.BLOCK,
+    optional=True,
+)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Function:
+    """Anything that a cell can call."""
+
+    name: str
+    summary: str
+    arguments: tuple[Parameter, ...]
+    # A call that works, by argument name.
+    example: Terms
+
+    @property
+    def signature(self) -> str:
+        last_required = max(i for i, p in enumerate(self.arguments) if not p.optional)
+        names = [
+            f"[{p.name}]" if i > last_required else p.name for i, p in enumerate(self.arguments)
+        ]
+        return f"{self.name}({', '.join(names)})"
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Formula(Function):
+    """A function that values one product. `value` gives an object with the measures on it."""
+
+    options: tuple[Parameter, ...]
+    measures: tuple[Measure, ...]  # the default first
+    value: Callable[[Terms], Any]
+    # Whether `value` takes arrays for its numbers. If not, each result is kept for reuse.
+    vectorised: bool
+    most_rows: int = 2_000_000
+    product_names: tuple[str, ...] = field(default=())
+
+    @cached_property
+    def inputs(self) -> dict[str, Parameter]:
+        given = (*self.arguments, *self.options)
+        return {p.name: p for p in given if p is not MEASURE and p is not OPTIONS}
+
+    @cached_property
+    def labels(self) -> dict[str, Label]:
+        labels: dict[str, Label] = {}
+        for parameter in self.inputs.values():
+            own = Label(parameter, parameter.name, parameter.kind)
+            labels |= dict.fromkeys(map(key, (parameter.name, *parameter.synonyms)), own)
+            for name in parameter.complements:
+                labels[key(name)] = Label(parameter, name.lower(), kinds.ONE_MINUS)
+        return labels
+
+    @cached_property
+    def measures_by_key(self) -> dict[str, Measure]:
+        return {key(measure.name): measure for measure in self.measures}
+
+    @cached_property
+    def defaults(self) -> dict[str, Any]:
+        return {name: p.default for name, p in self.inputs.items() if p.optional}
+
+    @cached_property
+    def array_inputs(self) -> frozenset[str]:
+        names = (name for name, p in self.inputs.items() if p.kind.plain_below)
+        return frozenset(names if self.vectorised else ())

@@ -1,0 +1,166 @@
+"""The range accrual note."""
+
+from dataclasses import fields, replace
+
+from addin.cells import kinds
+from addin.formulas import shared
+from addin.formulas.declaration import MEASURE, OPTIONS, Formula, Measure, Parameter, Terms
+from pricing import (
+    AccrualSchedule,
+    Issuer,
+    RangeAccrualNote,
+    RangeAccrualValue,
+    limits,
+    value_range_accrual,
+)
+
+
+def _value(terms: Terms) -> RangeAccrualValue:
+    return value_range_accrual(
+        note=RangeAccrualNote(**{f.name: terms[f.name] for f in fields(RangeAccrualNote)}),
+        schedule=AccrualSchedule(**{f.name: terms[f.name] for f in fields(AccrualSchedule)}),
+        underlying=shared.underlying(terms),
+        issuer=Issuer(hazard=terms["hazard"], loss=terms["loss"]),
+        rate=terms["rate"],
+        valuation_date=terms["valuation_date"],
+        fixings=terms["fixings"],
+    )
+
+
+def _bound(name: str, end: str, *words: str) -> Parameter:
+    side = name.title()
+    return Parameter(
+        name,
+        f"The {end} of the range, itself inside; empty for none",
+        limit=limits.AMOUNT_OR_ZERO,
+        optional=True,
+        synonyms=(
+            *(f"{side} {noun}" for noun in ("Barrier", "Bound", "Boundary", "Limit", "Level")),
+            *(f"{side} Range", f"Range {words[0].title()}", f"{words[0].title()} Barrier"),
+        ),
+        clues=(name, *words, "range", "barrier"),
+    )
+
+
+FORMULA = Formula(
+    name="RANGE_ACCRUAL",
+    summary="A note that earns its coupon on the days when the underlying is inside a range.",
+    arguments=(
+        shared.VALUATION_DATE,
+        Parameter(
+            "start",
+            "Observation begins on the business day after this",
+            kinds.TIME,
+            synonyms=("Start Date", "Issue Date", "Effective Date", "Accrual Start"),
+        ),
+        replace(shared.MATURITY, help="The last day of observation, when the note is repaid"),
+        shared.SPOT,
+        _bound("lower", "bottom", "low", "floor", "min"),
+        _bound("upper", "top", "high", "cap", "max"),
+        shared.COUPON,
+        shared.RATE,
+        shared.VOL,
+        shared.HAZARD,
+        shared.LOSS,
+        MEASURE,
+        Parameter(
+            "fixings",
+            "Dates and levels of the underlying, for each past day of the unpaid periods",
+            kinds.HISTORY,
+            optional=True,
+            default=(),
+            synonyms=("Past Fixings", "Fixing", "Fixing History"),
+        ),
+        Parameter(
+            "holidays",
+            "Dates that are not observed, beside those of the calendar",
+            kinds.DATES,
+            optional=True,
+            default=(),
+            synonyms=("Holiday", "Extra Holidays"),
+        ),
+        OPTIONS,
+    ),
+    options=(
+        shared.FACE,
+        Parameter(
+            "guarantee",
+            "The share of face that is repaid at maturity",
+            limit=limits.GUARANTEE,
+            optional=True,
+            default=1.0,
+            synonyms=("Capital Protection", "Principal Guarantee", "Principal Protection"),
+            clues=("guarantee", "protection", "protected"),
+        ),
+        shared.DIVIDEND,
+        Parameter(
+            "days_per_year",
+            "A day in range earns coupon divided by this; 260 if empty",
+            kinds.Kind("number", kinds.NUMBER.convert),
+            limit=limits.DAYS_PER_YEAR,
+            optional=True,
+        ),
+        replace(
+            shared.FREQUENCY,
+            help="Coupons a year; one payment at maturity if empty",
+            kind=kinds.FREQUENCY_OR_ONCE,
+            optional=True,
+        ),
+        Parameter(
+            "accrual",
+            "n_over_n pays the period's coupon times days inside over days observed",
+            kinds.choice("per_day", "n_over_n", n_n="n_over_n", daily="per_day"),
+            optional=True,
+            default="per_day",
+            synonyms=("Accrual Method",),
+        ),
+        replace(shared.DAY_COUNT, help="The length of a period under n_over_n; 30/360 if empty"),
+        Parameter(
+            "calendar",
+            "NYSE, TARGET, another exchange or a country, joined by +; weekdays if empty",
+            kinds.TEXT,
+            optional=True,
+            synonyms=("Business Days", "Holiday Calendar", "Exchange Calendar"),
+        ),
+        Parameter(
+            "payment_lag",
+            "Business days from the end of a period to its payment",
+            kinds.WHOLE_NUMBER,
+            limit=limits.DAYS,
+            optional=True,
+            default=0,
+            synonyms=("Payment Delay", "Pay Lag"),
+            clues=("lag",),
+        ),
+    ),
+    measures=(
+        Measure("price", "The note's value, with what has accrued"),
+        Measure("principal_value", "The value of the repayment"),
+        Measure("coupon_value", "The value of the unpaid coupons"),
+        Measure("accrued", "The coupon earned up to the valuation day and not yet paid"),
+        shared.RISKLESS_PRICE,
+        shared.CREDIT_CHARGE,
+        Measure("default_probability", "The chance that the issuer defaults by the last payment"),
+        Measure("expected_days_in_range", "Past and expected days inside, in the unpaid periods"),
+        Measure("fair_coupon", "The coupon at which the price is the face"),
+        *shared.GREEKS,
+        shared.CS01,
+        Measure(
+            "cashflows",
+            "A table of the payments to come",
+            (
+                *("payment", "days_observed", "expected_days_in_range"),
+                *("expected_coupon", "principal", "present_value"),
+            ),
+        ),
+    ),
+    value=_value,
+    vectorised=True,
+    most_rows=200_000,
+    example={
+        **{"valuation_date": 0, "start": 0, "maturity": 0.25, "spot": 137, "lower": 123.3},
+        **{"upper": 150.7, "coupon": 0.053, "rate": 0.00943, "vol": 0.5338},
+        **{"hazard": 0.2, "loss": 1},
+    },
+    product_names=("Range Accrual Note",),
+)

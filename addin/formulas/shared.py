@@ -1,0 +1,118 @@
+"""Parameters and measures that mean the same in several formulas."""
+
+from addin.cells import kinds
+from addin.formulas.declaration import Measure, Parameter, Terms
+from pricing import Underlying, limits
+
+VALUATION_DATE = Parameter(
+    "valuation_date",
+    "The date to value on, or 0 to give every time in years",
+    kinds.TIME,
+    synonyms=("Value Date", "Pricing Date", "As Of", "As Of Date"),
+    clues=("valuation",),
+)
+MATURITY = Parameter(
+    "maturity",
+    "When the principal is repaid",
+    kinds.TIME,
+    synonyms=("Maturity Date", "Redemption Date", "Final Maturity"),
+)
+SPOT = Parameter(
+    "spot",
+    "Today's price of the underlying",
+    limit=limits.AMOUNT,
+    synonyms=("Spot Price", "Underlying Price", "Stock Price", "Share Price", "Spot Level"),
+)
+VOL = Parameter(
+    "vol",
+    "The underlying's volatility a year, such as 30%",
+    limit=limits.VOLATILITY,
+    synonyms=("Volatility", "Implied Vol", "Implied Volatility", "Spot Vol", "Sigma"),
+)
+DIVIDEND = Parameter(
+    "dividend",
+    "The underlying's continuous dividend yield",
+    limit=limits.RATE,
+    optional=True,
+    default=0.0,
+    synonyms=("Dividend Yield", "Div Yield", "Dividends"),
+    clues=("dividend", "div"),
+)
+RATE = Parameter(
+    "rate",
+    "The riskless rate a year, continuously compounded, such as 5%",
+    limit=limits.RATE,
+    synonyms=("Risk-Free Rate", "Interest Rate", "Riskless Rate", "Short Rate", "Discount Rate"),
+)
+RATE_SPEED = Parameter(
+    "rate_speed",
+    "How fast the short rate returns to its mean, a year",
+    limit=limits.SPEED,
+    synonyms=("Rate Mean Reversion", "Mean Reversion", "Mean Reversion Speed"),
+)
+RATE_MEAN = Parameter(
+    "rate_mean",
+    "The level that the short rate returns to",
+    limit=limits.RATE,
+    synonyms=("Long-Run Rate", "Long-Term Rate"),
+)
+COUPON = Parameter(
+    "coupon",
+    "The coupon a year, such as 6%",
+    limit=limits.POSITIVE_RATE,
+    synonyms=("Coupon Rate", "Annual Coupon"),
+)
+FREQUENCY = Parameter(
+    "frequency",
+    "Coupons a year",
+    kinds.FREQUENCY,
+    synonyms=("Coupon Frequency", "Payment Frequency", "Coupons per Year", "Freq"),
+    clues=("frequency",),
+)
+HAZARD = Parameter(
+    "hazard",
+    "The issuer's rate of default a year, such as 2%",
+    limit=limits.HAZARD,
+    synonyms=("Hazard Rate", "Default Intensity", "Intensity"),
+)
+LOSS = Parameter(
+    "loss",
+    "The share that is lost at default, such as 60%",
+    limit=limits.FRACTION,
+    synonyms=("LGD", "Loss Given Default", "Loss Rate"),
+    complements=("Recovery", "Recovery Rate"),
+)
+FACE = Parameter(
+    "face",
+    "The amount that prices are for",
+    limit=limits.AMOUNT,
+    optional=True,
+    default=100.0,
+    synonyms=(
+        *("Notional", "Face Value", "Face Amount", "Nominal", "Principal", "Par Value"),
+        *("Notional Amount", "Nominal Amount", "Principal Amount"),
+    ),
+    clues=("face", "notional", "nominal"),
+)
+DAY_COUNT = Parameter(
+    "day_count",
+    "How interest accrues between dates; 30/360 if empty",
+    kinds.DAY_COUNT,
+    optional=True,
+    synonyms=("Day Count Fraction", "Day Count Convention", "Day Count Basis", "Basis"),
+)
+
+RISKLESS_PRICE = Measure("riskless_price", "The price if default costs nothing")
+CREDIT_CHARGE = Measure("credit_charge", "riskless_price less price")
+CS01 = Measure("cs01", "The fall in price when the credit spread rises by a basis point")
+GREEKS = (
+    Measure("delta", "The change in price per unit of spot"),
+    Measure("gamma", "The change in delta per unit of spot"),
+    Measure("vega", "The change in price per unit of vol; divide by 100 for a point"),
+    Measure("theta", "The change in price per year that passes"),
+    Measure("rho", "The change in price per unit of rate"),
+)
+
+
+def underlying(terms: Terms) -> Underlying:
+    return Underlying(spot=terms["spot"], vol=terms["vol"], dividend=terms["dividend"])

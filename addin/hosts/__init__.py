@@ -1,0 +1,1 @@
+"""The programs and files that formulas are reached from."""

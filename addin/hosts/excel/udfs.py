@@ -1,0 +1,61 @@
+"""The functions that xlwings calls, one for each in the registry.
+
+xlwings can return no cell error. Each error leaves as a marker, its code and a space and its
+message, for the VBA wrapper to turn into a real one.
+"""
+
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+import xlwings
+
+from addin.cells.errors import ERROR_NUMBERS, CellError
+from addin.formulas import FUNCTIONS
+from addin.formulas.declaration import Function
+from addin.hosts.calls import call_from_cell
+
+# xlwings names the classic errors, and leaves the newer ones as COM's integers.
+_COM_ERRORS = {number - 2146828288: code for code, number in ERROR_NUMBERS.items()}
+# After the formula's own arguments, the wrapper says which date system the workbook uses.
+_DATE_SYSTEM = "date_1904"
+
+
+def _from_excel(value: Any) -> Any:
+    if not isinstance(value, list):
+        return value
+    return [[_COM_ERRORS.get(c, c) if type(c) is int else c for c in row] for row in value]
+
+
+def _to_excel(cell: Any) -> Any:
+    if isinstance(cell, CellError):
+        return f"{cell} {cell.message}"
+    return float(cell) if isinstance(cell, float) else cell
+
+
+def _user_defined_function(function: Function) -> Callable[..., Any]:
+    count = len(function.arguments)
+
+    def udf(*args: Any) -> list[list[Any]]:
+        date_1904 = args[count:] in (([[True]],), (True,))
+        cells = [_from_excel(arg) for arg in args[:count]]
+        rows = call_from_cell(function.name, cells, date_1904=date_1904)
+        return [[_to_excel(cell) for cell in row] for row in rows]
+
+    udf.__name__ = udf.__qualname__ = function.name
+    udf.__doc__ = function.summary
+    # Hints would choose xlwings's converters, and the registry has its own.
+    udf.__annotations__ = {}
+    helps = {p.name: p.help for p in function.arguments} | {_DATE_SYSTEM: "Leave empty"}
+    udf.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
+        [inspect.Parameter(n, inspect.Parameter.POSITIONAL_OR_KEYWORD, default=None) for n in helps]
+    )
+    decorators: Any = xlwings
+    decorators.func(udf, category="xlcredit", call_in_wizard=False)
+    for name, text in helps.items():
+        # Without these, a row looks like a column and #N/A like an empty cell.
+        decorators.arg(name, ndim=2, err_to_str=True, doc=text)(udf)
+    return udf
+
+
+globals().update({function.name: _user_defined_function(function) for function in FUNCTIONS})

@@ -1,0 +1,78 @@
+"""Workbooks, by the values that their cells last showed."""
+
+import io
+import warnings
+import zipfile
+from datetime import time, timedelta
+from pathlib import Path
+from typing import Any
+
+from addin.cells.errors import VALUE, CellError
+from addin.cells.grids import Cell
+from addin.cells.notation import EPOCH_1900, EPOCH_1904, Notation
+from addin.hosts.files.sheet import FileError, Sheet
+
+MOST_UNPACKED_BYTES = 500_000_000
+
+_NEVER_CALCULATED = CellError(
+    VALUE, "is a formula with no stored value; open the workbook, recalculate and save it"
+)
+
+
+def read_xlsx(path: Path) -> list[Sheet]:
+    import openpyxl
+
+    data = path.read_bytes()
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            unpacked = sum(member.file_size for member in archive.infolist())
+        if unpacked > MOST_UNPACKED_BYTES:
+            raise FileError(
+                f"{path.name} unpacks to {unpacked / 1e6:,.0f} MB, and the most is "
+                f"{MOST_UNPACKED_BYTES / 1e6:,.0f} MB; copy the trades to a workbook of their own"
+            )
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about features that a reader of values can skip
+            values, formulas = (
+                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=stored)
+                for stored in (True, False)
+            )
+            notation = Notation(epoch=EPOCH_1904 if values.epoch.year == 1904 else EPOCH_1900)
+            return [
+                _sheet(*twins, notation)
+                for twins in zip(values.worksheets, formulas.worksheets, strict=True)
+            ]
+    except FileError:
+        raise
+    except Exception as error:  # a damaged file can fail in any of several parsers
+        raise FileError(
+            f"{path.name} is not a workbook that can be read ({error}); "
+            "open it in a spreadsheet and save it as .xlsx"
+        ) from error
+
+
+def _sheet(values: Any, formulas: Any, notation: Notation) -> Sheet:
+    rows: list[list[Cell]] = []
+    formats = {}
+    # Some programs record a wrong size, which would cut the sheet short.
+    values.reset_dimensions()
+    formulas.reset_dimensions()
+    for row, (cells, sources) in enumerate(zip(values.rows, formulas.rows, strict=True)):
+        rows.append([_value(cell, source) for cell, source in zip(cells, sources, strict=True)])
+        for column, cell in enumerate(cells):
+            if cell.value is not None and cell.number_format != "General":
+                formats[row, column] = cell.number_format
+    return Sheet(values.title, rows, notation, formats)
+
+
+def _value(cell: Any, source: Any) -> Cell:
+    if cell.value is None:
+        # A formula that gave empty text has the type "str".
+        return _NEVER_CALCULATED if source.data_type == "f" and cell.data_type != "str" else None
+    if isinstance(cell.value, time):
+        # A date format makes a time of day out of 0, or out of a fraction of a year.
+        value = cell.value
+        return (
+            value.hour * 3600 + value.minute * 60 + value.second + value.microsecond / 1e6
+        ) / 86400
+    return str(cell.value) if isinstance(cell.value, timedelta) else cell.value

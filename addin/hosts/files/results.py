@@ -1,0 +1,149 @@
+"""Lay priced trades out as tables: the input as it was, then the measures and `error`."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import NamedTuple
+
+from addin.cells.blocks import Entry
+from addin.cells.grids import Cell, address, is_blank
+from addin.cells.names import key
+from addin.engine.batches import Trade
+from addin.hosts.files.priced import Priced, PricedFile, PricedTrade
+from addin.sheets.layout import Block
+from addin.sheets.vocabulary import FORMULA_LABEL
+
+ERROR = "error"
+
+
+class Shown(NamedTuple):
+    value: Cell
+    number_format: str | None = None
+
+
+@dataclass(frozen=True)
+class ResultTable:
+    name: str
+    header: list[Cell]
+    rows: list[list[Shown]]
+
+
+def result_tables(priced: PricedFile) -> list[ResultTable]:
+    """A table for each part. A term sheet stays upright, with its results below its terms."""
+    return [
+        _upright(part, part.layout, priced.measures)
+        if isinstance(part.layout, Block)
+        else _widened(part, priced.measures)
+        for part in priced.parts
+    ]
+
+
+def one_table(priced: PricedFile) -> ResultTable:
+    """Every trade as a row, for a file that has no sheets."""
+    if len(priced.parts) == 1 and not isinstance(priced.parts[0].layout, Block):
+        return _widened(priced.parts[0], priced.measures)
+    records = []
+    for part in priced.parts:
+        for trade in part.trades:
+            entries = [entry for entry in trade.source.entries if not is_blank(entry.value)]
+            labels = _unused([_common_label(trade, entry) for entry in entries], ["sheet"])
+            values = [_as_one_cell(entry.value) for entry in entries]
+            records.append({"sheet": part.sheet.name, **dict(zip(labels, values, strict=True))})
+    labels = list(dict.fromkeys(label for record in records for label in record))
+    rows = [
+        [*(Shown(record.get(label)) for label in labels), *_results(trade)]
+        for record, trade in zip(records, priced.trades, strict=True)
+    ]
+    return ResultTable("priced", [*labels, *_unused([*priced.measures, ERROR], labels)], rows)
+
+
+def _common_label(trade: PricedTrade, entry: Entry) -> str:
+    """Synonyms on different sheets share one column."""
+    read = trade.source.trade
+    if entry.place and address(*entry.place) == trade.source.places["formula"]:
+        return FORMULA_LABEL
+    label = read.formula.labels.get(key(entry.label)) if isinstance(read, Trade) else None
+    return label.name if label else entry.label
+
+
+def _widened(part: Priced, measures: list[str]) -> ResultTable:
+    assert not isinstance(part.layout, Block)
+    sheet, top = part.sheet, part.layout.header
+    lines = [row for row in (top, *part.layout.rows) if not all(map(is_blank, sheet.rows[row]))]
+    columns = [
+        column
+        for column in range(len(sheet.rows[top]))
+        if not all(is_blank(sheet.rows[row][column]) for row in lines)
+    ]
+    trades = {trade.source.row: trade for trade in part.trades}
+    rows = [
+        [
+            *(Shown(sheet.rows[row][c], sheet.number_formats.get((row, c))) for c in columns),
+            *(_results(trades[row]) if row in trades else [Shown(None)] * (len(measures) + 1)),
+        ]
+        for row in lines[1:]
+    ]
+    header = [sheet.rows[top][column] for column in columns]
+    return ResultTable(sheet.name, [*header, *_unused([*measures, ERROR], header)], rows)
+
+
+def _upright(part: Priced, block: Block, measures: list[str]) -> ResultTable:
+    sheet = part.sheet
+    rows = [
+        [
+            Shown(cell, sheet.number_formats.get((row, column)))
+            for column, cell in zip(block.columns, cells, strict=True)
+        ]
+        for row, cells in zip(block.rows, block.cells(sheet.rows), strict=True)
+        if not all(map(is_blank, cells))
+    ]
+    labels = _unused([*measures, ERROR], (row[0].value for row in rows))
+    rows.append([])
+    rows += [[Shown(a), b] for a, b in zip(labels, _results(part.trades[0]), strict=True)]
+    return ResultTable(sheet.name, ["label", "value"], rows)
+
+
+def _results(trade: PricedTrade) -> list[Shown]:
+    cells = [Shown(result, _result_format(result)) for result in trade.results]
+    return [*cells, Shown(trade.error or None)]
+
+
+def _result_format(result: Cell) -> str | None:
+    if not isinstance(result, float):
+        return None
+    return "#,##0.0000" if abs(result) >= 0.01 or not result else "0.000E+00"
+
+
+def _unused(names: Sequence[str], taken: Iterable[Cell]) -> list[str]:
+    """Number a name that the input already has, so that none of its columns is replaced."""
+    used = {str(cell).strip().casefold() for cell in taken}
+    result = []
+    for name in names:
+        chosen, number = name, 1
+        while chosen.casefold() in used:
+            number += 1
+            chosen = f"{name} ({number})"
+        used.add(chosen.casefold())
+        result.append(chosen)
+    return result
+
+
+def _as_one_cell(value: Cell) -> Cell:
+    """A schedule as the text that reads back as the same schedule."""
+    if not isinstance(value, list):
+        return value
+    pairs = (" @ ".join(as_text(cell) for cell in row if not is_blank(cell)) for row in value)
+    return "; ".join(pair for pair in pairs if pair[:1].isdigit() or pair[:1] == "-") or None
+
+
+def as_text(cell: Cell) -> str:
+    if isinstance(cell, date):
+        return cell.isoformat().removesuffix("T00:00:00")
+    return "" if cell is None else str(cell)
+
+
+def label_of(trade: PricedTrade) -> str:
+    """What the sheet calls a trade, if anything."""
+    names = {key(entry.label): entry.value for entry in trade.source.entries}
+    known = ("id", "tradeid", "trade", "dealid", "reference", "ref", "name", "isin", "cusip")
+    return next((as_text(names[name]) for name in known if not is_blank(names.get(name))), "")

@@ -1,0 +1,1 @@
+"""Term sheets and trade tables: trades described by labels."""

@@ -1,0 +1,136 @@
+"""Find the term sheets and trade tables in a grid of cells, wherever they stand."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+from addin.cells.grids import Cell, Grid, is_blank
+from addin.cells.names import key
+from addin.formulas import FORMULAS_BY_KEY
+from addin.sheets.vocabulary import FORMULA_LABEL, INPUT_LABELS, PRODUCT_LABELS
+
+_ANCHOR_RANKS = {label: rank for rank, label in enumerate((FORMULA_LABEL, *PRODUCT_LABELS))}
+# So many input labels in a line make it a header or a column of labels.
+_LEAST_LABELS = 3
+
+
+@dataclass(frozen=True)
+class Table:
+    """A header row, and one trade a row below it."""
+
+    header: int
+    rows: range
+    formula_column: int
+
+
+@dataclass(frozen=True)
+class Block:
+    """One trade, as labels with their values to the right."""
+
+    rows: range
+    formula_row: int
+    label_column: int
+    value_column: int
+
+    @property
+    def columns(self) -> tuple[int, int, int]:
+        """Label, value, and the second value of a schedule's row."""
+        return self.label_column, self.value_column, self.value_column + 1
+
+    def cells(self, grid: Grid) -> Grid:
+        return [[_at(grid, row, column) for column in self.columns] for row in self.rows]
+
+
+class _Anchor(NamedTuple):
+    rank: int
+    row: int
+    column: int
+
+
+def is_input_label(cell: Cell) -> bool:
+    return isinstance(cell, str) and key(cell) in INPUT_LABELS
+
+
+def names_a_formula(cell: Cell) -> bool:
+    return isinstance(cell, str) and key(cell) in FORMULAS_BY_KEY
+
+
+def find_trades(grid: Grid) -> list[Table | Block]:
+    anchors = sorted(
+        _Anchor(_ANCHOR_RANKS[key(cell)], row, column)
+        for row, line in enumerate(grid)
+        for column, cell in enumerate(line)
+        if isinstance(cell, str) and len(cell) < 40 and key(cell) in _ANCHOR_RANKS
+    )
+    headers: dict[int, int] = {}
+    stacks: dict[int, list[_Anchor]] = {}
+    for anchor in anchors:
+        if names_a_formula(_at(grid, anchor.row, _value_column(grid, anchor))):
+            stack = stacks.setdefault(anchor.column, [])
+            if not stack or stack[0].rank == anchor.rank:
+                stack.append(anchor)
+        elif _is_header(grid, anchor):
+            headers.setdefault(anchor.row, anchor.column)
+    if not headers and not stacks:
+        # A misspelt formula still marks a term sheet, which then gets its own error.
+        for anchor in anchors:
+            if sum(is_input_label(line[anchor.column]) for line in grid) >= _LEAST_LABELS:
+                stacks.setdefault(anchor.column, [anchor])
+    _add_misspelt(anchors, stacks, headers)
+
+    blocks = [block for stack in stacks.values() for block in _blocks(grid, stack, headers)]
+    tops = sorted({*headers, *(block.rows.start for block in blocks), len(grid)})
+    tables = [
+        Table(row, range(row + 1, next(top for top in tops if top > row)), column)
+        for row, column in sorted(headers.items())
+    ]
+    return [*blocks, *tables]
+
+
+def _at(grid: Grid, row: int, column: int) -> Cell:
+    return grid[row][column] if row < len(grid) and column < len(grid[row]) else None
+
+
+def _value_column(grid: Grid, anchor: _Anchor) -> int:
+    """A label may be merged over empty cells."""
+    beside = range(anchor.column + 1, anchor.column + 4)
+    return next((c for c in beside if not is_blank(_at(grid, anchor.row, c))), beside[0])
+
+
+def _is_header(grid: Grid, anchor: _Anchor) -> bool:
+    labels = sum(map(is_input_label, grid[anchor.row]))
+    return labels >= _LEAST_LABELS or names_a_formula(_at(grid, anchor.row + 1, anchor.column))
+
+
+def _add_misspelt(
+    anchors: list[_Anchor], stacks: dict[int, list[_Anchor]], headers: dict[int, int]
+) -> None:
+    """The same label again in a column of term sheets starts another, whatever it names."""
+    for column, stack in stacks.items():
+        alike = (a for a in anchors if a.column == column and a.rank == stack[0].rank)
+        stack[:] = [anchor for anchor in alike if anchor.row not in headers]
+
+
+def _blocks(grid: Grid, stack: list[_Anchor], headers: dict[int, int]) -> list[Block]:
+    """Term sheets above one another part at the last empty row before the next formula."""
+    column = stack[0].column
+    starts = [max((row + 1 for row in headers if row < stack[0].row), default=0)]
+    if starts[0]:
+        starts[0] = _after_last_gap(grid, column, starts[0], stack[0].row)
+    starts += [
+        _after_last_gap(grid, column, above.row, below.row) for above, below in pairwise(stack)
+    ]
+    blocks = []
+    for anchor, (start, stop) in zip(stack, pairwise([*starts, len(grid)]), strict=True):
+        stop = min([stop, *(row for row in headers if row > anchor.row)])
+        blocks.append(Block(range(start, stop), anchor.row, column, _value_column(grid, anchor)))
+    return blocks
+
+
+def _after_last_gap(grid: Grid, column: int, top: int, bottom: int) -> int:
+    for row in range(bottom - 1, top, -1):
+        if is_input_label(grid[row][column]):
+            break
+        if all(map(is_blank, grid[row][column : column + 3])):
+            return row + 1
+    return bottom

@@ -1,0 +1,194 @@
+"""From the labels and values of a term sheet, or of a table's row, to a trade."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from addin.cells.blocks import Entry, entries_in_rows, entries_of
+from addin.cells.errors import CellError, pass_on_error
+from addin.cells.grids import Cell, Grid, address, is_blank, quoted, says_nothing
+from addin.cells.names import key, suggestion, unit_of, words
+from addin.cells.notation import Notation
+from addin.engine.batches import Trade
+from addin.engine.binding import completed, unknown_option
+from addin.engine.units import require_plain_unit
+from addin.formulas import FORMULAS, FORMULAS_BY_KEY
+from addin.formulas.declaration import Formula
+from addin.sheets import vocabulary
+from addin.sheets.layout import Block, Table, is_input_label, names_a_formula
+from pricing import PricingError, TermsError
+
+_TOTALS = {"total", "totals", "subtotal", "sum", "average"}
+
+
+@dataclass
+class SheetTrade:
+    """A trade as a sheet gives it. `trade` is its error if it cannot be read."""
+
+    row: int
+    formula_cell: Cell
+    trade: Trade | CellError = field(default_factory=lambda: CellError(""))
+    entries: list[Entry] = field(default_factory=list)
+    measure: Cell = None
+    # The cell of each input, by the name that messages start with.
+    places: dict[str, str] = field(default_factory=dict)
+    carried: list[str] = field(default_factory=list)
+
+
+def read_trades(
+    grid: Grid, layout: Table | Block, notation: Notation, overrides: Sequence[Entry] = ()
+) -> list[SheetTrade]:
+    if isinstance(layout, Block):
+        return [_read_block(grid, layout, notation, overrides)]
+    header = [(c, text) for c, text in enumerate(grid[layout.header]) if not is_blank(text)]
+    labelled = [(c, str(text), unit_of(str(text))) for c, text in header]
+    inputs = [column for column, text in header if is_input_label(text)]
+    trades = []
+    for row in layout.rows:
+        cells = grid[row]
+        formula_cell = cells[layout.formula_column]
+        if names_a_formula(formula_cell) or _is_meant_as_a_trade(cells, inputs):
+            trade = SheetTrade(row, formula_cell)
+            trade.places["formula"] = address(row, layout.formula_column)
+            trade.entries = [
+                Entry(text, cells[column], unit, (row, column))
+                for column, text, unit in labelled
+                if not is_blank(cells[column])
+            ]
+            trades.append(_read(trade, notation, overrides))
+    return trades
+
+
+def _is_meant_as_a_trade(cells: Sequence[Cell], inputs: Sequence[int]) -> bool:
+    """Unlike a subheading, a row of units or a total."""
+    if any(isinstance(cell, str) and {*words(cell)} & _TOTALS for cell in cells):
+        return False
+    return sum(not is_blank(cells[c]) and _is_figure(cells[c]) for c in inputs) > 1
+
+
+def _read_block(
+    grid: Grid, block: Block, notation: Notation, overrides: Sequence[Entry]
+) -> SheetTrade:
+    cells = block.cells(grid)
+    _, formula_cell, beside = cells[block.formula_row - block.rows.start]
+    trade = SheetTrade(block.formula_row, formula_cell)
+    trade.places["formula"] = address(block.formula_row, block.value_column)
+    try:
+        if names_a_formula(beside):
+            raise TermsError("formula has several trades beside it; put one trade in each row")
+        origin = block.rows.start, block.value_column
+        trade.entries = entries_in_rows("terms", cells, vocabulary.is_schedule, origin)
+    except PricingError as error:
+        trade.trade = CellError.of(error)
+        return trade
+    return _read(trade, notation, overrides)
+
+
+def _read(trade: SheetTrade, notation: Notation, overrides: Sequence[Entry]) -> SheetTrade:
+    try:
+        formula = _formula_named(trade.formula_cell)
+        replaced = _Reader(formula, trade, notation, shared=True).values(overrides)
+        own = _Reader(formula, trade, notation, shared=False).values(trade.entries, replaced)
+        trade.trade = Trade(formula, completed(formula, own))
+    except PricingError as error:
+        trade.trade = CellError.of(error)
+    return trade
+
+
+def _formula_named(cell: Cell) -> Formula:
+    pass_on_error("formula", cell)
+    text = "" if is_blank(cell) else str(cell)
+    if key(text) not in FORMULAS_BY_KEY:
+        shown = quoted(cell) if text else "empty"
+        raise TermsError(f"formula is {shown}; {suggestion(text, (f.name for f in FORMULAS))}")
+    return FORMULAS_BY_KEY[key(text)]
+
+
+@dataclass
+class _Reader:
+    formula: Formula
+    trade: SheetTrade
+    notation: Notation
+    # Market data for many trades may hold inputs that only some of them use.
+    shared: bool
+
+    def values(
+        self, entries: Iterable[Entry], replaced: dict[str, Any] | None = None
+    ) -> dict[str, Any]:
+        values, replaced = dict(replaced or {}), replaced or {}
+        sources: dict[str, Entry] = {}
+        unknown = []
+        for entry in self._with_options(entries):
+            label = self.formula.labels.get(key(entry.label))
+            if label is None:
+                unknown.append(entry)
+                continue
+            name = label.parameter.name
+            if name in replaced:
+                continue
+            self._place(label.name, entry)
+            if is_blank(entry.value):
+                continue
+            if entry.unit:
+                require_plain_unit(label, entry.label, entry.unit, entry.value, self.notation)
+            value = label.kind.value_of(label.name, entry.value, self.notation)
+            if values.setdefault(name, value) != value:
+                raise TermsError(
+                    f"{name} is given twice, as {_shown(sources[name])} and {_shown(entry)}; "
+                    "keep one"
+                )
+            sources[name] = entry
+        for entry in unknown:
+            if not is_blank(entry.value) and not says_nothing(entry.value):
+                self._carry(entry, values)
+        return values
+
+    def _with_options(self, entries: Iterable[Entry]) -> Iterable[Entry]:
+        for entry in entries:
+            if key(entry.label) != vocabulary.OPTIONS_LABEL:
+                yield entry
+                continue
+            for option in entries_of("options", entry.value, vocabulary.is_schedule):
+                if key(option.label) not in self.formula.labels and not self.shared:
+                    raise unknown_option(self.formula, option.label)
+                option.place = entry.place
+                yield option
+
+    def _carry(self, entry: Entry, values: dict[str, Any]) -> None:
+        """Let a label that is no input pass, unless it seems meant as one."""
+        text, formula = entry.label, self.formula
+        if key(text) == vocabulary.MEASURE_LABEL:
+            self.trade.measure = entry.value
+        elif is_input_label(text):
+            if not self.shared:
+                self._refuse(
+                    entry, f"is of no use to {formula.name}; leave it empty for this trade"
+                )
+        elif not vocabulary.is_descriptive(text):
+            if intended := vocabulary.slip_for(formula, text):
+                self._refuse(entry, f"is not a label of {formula.name}; did you mean {intended}?")
+            hints = [p for p in vocabulary.hinted_by(formula, text) if p.name not in values]
+            if hints and _is_figure(entry.value):
+                self._refuse(
+                    entry,
+                    f"looks like {hints[0].name} but would not be used; rename it {hints[0].name}"
+                    f" ({hints[0].help[0].lower()}{hints[0].help[1:]}), or remove it",
+                )
+            self.trade.carried.append(text)
+
+    def _refuse(self, entry: Entry, reason: str) -> None:
+        self._place(f"'{entry.label}'", entry)
+        raise TermsError(f"'{entry.label}' {reason}")
+
+    def _place(self, name: str, entry: Entry) -> None:
+        if entry.place and not self.shared:
+            self.trade.places[name] = address(*entry.place)
+
+
+def _shown(entry: Entry) -> str:
+    return f"{entry.label} {quoted(entry.value)}"
+
+
+def _is_figure(cell: Cell) -> bool:
+    return not isinstance(cell, str) or bool(re.match(r"\W*\d", cell))

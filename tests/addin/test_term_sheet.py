@@ -1,0 +1,139 @@
+from datetime import date
+
+import pytest
+
+from addin import evaluate
+from tests.terms import BOND, NOTE, OPTION, bond, call, note, refusal
+
+
+def sheet(terms, *more):
+    return evaluate("TERM_SHEET", terms, *more)
+
+
+def block(name, terms, *extra):
+    return [["formula", name], *map(list, terms.items()), *extra]
+
+
+def table(*trades):
+    labels = list(dict.fromkeys(label for trade in trades for label in trade))
+    return [labels, *([trade.get(label) for label in labels] for trade in trades)]
+
+
+DESK_NOTE = [
+    [None, "Range accrual note: final terms"],
+    [],
+    [None, "ISIN", "XS0000000000"],
+    [None, "Product:", "Range Accrual Note"],
+    [None, "Rating", "A"],
+    [None, "VALUATION DATE", 0],
+    [None, "Issue Date", 0],
+    [None, "Maturity Date (years)", 0.25],
+    [None, "Spot", 137, "close of 5 January"],
+    [None, "Lower Barrier", 123.3, 0.9],
+    [None, "upper-barrier", "150.7"],
+    [None, "Coupon Rate (% p.a.)", "5.3%"],
+    [None, "Market"],
+    [None, "Risk-free rate", 0.00943],
+    [None, "Volatility [%]", 0.5338],
+    [None, "Hazard\u00a0Rate ", 0.2],
+    [None, "Recovery", "40%"],
+    [None, "Price", "#N/A"],
+]
+
+
+def test_a_term_sheet_as_a_desk_writes_it():
+    assert sheet(DESK_NOTE) == note(loss=0.6)
+    assert sheet(DESK_NOTE, [["price"], ["delta"]]) == note([["price"], ["delta"]], loss=0.6)
+    assert sheet(DESK_NOTE, "cashflows") == note("cashflows", loss=0.6)
+    assert sheet([*DESK_NOTE, [None, "Measure", "vega"]]) == note("vega", loss=0.6)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["Call Schedule", 3, 102], [None, 5, 100]],
+        [["calls", 3, 102], ["Issuer", "X"], ["calls", 5, 100]],
+        [["Call Schedule", "Date", "Price"], [None, 5, 100], [], [None, 3, 102]],
+        [["Call Schedule"], ["Date", "Price"], [3, 102], ["5", 100]],
+        [["Calls", "3 @ 102; 5 @ 100", "steps down"]],
+    ],
+)
+def test_schedules_over_several_rows(rows):
+    terms = {name: value for name, value in BOND.items() if name != "calls"}
+    assert sheet(block("Callable Bond", terms, *rows)) == bond(calls=[[3, 102], [5, 100]])
+
+
+def test_a_table_gives_a_row_beside_each_trade():
+    trades = table(
+        {"id": "A", "formula": "VULN_CALL_VDB", **OPTION},
+        {"id": "B", "formula": "RANGE_ACCRUAL", **NOTE, "strike": "n/a"},
+        {},
+        {"id": "C", "formula": "VULN_CALL_VDB", **OPTION, "vol": 30},
+        {"id": "D", "formula": "CALLABLE_BOND_FD", **BOND, "options": "notice_days=30"},
+        {"id": "E", "formula": "VULN_CAL_VDB", **OPTION},
+        {"id": "Total", "spot": 237, "debt": 270},
+        {"spot": "(USD)", "vol": "(%)"},
+    )
+    rows = sheet(trades, ["price", "check"])
+    assert [row[0] for row in rows] == pytest.approx(
+        [call(), note(), "", "#NUM!", bond(notice_days=30), "#VALUE!"]
+    )
+    assert rows[5][1] == "formula is 'VULN_CAL_VDB'; did you mean VULN_CALL_VDB?"
+
+
+def test_overrides_are_shared_market_data():
+    trades = table(
+        {"formula": "VULN_CALL_VDB", **OPTION, "vol": "stale"},
+        {"formula": "RANGE_ACCRUAL", **NOTE, "hazard": None},
+    )
+    market = [["Volatility", 0.25], ["Hazard Rate", 0.01], ["Source", "close"]]
+    assert sheet(trades, None, market) == [[call(vol=0.25)], [note(vol=0.25, hazard=0.01)]]
+    assert sheet(DESK_NOTE, None, "loss=50%; spot=140") == note(loss=0.5, spot=140)
+    assert "did you mean spot?" in refusal(sheet, DESK_NOTE, None, "spto=140")
+
+
+@pytest.mark.parametrize(
+    ("extra", "message"),
+    [
+        (["Divident", 0.02], "'Divident' is not a label of VULN_CALL_VDB; did you mean dividend?"),
+        (["Annual div", 0.02], "'Annual div' looks like dividend but would not be used"),
+        (["Notional", 1e6], "'Notional' is of no use to VULN_CALL_VDB"),
+        (["Volatility", 0.31], "vol is given twice, as vol 0.3 and Volatility 0.31"),
+        (["Dividend (%)", 0.8], "dividend is 0.8 under 'Dividend (%)', but a unit (%) does not"),
+        (["Dividend (bp)", 80], "dividend is 80 under 'Dividend (bp)'"),
+        (["Expiry (months)", 3], "expiry is 3 under 'Expiry (months)'"),
+        (["Strike (%)", 40], "strike is 40 under 'Strike (%)'"),
+        ([None, 0.02], "terms has 0.02 with no label"),
+        (["Options", "pathz=5"], "'pathz' is not an option"),
+    ],
+)
+def test_nothing_meant_as_an_input_is_passed_over(extra, message):
+    assert refusal(sheet, block("VULN_CALL_VDB", OPTION, extra)).startswith(f"#VALUE! {message}")
+
+
+def test_a_call_price_that_is_not_a_schedule_is_refused():
+    terms = BOND | {"calls": None}
+    rows = ["First Call Date", date(2029, 6, 15)], ["Call Price", 100]
+    assert "looks like calls" in refusal(sheet, block("CALLABLE_BOND_FD", terms, *rows))
+
+
+@pytest.mark.parametrize(
+    ("terms", "message"),
+    [
+        (None, "#VALUE! terms has no formula label"),
+        ("#REF!", "#REF! terms holds the error"),
+        (list(map(list, OPTION.items())), "#VALUE! terms has no formula label"),
+        (block("VULN_CALL", OPTION), "#VALUE! formula is 'VULN_CALL'; did you mean"),
+        ([["formula", "spot", "strike", "vol"]], "#VALUE! terms has a header but no trade"),
+        (
+            [*block("VULN_CALL_VDB", OPTION), [], *block("VULN_PUT_VDB", OPTION)],
+            "#VALUE! terms holds 2",
+        ),
+        (
+            [["formula", "VULN_CALL_VDB", "VULN_PUT_VDB"], ["spot", 1, 2]],
+            "#VALUE! formula has several",
+        ),
+    ],
+)
+def test_what_is_not_one_term_sheet(terms, message):
+    assert refusal(sheet, terms).startswith(message)

@@ -1,0 +1,102 @@
+"""The accuracy figures of the manual: `python -m tests.benchmarks.accuracy [PART ...]`."""
+
+import math
+import sys
+from datetime import date, timedelta
+
+import numpy as np
+
+from addin import FormulaError, evaluate
+from tests.oracles import bonds, structural
+from tests.terms import BOND, bond
+
+
+def report(what, errors, refused=0):
+    errors = np.abs(errors)
+    tail = f", {refused} refused" if refused else ""
+    print(
+        f"{what}: {len(errors)} cases, median {np.median(errors):.1e}, worst {errors.max():.1e}{tail}"
+    )
+
+
+def options():
+    rng = np.random.default_rng(1)
+    for kind, sign in (("CALL", 1), ("PUT", -1)):
+        for boundary in ("VDB", "FDB"):
+            name, cases = (
+                f"VULN_{kind}_{boundary}",
+                [structural.hard_terms(rng) for _ in range(1000)],
+            )
+            errors = [
+                evaluate(name, **t) - structural.by_spot(sign, boundary == "VDB", t) for t in cases
+            ]
+            report(f"{name} against QUADPACK, share of spot", np.array(errors) / 100)
+
+
+def hard_bond(rng):
+    def pick(*choices):
+        return choices[rng.integers(len(choices))]
+
+    def spread(low, high):
+        return math.exp(rng.uniform(math.log(low), math.log(high)))
+
+    terms = {"valuation_date": 0, "maturity": pick(rng.uniform(0.2, 10), 10, 30), "frequency": 2}
+    for name, highest in (("rate", 0.1), ("hazard", 0.5)):
+        terms[name] = pick(spread(0.005, 0.1), spread(0.005, highest), spread(0.005, highest), 0)
+        terms[f"{name}_speed"] = pick(spread(0.05, 1), spread(0.05, 1), spread(1, 10), 0)
+        terms[f"{name}_mean"] = spread(0.005, 0.08)
+        terms[f"{name}_vol"] = pick(spread(0.04, 0.2), spread(0.2, 0.6), spread(1e-4, 0.04), 0)
+    terms["loss"] = pick(0.4, 0.6, 1)
+    level = (
+        terms["rate"]
+        + terms["rate_mean"]
+        + terms["loss"] * (terms["hazard"] + terms["hazard_mean"])
+    )
+    return terms | {"coupon": level / 2 * rng.uniform(0.8, 1.3), "calls": None}
+
+
+def callable_bonds():
+    rng = np.random.default_rng(2)
+    cases = [hard_bond(rng) for _ in range(300)]
+    report(
+        "Straight, against CIR bonds", [bond("dirty_price", **t) - bonds.straight(t) for t in cases]
+    )
+    errors, refused = [], 0
+    for terms in cases:
+        first = terms["maturity"] * rng.choice([0.3, rng.uniform(0.001, 0.5)])
+        terms |= {"calls": [[first, 102], [first + terms["maturity"] / 10, 100]]}
+        terms |= {
+            "correlation": rng.choice([0, rng.uniform(-0.9, 0.9)]),
+            "notice_days": rng.choice([0, 30]),
+        }
+        terms |= {"call_style": rng.choice(["coupon_dates", "listed", "anytime"])}
+        try:
+            errors.append(bond(**terms) - bond(**terms, accuracy=3e-4))
+        except FormulaError:
+            refused += 1
+    report("Callable, against accuracy=0.0003", errors, refused)
+    for correlation, loss, coupon, rate in (
+        (0, 0.6, 0.06, 0.04),
+        (-0.4, 0.6, 0.06, 0.04),
+        (0, 0, 0.05, 0.05),
+    ):
+        terms = {"correlation": correlation, "loss": loss, "coupon": coupon, "rate": rate}
+        fine = bond(**terms, accuracy=2e-5)
+        print(
+            f"{terms}: {fine:.5f}, default {bond(**terms) - fine:+.5f}, explicit {bond(**terms, method='explicit') - fine:+.3f}"
+        )
+    today = date(2026, 1, 16)
+    daily = [[today + timedelta(k), 100] for k in range(365, 3437)]
+    for day_count in ("ACT/ACT", "30/360"):
+        terms = BOND | {"valuation_date": today, "maturity": "2035-06-15", "day_count": day_count}
+        anytime = bond(**terms | {"calls": daily[:1]}, call_style="anytime")
+        print(
+            f"anytime less daily calls, {day_count}: {anytime - bond(**terms | {'calls': daily}, call_style='listed'):+.4f}"
+        )
+
+
+PARTS = {"options": options, "callable": callable_bonds}
+
+if __name__ == "__main__":
+    for part in sys.argv[1:] or PARTS:
+        PARTS[part]()

@@ -1,0 +1,59 @@
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+# From the bottom up: a module may import its own layer and those before it.
+LAYERS = [
+    "pricing.errors",
+    "pricing.numerics",
+    "pricing",
+    "addin.cells",
+    "addin.formulas",
+    "addin.engine",
+    "addin.sheets",
+    "addin.evaluation",
+    "addin.hosts",
+    "addin.cli",
+    "addin",
+    "workbooks",
+]
+SOURCES = [p for top in ("pricing", "addin", "workbooks") for p in (ROOT / top).rglob("*.py")]
+
+
+def layer(module):
+    inside = [name for name in LAYERS if f"{module}.".startswith(f"{name}.")]
+    return LAYERS.index(max(inside, key=len)) if inside else -1
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom):
+            yield node.module
+        elif isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+
+
+def test_imports_point_down():
+    upward = [
+        (module, imported)
+        for path in SOURCES
+        for module in [".".join(path.relative_to(ROOT).with_suffix("").parts)]
+        for imported in imports(path)
+        if layer(imported) > layer(module)
+    ]
+    assert upward == []
+
+
+def test_nothing_uses_the_paid_part_of_xlwings():
+    used = {name for path in SOURCES for name in imports(path) if name.startswith("xlwings.")}
+    assert not {name for name in used if name.startswith(("xlwings.pro", "xlwings.server"))}
+
+
+@pytest.mark.parametrize("slow", ["pandas", "holidays", "openpyxl", "scipy.optimize", "typer"])
+def test_a_first_cell_does_not_wait_for(slow):
+    script = f"import sys, addin; sys.exit({slow!r} in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", script], cwd=ROOT, check=False).returncode == 0

@@ -1,0 +1,17 @@
+"""Values printed in the papers, and values from separate methods. Each row names its source."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from addin import evaluate
+
+LINES = (Path(__file__).parent / "data" / "reference_values.jsonl").read_text().splitlines()
+ROWS = [json.loads(line) for line in LINES]
+
+
+@pytest.mark.parametrize("row", ROWS, ids=lambda row: f"{row['formula']}-{row['source']}")
+def test_reference_value(row):
+    value = evaluate(row["formula"], **row["args"])
+    assert value == pytest.approx(row["expected"], abs=row["tolerance"], rel=0)

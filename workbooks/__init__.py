@@ -1,0 +1,1 @@
+"""The code that builds the example workbooks: `python -m workbooks`."""

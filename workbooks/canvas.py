@@ -1,0 +1,116 @@
+"""A sheet on which each live formula is stored with the value that xlcredit gives it."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+from pathlib import Path
+from typing import Any
+
+import xlsxwriter
+from xlsxwriter.utility import xl_range, xl_range_abs
+
+from addin import CellError
+from addin.evaluation import result_rows
+from addin.formulas.reference import literal
+
+NAVY = "#1F3864"
+DATE, PERCENT, MONEY, FIGURE = "yyyy-mm-dd", "0.00%", "#,##0.00", "#,##0.0000"
+STYLES: dict[str, dict[str, Any]] = {
+    "title": {"bold": True, "font_size": 15, "font_color": NAVY},
+    "note": {"italic": True, "font_color": "#595959"},
+    "heading": {"bold": True, "font_color": "white", "bg_color": NAVY},
+    "label": {},
+    "input": {"font_color": "#0000FF", "align": "right"},
+    "result": {"bg_color": "#EDF2FA", "align": "right"},
+}
+
+
+@dataclass(frozen=True)
+class Area:
+    """Cells from (top, left) to (bottom, right), counted from 0."""
+
+    top: int
+    left: int
+    bottom: int
+    right: int
+    fixed: bool = False
+
+    @classmethod
+    def cell(cls, row: int, column: int) -> "Area":
+        return cls(row, column, row, column)
+
+    def __str__(self) -> str:
+        corners = self.top, self.left, self.bottom, self.right
+        return xl_range_abs(*corners) if self.fixed else xl_range(*corners)
+
+
+def new_workbook(path: Path) -> Any:
+    book = xlsxwriter.Workbook(str(path))
+    # A fixed date keeps a rebuilt file the same, byte for byte.
+    book.set_properties({"author": "xlcredit", "created": datetime(2026, 1, 1)})
+    return book
+
+
+class Canvas:
+    def __init__(self, book: Any, name: str, title: str, note: str, widths: list[float]) -> None:
+        self.book, self.name, self.sheet = book, name, book.add_worksheet(name)
+        self.values: dict[tuple[int, int], Any] = {}
+        self._formats: dict[str, Any] = {}
+        self.sheet.hide_gridlines(2)
+        self.sheet.set_landscape()
+        self.sheet.fit_to_pages(1, 0)
+        for column, width in enumerate([2, *widths]):
+            self.sheet.set_column(column, column, width)
+        self.put(0, 1, title, "title")
+        self.put(1, 1, note, "note")
+
+    def put(
+        self, row: int, column: int, value: Any, style: str, number: str = "General", **more: Any
+    ) -> Area:
+        self.values[row, column] = value
+        if isinstance(value, date):
+            self.sheet.write_datetime(row, column, value, self.format(style, DATE, **more))
+        elif isinstance(value, str):
+            self.sheet.write_string(row, column, value, self.format(style, **more))
+        else:
+            self.sheet.write(row, column, value, self.format(style, number, **more))
+        return Area.cell(row, column)
+
+    def headings(self, row: int, column: int, *texts: str | None, **more: Any) -> None:
+        """The first is over labels, and the others over figures."""
+        for offset, text in enumerate(texts):
+            align = "right" if offset else "left"
+            self.put(row, column + offset, text, "heading", **{"align": align, **more})
+
+    def call(self, row: int, column: int, name: str, *args: Any, number: str | list[str]) -> Area:
+        """Write `=name(args)`, as an array formula if its result needs several cells."""
+        rows = result_rows(name, [self._read(a) if isinstance(a, Area) else a for a in args], {})
+        text = f"={name}({','.join(str(a) if isinstance(a, Area) else literal(a) for a in args)})"
+        area = Area(row, column, row + len(rows) - 1, column + len(rows[0]) - 1)
+        numbers = [number] * len(rows[0]) if isinstance(number, str) else number
+        for down, cells in enumerate(rows):
+            for across, cell in enumerate(cells):
+                if isinstance(cell, CellError):
+                    raise cell.exception()
+                self.put(row + down, column + across, cell, "result", numbers[across])
+        first = self.format("result", numbers[0]), rows[0][0]
+        if area == Area.cell(row, column):
+            self.sheet.write_formula(row, column, text, *first)
+        else:
+            self.sheet.write_array_formula(row, column, area.bottom, area.right, text, *first)
+            # That call blanks the other cells' stored values.
+            for down, cells in enumerate(rows):
+                for across, cell in list(enumerate(cells))[not down :]:
+                    self.put(row + down, column + across, cell, "result", numbers[across])
+        return area
+
+    def format(self, style: str, number: str = "General", **more: Any) -> Any:
+        properties = {**STYLES[style], "num_format": number, **more}
+        if (key := repr(properties)) not in self._formats:
+            self._formats[key] = self.book.add_format(properties)
+        return self._formats[key]
+
+    def _read(self, area: Area) -> list[list[Any]]:
+        return [
+            [self.values.get((row, column)) for column in range(area.left, area.right + 1)]
+            for row in range(area.top, area.bottom + 1)
+        ]

@@ -1,0 +1,68 @@
+"""The layout that every example term sheet shares: terms on the left, results on the right."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from workbooks.canvas import MONEY, Area, Canvas
+
+NOTE = "Illustrative terms. Blue cells are inputs, and shaded cells are live formulas."
+# A label, its value or the rows of its schedule, and a number format.
+Line = tuple[str, Any] | tuple[str, Any, str]
+Sections = Mapping[str, Sequence[Line]]
+
+_TOP, _LABELS, RESULTS = 3, 1, 5
+
+
+class TermSheetPage:
+    def __init__(self, book: Any, name: str, title: str, sections: Sections) -> None:
+        self.canvas = canvas = Canvas(
+            book, name, title, NOTE, [27, 20, 10, 3, 24, 15, 23, 17, 13, 15]
+        )
+        self.cells: dict[str, Area] = {}
+        row = _TOP
+        for heading, lines in sections.items():
+            canvas.headings(row, _LABELS, heading, None, None)
+            row += 1
+            for label, value, *number in lines:
+                canvas.put(row, _LABELS, label, "label")
+                self.cells[label] = self._put_value(row, value, *number)
+                row = self.cells[label].bottom + 1
+            row += 1
+        self.terms = Area(_TOP, _LABELS, row - 2, _LABELS + 2, fixed=True)
+        self.next_row = _TOP
+
+    def results(self, measures: Mapping[str, str]) -> None:
+        """Each is TERM_SHEET on the whole block, with its label as the measure."""
+        self.canvas.headings(self.next_row, RESULTS, "Results", None)
+        for row, (measure, number) in enumerate(measures.items(), self.next_row + 1):
+            label = self.canvas.put(row, RESULTS, measure, "label")
+            self.canvas.call(row, RESULTS + 1, "TERM_SHEET", self.terms, label, number=number)
+        self.next_row += len(measures) + 2
+
+    def direct(self, name: str, labels: Sequence[str | None], number: str) -> None:
+        """The same price from the formula itself, with the cells of `labels` as its arguments."""
+        args = [label and replace(self.cells[label], fixed=True) for label in labels]
+        self.canvas.headings(self.next_row, RESULTS, "By position", None)
+        self.canvas.put(self.next_row + 1, RESULTS, name, "label")
+        self.canvas.call(self.next_row + 1, RESULTS + 1, name, *args, number=number)
+        self.next_row += 3
+
+    def span(self, name: str, first: str, last: str) -> None:
+        """Name the labels and values from `first` to `last`, to pass them as options."""
+        self.cells[name] = Area(
+            self.cells[first].top, _LABELS, self.cells[last].bottom, _LABELS + 1
+        )
+
+    def cashflows(self, numbers: list[str]) -> None:
+        self.canvas.headings(self.next_row, RESULTS, "Cash flows", *[None] * (len(numbers) - 1))
+        row = self.next_row + 1
+        self.canvas.call(row, RESULTS, "TERM_SHEET", self.terms, "cashflows", number=numbers)
+
+    def _put_value(self, row: int, value: Any, number: str = "General") -> Area:
+        if not isinstance(value, list):
+            return self.canvas.put(row, _LABELS + 1, value, "input", number)
+        for line, (time, figure) in enumerate(value, row):
+            self.canvas.put(line, _LABELS + 1, time, "input")
+            self.canvas.put(line, _LABELS + 2, figure, "input", MONEY)
+        return Area(row, _LABELS + 1, row + len(value) - 1, _LABELS + 2)
