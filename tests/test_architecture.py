@@ -16,7 +16,9 @@ LAYERS = [
     "addin.engine",
     "addin.sheets",
     "addin.evaluation",
+    "addin.pages",
     "addin.hosts",
+    "addin.install",
     "addin.cli",
     "addin",
     "workbooks",
@@ -32,7 +34,7 @@ def layer(module):
 def imports(path):
     for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
         if isinstance(node, ast.ImportFrom):
-            yield node.module
+            yield "" if node.level else node.module
         elif isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
 

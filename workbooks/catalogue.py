@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from addin.hosts.files.atomic import replacing
-from workbooks import term_sheets
+from workbooks import self_test, term_sheets
 from workbooks.canvas import new_workbook
 
-BUILDERS = {"term_sheets.xlsx": term_sheets.build}
+BUILDERS = {"term_sheets.xlsx": term_sheets.build, "self_test.xlsx": self_test.build}
 
 
 def build_all(folder: Path) -> list[Path]:

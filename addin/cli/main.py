@@ -10,6 +10,7 @@ from typing import Annotated
 
 import typer
 
+from addin.cli import installing
 from addin.cli.examples import write_examples
 from addin.cli.formula_help import print_formula, print_formulas
 from addin.cli.price_table import print_priced
@@ -17,9 +18,10 @@ from addin.formulas import function_named, reference
 from addin.hosts.files.priced import price_file
 from addin.hosts.files.sheet import FileError
 from addin.hosts.files.writing import require_writable, write_priced
+from addin.install.errors import InstallError
 from pricing import PricingError
 
-_SOME_TRADES_FAILED, _REFUSED = 1, 2
+_FAULTS_FOUND, _REFUSED = 1, 2
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
@@ -28,7 +30,7 @@ app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_
 def _plain_errors() -> Iterator[None]:
     try:
         yield
-    except (FileError, PricingError) as error:
+    except (FileError, InstallError, PricingError) as error:
         typer.echo(f"xlcredit: {error}", err=True)
         raise typer.Exit(_REFUSED) from None
 
@@ -70,7 +72,7 @@ def price(
     if out:
         typer.echo(f"\nWrote {out}")
     if any(trade.error for trade in priced.trades):
-        raise typer.Exit(_SOME_TRADES_FAILED)
+        raise typer.Exit(_FAULTS_FOUND)
 
 
 @app.command()
@@ -97,3 +99,33 @@ def examples(
     with _plain_errors():
         for path in write_examples(folder, replace=force):
             typer.echo(f"Wrote {path}")
+
+
+_HostArgument = Annotated[installing.Host | None, typer.Argument(help="All, if left out.")]
+
+
+@app.command()
+def install(
+    host: _HostArgument = None,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Only build it, here.")] = None,
+) -> None:
+    """Install the add-in in Excel or LibreOffice Calc."""
+    with _plain_errors():
+        installing.install(host, out)
+
+
+@app.command()
+def uninstall(host: _HostArgument = None) -> None:
+    """Remove what install put in place."""
+    with _plain_errors():
+        installing.uninstall(host)
+
+
+@app.command()
+def doctor(
+    file: Annotated[Path | None, typer.Argument(help="A workbook to check as well.")] = None,
+) -> None:
+    """Check the installation, and say how to mend each fault. The exit status is 1 if any."""
+    with _plain_errors():
+        if not installing.doctor(file):
+            raise typer.Exit(_FAULTS_FOUND)

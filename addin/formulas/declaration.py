@@ -27,6 +27,12 @@ class Parameter:
     complements: tuple[str, ...] = ()
     # Words that mark an unknown label as an attempt at this one, which must not be passed over.
     clues: tuple[str, ...] = ()
+    # Whether 0 can only stand for an empty cell, as it does when Calc hands one over.
+    never_zero: bool = False
+
+    @cached_property
+    def zero_is_empty(self) -> bool:
+        return self.never_zero or self.kind.takes_range or self.kind is kinds.TEXT
 
 
 @dataclass(frozen=True)

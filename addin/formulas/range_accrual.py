@@ -39,6 +39,7 @@ def _bound(name: str, end: str, *words: str) -> Parameter:
             *(f"{side} Range", f"Range {words[0].title()}", f"{words[0].title()} Barrier"),
         ),
         clues=(name, *words, "range", "barrier"),
+        never_zero=True,
     )
 
 

@@ -222,14 +222,10 @@ class CallableBondValue:
         return price(spread - _SHIFT).dirty_price, price(spread + _SHIFT).dirty_price
 
     def _converge(self, spread: float) -> solver.Converged:
-        return solver.converge(
-            lambda k: self._at_level(k)(spread).dirty_price,
-            self._accuracy,
-            correlated=bool(self._factors.correlation),
-        )
+        return solver.converge(self._at_level, spread, self._accuracy)
 
-    def _at_level(self, level: int) -> solver.Pricer:
-        return solver.pricer(self._factors, self._rights, self._coupons.maturity, level)
+    def _at_level(self, level: int) -> solver.LevelPricer:
+        return solver.LevelPricer(self._factors, self._rights, self._coupons.maturity, level)
 
     def _pricer(self, finer: int = 0) -> solver.Pricer:
         if self._method == "explicit":

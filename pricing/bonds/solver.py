@@ -16,8 +16,9 @@ DEFAULT_ACCURACY = 0.001
 LEAST_ACCURACY = 0.005
 _REFINEMENT = 1.45
 _LEVELS = 7
-# From this level on a correlated solve takes about a second, so LEAST_ACCURACY will do.
-_COSTLY_LEVEL = 4
+# In multiplications. Past the first, about half a second, LEAST_ACCURACY will do by default.
+# Past the second a cell would seem to hang.
+_COSTLY_WORK, _MOST_WORK = 5e9, 2e11
 
 
 class Pricer(Protocol):
@@ -32,21 +33,26 @@ class Converged(NamedTuple):
     level: int
 
 
-def pricer(factors: Factors, rights: Rights, maturity: float, level: int) -> Pricer:
-    fineness = _REFINEMENT**level
-    grid = TwoFactorGrid(factors, maturity, fineness, maturity)
-    chances = 4 * round(1.5 * fineness)
-    schedules = [rights.events(chances * k) for k in ((1, 2) if rights.anytime else (1,))]
+class LevelPricer:
+    def __init__(self, factors: Factors, rights: Rights, maturity: float, level: int) -> None:
+        fineness = _REFINEMENT**level
+        self._grid = TwoFactorGrid(factors, maturity, fineness, maturity)
+        chances = 4 * round(1.5 * fineness)
+        self._schedules = [rights.events(chances * k) for k in ((1, 2) if rights.anytime else (1,))]
 
-    def price(spread: float, *, straight: bool = False, calls: bool = False) -> Solution:
+    @property
+    def work(self) -> float:
+        return sum(self._grid.work(len(events)) for events in self._schedules)
+
+    def __call__(self, spread: float, *, straight: bool = False, calls: bool = False) -> Solution:
         if straight:
-            return solve(grid, _without_rights(schedules[-1]), spread, track_calls=False)
-        solutions = [solve(grid, events, spread, track_calls=calls) for events in schedules]
+            return solve(
+                self._grid, _without_rights(self._schedules[-1]), spread, track_calls=False
+            )
+        solutions = [solve(self._grid, each, spread, track_calls=calls) for each in self._schedules]
         # Calling only at the sampled times errs in proportion to their spacing.
         pairs = zip(solutions[0], solutions[-1], strict=True)
         return Solution(*(fine + (fine - coarse) for coarse, fine in pairs))
-
-    return price
 
 
 def explicit_pricer(factors: Factors, rights: Rights, maturity: float) -> Pricer:
@@ -61,24 +67,30 @@ def explicit_pricer(factors: Factors, rights: Rights, maturity: float) -> Pricer
 
 
 def converge(
-    at_level: Callable[[int], float], accuracy: float | None, *, correlated: bool
+    at_level: Callable[[int], LevelPricer], spread: float, accuracy: float | None
 ) -> Converged:
     """Refine until the error estimate, from three grids in a row, is within `accuracy`."""
-    prices = [at_level(0), at_level(1)]
-    last_resort = _COSTLY_LEVEL if correlated else _LEVELS - 1
-    for level in range(2, _LEVELS):
-        prices.append(at_level(level))
+    prices = [at_level(level)(spread).dirty_price for level in range(3)]
+    while True:
+        level = len(prices) - 1
         earlier, latest = (abs(fine - coarse) for coarse, fine in pairwise(prices[-3:]))
         # A level divides the error by 2 to 4.4. The earlier change guards against two grids
         # that agree by chance.
-        estimate = max(latest, earlier / 4)
-        wanted = accuracy or (DEFAULT_ACCURACY if level < last_resort else LEAST_ACCURACY)
-        if estimate <= wanted:
-            return Converged(prices[-1], estimate, level)
-    raise ConvergenceError(
-        f"accuracy {wanted:g} per 100 is out of reach: on the finest grid the price still moves "
-        f"by {estimate:.2g}; set accuracy above that to accept it"
-    )
+        result = Converged(prices[-1], max(latest, earlier / 4), level)
+        if result.error_estimate <= (accuracy or DEFAULT_ACCURACY):
+            return result
+        finer = at_level(level + 1)
+        exhausted = level + 1 == _LEVELS or finer.work > _MOST_WORK
+        costly = exhausted or finer.work > _COSTLY_WORK
+        if accuracy is None and costly and result.error_estimate <= LEAST_ACCURACY:
+            return result
+        if exhausted:
+            raise ConvergenceError(
+                f"accuracy {accuracy or LEAST_ACCURACY:g} per 100 is out of reach: on the finest "
+                f"grid the price still moves by {result.error_estimate:.2g}; set accuracy above "
+                "that to accept it"
+            )
+        prices.append(finer(spread).dirty_price)
 
 
 def _without_rights(events: dict[float, Event]) -> dict[float, Event]:

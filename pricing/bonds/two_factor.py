@@ -39,16 +39,30 @@ class TwoFactorGrid:
         )
         self.shape = len(self._rate.nodes), len(self._hazard.nodes)
         self._cuts = sorted({*self._rate.cuts, *self._hazard.cuts}, reverse=True)
+        self._is_correlated = bool(factors.correlation) and min(self.shape) > 1
+
+    def work(self, events: int) -> float:
+        """Roughly the multiplications in one solve."""
+        products = events + len(self._cuts)
+        fresh_steps = sum(len(a.nodes) ** 3 for a in (self._rate, self._hazard) if not a.steady)
+        if self._is_correlated:
+            products = 6 * (products + self._steps(self._maturity))
+        return products * math.prod(self.shape) * sum(self.shape) + 10 * events * fresh_steps
+
+    def _steps(self, length: float) -> int:
+        # A short step after a kink has more to resolve than its length suggests.
+        span = length / min(1.0, self._horizon)
+        effort = max(span, math.sqrt(span / 2))
+        return math.ceil(_COARSEST_STEPS_PER_YEAR * self._fineness**1.5 * effort - 0.1) or 1
 
     def roll_back(
         self, values: Array, start: float, end: float, *, discounted: bool = True
     ) -> Array:
         rate, hazard = self._rate, self._hazard
-        correlated = self._factors.correlation and min(self.shape) > 1
         cuts = [time for time in self._cuts if start + _NO_TIME < time < end - _NO_TIME]
         for later, earlier in pairwise([end, *cuts, start]):
             span = earlier, later - earlier
-            if correlated:
+            if self._is_correlated:
                 values = self._correlated(values, *span, discounted)
             else:
                 values = rate.step(*span, discounted) @ values @ hazard.step(*span, discounted).T
@@ -89,10 +103,7 @@ class TwoFactorGrid:
         Exact steps with the cross term split off would fall to first order when a factor can
         reach zero or the correlation nears -1.
         """
-        # A short step after a kink has more to resolve than its length suggests.
-        span = length / min(1.0, self._horizon)
-        effort = max(span, math.sqrt(span / 2))
-        count = math.ceil(_COARSEST_STEPS_PER_YEAR * self._fineness**1.5 * effort - 0.1) or 1
+        count = self._steps(length)
         (by_rate, solve_rate, left), hazard_parts = (
             axis.implicit_parts(start, length, count, _IMPLICIT_SHARE, discounted)
             for axis in (self._rate, self._hazard)

@@ -11,6 +11,7 @@ from typing import Any
 import xlwings
 
 from addin.cells.errors import ERROR_NUMBERS, CellError
+from addin.cells.notation import EPOCH_1900, EPOCH_1904
 from addin.formulas import FUNCTIONS
 from addin.formulas.declaration import Function
 from addin.hosts.calls import call_from_cell
@@ -39,7 +40,7 @@ def _user_defined_function(function: Function) -> Callable[..., Any]:
     def udf(*args: Any) -> list[list[Any]]:
         date_1904 = args[count:] in (([[True]],), (True,))
         cells = [_from_excel(arg) for arg in args[:count]]
-        rows = call_from_cell(function.name, cells, date_1904=date_1904)
+        rows = call_from_cell(function.name, cells, EPOCH_1904 if date_1904 else EPOCH_1900)
         return [[_to_excel(cell) for cell in row] for row in rows]
 
     udf.__name__ = udf.__qualname__ = function.name

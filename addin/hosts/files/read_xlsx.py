@@ -3,6 +3,8 @@
 import io
 import warnings
 import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import time, timedelta
 from pathlib import Path
 from typing import Any
@@ -20,10 +22,24 @@ _NEVER_CALCULATED = CellError(
 
 
 def read_xlsx(path: Path) -> list[Sheet]:
+    with _opened(path, stored=True) as values, _opened(path, stored=False) as formulas:
+        notation = Notation(epoch=EPOCH_1904 if values.epoch.year == 1904 else EPOCH_1900)
+        twins = zip(values.worksheets, formulas.worksheets, strict=True)
+        return [_sheet(*pair, notation) for pair in twins]
+
+
+def formula_texts(path: Path) -> list[str]:
+    with _opened(path, stored=False) as book:
+        cells = (cell for sheet in book.worksheets for row in sheet.rows for cell in row)
+        return [str(getattr(c.value, "text", c.value)) for c in cells if c.data_type == "f"]
+
+
+@contextmanager
+def _opened(path: Path, *, stored: bool) -> Iterator[Any]:
     import openpyxl
 
-    data = path.read_bytes()
     try:
+        data = path.read_bytes()
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             unpacked = sum(member.file_size for member in archive.infolist())
         if unpacked > MOST_UNPACKED_BYTES:
@@ -33,15 +49,11 @@ def read_xlsx(path: Path) -> list[Sheet]:
             )
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about features that a reader of values can skip
-            values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=stored)
-                for stored in (True, False)
-            )
-            notation = Notation(epoch=EPOCH_1904 if values.epoch.year == 1904 else EPOCH_1900)
-            return [
-                _sheet(*twins, notation)
-                for twins in zip(values.worksheets, formulas.worksheets, strict=True)
-            ]
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=stored)
+            # Some programs record a wrong size, which would cut a sheet short.
+            for sheet in book.worksheets:
+                sheet.reset_dimensions()
+            yield book
     except FileError:
         raise
     except Exception as error:  # a damaged file can fail in any of several parsers
@@ -54,9 +66,6 @@ def read_xlsx(path: Path) -> list[Sheet]:
 def _sheet(values: Any, formulas: Any, notation: Notation) -> Sheet:
     rows: list[list[Cell]] = []
     formats = {}
-    # Some programs record a wrong size, which would cut the sheet short.
-    values.reset_dimensions()
-    formulas.reset_dimensions()
     for row, (cells, sources) in enumerate(zip(values.rows, formulas.rows, strict=True)):
         rows.append([_value(cell, source) for cell, source in zip(cells, sources, strict=True)])
         for column, cell in enumerate(cells):

@@ -14,6 +14,7 @@ from addin.hosts.files.atomic import replacing
 from addin.hosts.files.priced import PricedFile
 from addin.hosts.files.results import ResultTable, Shown, as_text, one_table, result_tables
 from addin.hosts.files.sheet import FileError
+from addin.pages.page import unique_sheet_name
 
 _SUFFIXES = (".xlsx", ".csv")
 _PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,10})(\.\d{1,17})?(e-\d+)?")
@@ -47,16 +48,6 @@ def write_priced(priced: PricedFile, out: Path) -> None:
         write_safely(out, lambda draft: _write_csv(one_table(priced), draft))
     else:
         write_safely(out, lambda draft: _write_xlsx(priced, draft))
-
-
-def unique_sheet_name(wanted: str, taken: Iterable[str]) -> str:
-    base = re.sub(r"[][:*?/\\]", " ", wanted).strip("' ") or "Sheet"
-    used = {name.casefold() for name in taken}
-    name, number = base[:31].rstrip("'"), 1
-    while name.casefold() in used:
-        number += 1
-        name = f"{base[:25]} ({number})"
-    return name
 
 
 def _write_csv(table: ResultTable, path: Path) -> None:

@@ -1,0 +1,1 @@
+"""What runs inside Calc's own Python: the standard library and UNO alone, from Python 3.8 on."""

@@ -1,0 +1,136 @@
+"""Tie a document's formulas to the add-in by their bare names.
+
+Calc loads a bare name from an .xlsx as an unknown word, and would save a typed one under the
+add-in's long service name. But a token that holds just the bare name both calculates and is saved
+as it stands. So tokens are mended in memory, after loading and before saving, and no file is
+ever rewritten.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import unohelper
+from com.sun.star.sheet import CellFlags, FormulaToken
+from com.sun.star.sheet.FormulaLanguage import ENGLISH
+from com.sun.star.sheet.FormulaMapGroup import SPECIAL
+from com.sun.star.sheet.FormulaMapGroupSpecialOffset import EXTERNAL, PUSH, SPACES
+from com.sun.star.task import XJob
+
+from .settings import FUNCTIONS, SERVICE
+
+_NAMES = "|".join(FUNCTIONS)
+# Excel puts a link to the add-in, as it was on another machine, before the name.
+_PREFIX = rf"(?:.*!|_xludf\.|{re.escape(SERVICE)}\.Functions\.)?"
+_OURS = re.compile(rf"{_PREFIX}({_NAMES})", re.IGNORECASE)
+_ANY_CALL = re.compile(rf"(?:{_NAMES}) *\(", re.IGNORECASE)
+_LONG_CALL = re.compile(rf"{re.escape(SERVICE)}\.Functions\.", re.IGNORECASE)
+
+
+class Relinker(unohelper.Base, XJob):  # type: ignore[misc]
+    """Calc runs this on the events that Jobs.xcu lists."""
+
+    def __init__(self, context: Any) -> None:
+        self._context = context
+
+    def execute(self, arguments: Any) -> None:
+        groups = {argument.Name: argument.Value for argument in arguments}
+        event = {item.Name: item.Value for item in groups["Environment"]}
+        document = event.get("Model")
+        if document and document.supportsService("com.sun.star.sheet.SpreadsheetDocument"):
+            relink(document, everything=event["EventName"] == "OnLoadFinished")
+
+
+def relink(document: Any, *, everything: bool) -> int:
+    """Mend every formula of ours, or just those with the long name. Return how many."""
+    wanted, count = _ANY_CALL if everything else _LONG_CALL, 0
+    mapper = document.createInstance("com.sun.star.sheet.FormulaOpCodeMapper")
+    special = [entry.Token.OpCode for entry in mapper.getAvailableMappings(ENGLISH, SPECIAL)]
+    opening = mapper.getMappings(("(",), ENGLISH)[0].OpCode
+
+    def mended(tokens: Any) -> tuple[Any, ...]:
+        result = list(tokens)
+        solid = [i for i, token in enumerate(tokens) if token.OpCode != special[SPACES]]
+        for index, following in zip(solid, solid[1:]):
+            token = tokens[index]
+            if tokens[following].OpCode == opening and token.OpCode != special[PUSH]:
+                match = _OURS.fullmatch(token.Data) if isinstance(token.Data, str) else None
+                if match:
+                    result[index] = FormulaToken(special[EXTERNAL], match.group(1).upper())
+        return tuple(result)
+
+    with unnoticed(document):
+        for owner in (document, *document.Sheets):
+            for name in owner.NamedRanges:
+                if wanted.search(name.Content):
+                    name.setTokens(mended(name.getTokens()))
+                    count += 1
+        for sheet in document.Sheets:
+            singles = []
+            for cells, is_array in _formulas(sheet, wanted):
+                if is_array:
+                    cells.setArrayTokens(mended(cells.getArrayTokens()))
+                else:
+                    place = cells.CellAddress
+                    singles.append((place.Column, place.Row, mended(cells.getTokens())))
+                count += 1
+            _set_all(sheet, singles)
+    return count
+
+
+def _set_all(sheet: Any, changes: list[tuple[int, int, Any]]) -> None:
+    """Change cells of a filled column in an order that keeps the work near linear.
+
+    Calc shares one formula down a column, and rebuilds the whole run whenever a cell in or
+    beside it changes. So runs are halved until they are gone, then joined again pair by pair.
+    Cell objects are not kept, since Calc tells every living one of every change.
+    """
+    ordered = sorted(changes, key=lambda change: (change[1] + 1) & -(change[1] + 1))
+    try:
+        for column, row, _ in reversed(ordered):
+            sheet.getCellByPosition(column, row).clearContents(CellFlags.FORMULA)
+    finally:
+        for column, row, tokens in ordered:
+            sheet.getCellByPosition(column, row).setTokens(tokens)
+
+
+def array_around(cell: Any) -> Any:
+    cursor = cell.Spreadsheet.createCursorByRange(cell)
+    cursor.collapseToCurrentArray()
+    return cursor
+
+
+@contextmanager
+def unnoticed(document: Any) -> Iterator[None]:
+    """Leave no trace in the undo list or the modified flag, and calculate once, at the end."""
+    modified, undo = document.isModified(), document.UndoManager
+    undo.lock()
+    document.addActionLock()
+    try:
+        yield
+    finally:
+        document.removeActionLock()
+        undo.unlock()
+        if not modified and document.isModified():
+            document.setModified(False)
+
+
+def _formulas(sheet: Any, wanted: re.Pattern[str]) -> Iterator[tuple[Any, bool]]:
+    """Each cell or whole array whose formula matches."""
+    arrays = set()
+    for area in sheet.queryContentCells(CellFlags.FORMULA):
+        for row, formulas in enumerate(area.getFormulaArray()):
+            for column, formula in enumerate(formulas):
+                if not wanted.search(formula):
+                    continue
+                cell = area.getCellByPosition(column, row)
+                if not formula.startswith("{"):
+                    yield cell, False
+                    continue
+                array = array_around(cell)
+                if array.AbsoluteName not in arrays:
+                    arrays.add(array.AbsoluteName)
+                    yield array, True

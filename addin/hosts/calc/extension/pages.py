@@ -1,0 +1,63 @@
+"""Put a page, as the worker lays it out, on a new sheet."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from com.sun.star.lang import Locale
+from com.sun.star.table.CellHoriJustify import LEFT, RIGHT
+
+from .links import relink
+
+_ENGLISH = Locale("en", "US", "")
+# Of a character, in Calc's hundredths of a millimetre.
+_CHARACTER_WIDTH = 215
+
+
+def add_page(document: Any, page: dict[str, Any]) -> None:
+    """One step in the undo list. If anything fails, the sheet is taken away again."""
+    sheets, name, modified = document.Sheets, page["name"], document.isModified()
+    document.UndoManager.enterUndoContext(f"Insert {name}")
+    document.addActionLock()
+    try:
+        sheets.insertNewByName(name, sheets.Count)
+        try:
+            _fill(document, sheets.getByName(name), page)
+        except Exception:
+            sheets.removeByName(name)
+            document.setModified(modified)
+            raise
+    finally:
+        document.removeActionLock()
+        document.UndoManager.leaveUndoContext()
+    relink(document, everything=False)
+    if document.CurrentController:
+        document.CurrentController.setActiveSheet(sheets.getByName(name))
+
+
+def _fill(document: Any, sheet: Any, page: dict[str, Any]) -> None:
+    for column, width in enumerate(page["widths"]):
+        sheet.Columns.getByIndex(column).Width = round(width * _CHARACTER_WIDTH)
+    for patch in page["patches"]:
+        top, left, rows = patch["top"], patch["left"], patch["rows"]
+        cells = sheet.getCellRangeByPosition(
+            left, top, left + len(rows[0]) - 1, top + len(rows) - 1
+        )
+        if patch["formulas"]:
+            cells.setFormulaArray([[text.replace(",", ";") for text in row] for row in rows])
+        else:
+            cells.setDataArray([["" if cell is None else cell for cell in row] for row in rows])
+        _style(document, cells, patch["style"], patch["number_format"])
+
+
+def _style(document: Any, cells: Any, style: dict[str, Any], number_format: str) -> None:
+    formats = document.NumberFormats
+    known = formats.queryKey(number_format, _ENGLISH, True)
+    cells.NumberFormat = known if known >= 0 else formats.addNew(number_format, _ENGLISH)
+    cells.HoriJustify = RIGHT if style["right"] else LEFT
+    cells.CharWeight = 150 if style["bold"] else 100
+    cells.CharColor = int(style["colour"][1:], 16)
+    if style["size"]:
+        cells.CharHeight = style["size"]
+    if style["fill"]:
+        cells.CellBackColor = int(style["fill"][1:], 16)

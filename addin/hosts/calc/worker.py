@@ -1,0 +1,70 @@
+"""The process that prices for Calc. It answers requests until its input closes."""
+
+import gc
+import os
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import asdict
+from datetime import date
+from typing import Any
+
+from addin.cells.errors import CellError
+from addin.cells.notation import EPOCH_1900
+from addin.formulas import function_named
+from addin.hosts.calc.extension.pipe import Pipe
+from addin.hosts.calls import call_from_cell
+from addin.hosts.help_page import open_help
+from addin.pages.template import term_sheet_template
+from pricing import PricingError
+
+Rows = list[list[Any]]
+
+
+def _call(
+    name: str, args: tuple[Any, ...], null_date: tuple[int, int, int] | None
+) -> tuple[Rows, Rows]:
+    """The rows, with 0 in place of each error; and the errors' places, codes and messages."""
+    # Calc hands over an empty single cell as 0, which these arguments cannot mean.
+    cells = [
+        None if arg == 0 and parameter.zero_is_empty else arg
+        for parameter, arg in zip(function_named(name).arguments, args, strict=False)
+    ]
+    rows, errors = call_from_cell(name, cells, date(*null_date) if null_date else EPOCH_1900), []
+    for row, line in enumerate(rows):
+        for column, cell in enumerate(line):
+            if type(cell) is float:
+                continue
+            if isinstance(cell, CellError):
+                errors.append([row, column, str(cell), cell.message])
+            line[column] = float(cell) if isinstance(cell, float) else str(cell)
+    return rows, errors
+
+
+_ANSWERS: dict[str, Callable[..., Any]] = {
+    "call": _call,
+    "template": lambda name, taken: asdict(term_sheet_template(name, taken)),
+    "help": open_help,
+}
+
+
+def serve() -> None:
+    # The pipe moves to descriptors of its own, so that a stray print cannot land in it.
+    pipe = Pipe(os.dup(0), os.dup(1))
+    os.dup2(2, 1)
+    if sys.platform == "win32":
+        import msvcrt
+
+        for descriptor in pipe.descriptors:
+            msvcrt.setmode(descriptor, os.O_BINARY)
+    # A large range would otherwise have the collector walk every imported module many times.
+    gc.freeze()
+    gc.set_threshold(100_000)
+    with suppress(EOFError, BrokenPipeError):
+        while True:
+            verb, *args = pipe.receive()
+            try:
+                answer = True, _ANSWERS[verb](*args)
+            except PricingError as error:
+                answer = False, str(error)
+            pipe.send(answer)

@@ -1,0 +1,35 @@
+"""The commands on Excel's ribbon and in Calc's menu."""
+
+from dataclasses import dataclass
+
+from addin.formulas import FORMULAS
+
+
+@dataclass(frozen=True)
+class Command:
+    name: str  # a verb, and after a colon what it applies to
+    label: str
+    help: str = ""
+    icon: str = ""  # one of Office's own
+    choices: tuple["Command", ...] = ()
+
+
+MENU = (
+    Command(
+        "insert",
+        "Insert term sheet",
+        "Add a sheet with the terms of a product and its live results.",
+        "TableInsert",
+        tuple(Command(f"insert:{formula.name}", formula.name) for formula in FORMULAS),
+    ),
+    Command(
+        "explain", "Explain this cell's error", "Say why the formula refused.", "ErrorChecking"
+    ),
+    Command(
+        "relink",
+        "Relink formulas",
+        "Tie the formulas of a workbook from elsewhere to this add-in.",
+        "Refresh",
+    ),
+    Command("help", "Help", "Open the formula reference.", "Help"),
+)

@@ -1,0 +1,1 @@
+"""Putting the add-in in place, taking it away, and checking it."""

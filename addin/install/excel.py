@@ -1,0 +1,154 @@
+"""The add-in in Excel's start-up folder, with the settings that xlwings reads."""
+
+import hashlib
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import suppress
+from importlib.metadata import version
+from pathlib import Path
+
+from addin.hosts.excel import package
+from addin.hosts.files.atomic import replacing
+from addin.install import excel_places, receipts
+from addin.install.errors import Finding, check
+from addin.install.excel_places import our_settings, places, read_settings, settings_bytes
+
+TITLE = "Excel"
+_AGAIN = "close Excel and run xlcredit install excel"
+_SECURITY = r"Microsoft\Office\16.0\Excel\Security"
+_ALL_MACROS_OFF = 4
+
+
+def is_present() -> bool:
+    if excel_places.system() == "darwin":
+        return Path("/Applications/Microsoft Excel.app").exists()
+    return excel_places.system() == "win32" and places().add_in.parents[1].exists()
+
+
+def build(folder: Path) -> list[Path]:
+    with replacing(folder / package.FILE_NAME) as draft:
+        package.build(draft)
+    _write(folder / excel_places.SETTINGS_NAME, settings_bytes(our_settings()))
+    return [folder / package.FILE_NAME, folder / excel_places.SETTINGS_NAME]
+
+
+def install() -> str:
+    where, before = places(), receipts.read("excel")
+    settings = settings_bytes(read_settings(where.settings) | our_settings())
+    # Another add-in may have put the script there, and then it is not ours to remove.
+    script = where.apple_script if where.apple_script and not where.apple_script.exists() else None
+    files = [where.add_in, *([script] if script else [])]
+    folders = {f for path in (*files, where.settings) for f in path.parents if not f.exists()}
+    facts = {
+        "files": sorted({*before.get("files", ()), *map(str, files)}),
+        "folders": sorted({*before.get("folders", ()), *map(str, folders)}),
+    }
+    # Recorded first, so that whatever an interrupted install leaves can be removed.
+    receipts.write("excel", **facts)
+    for folder in sorted(folders):
+        folder.mkdir(exist_ok=True)
+    with replacing(where.add_in) as draft:
+        package.build(draft)
+    _write(where.settings, settings)
+    if script:
+        _write(script, package.xlwings_file(script.name).read_bytes())
+    receipts.write("excel", **facts, fingerprint=_fingerprint())
+    gives = "the ribbon" if where.apple_script else "the formulas and the ribbon"
+    return f"Installed {where.add_in}. Restart Excel to get {gives}."
+
+
+def uninstall() -> str:
+    receipt = receipts.read("excel")
+    if not receipt:
+        return "Nothing was installed in Excel."
+    for name in receipt["files"]:
+        Path(name).unlink(missing_ok=True)
+    settings = places().settings
+    users_own = {k: v for k, v in read_settings(settings).items() if k not in our_settings()}
+    if users_own:
+        _write(settings, settings_bytes(users_own))
+    else:
+        settings.unlink(missing_ok=True)
+    receipts.forget("excel")
+    for name in sorted(receipt["folders"], reverse=True):
+        with suppress(OSError):  # something else has been put in it since
+            Path(name).rmdir()
+    return "Removed from Excel."
+
+
+def findings() -> Iterator[Finding]:
+    where = places()
+    if not where.add_in.exists():
+        yield Finding(f"{where.add_in} is missing", _AGAIN)
+        return
+    yield check(
+        receipts.read("excel").get("fingerprint") == _fingerprint(),
+        "the add-in was built from this xlcredit and this xlwings",
+        "the add-in was built from another xlcredit or xlwings",
+        _AGAIN,
+    )
+    settings = read_settings(where.settings)
+    python = settings.get(excel_places.interpreter_key(), "")
+    yield check(
+        python == sys.executable,
+        "it uses this Python",
+        f"its interpreter is {python or 'not set'}, not this Python",
+        _AGAIN,
+    )
+    yield check(
+        settings.get("ADD_WORKBOOK_TO_PYTHONPATH", "").lower() == "false",
+        "workbooks on OneDrive need no settings",
+        "ADD_WORKBOOK_TO_PYTHONPATH is on, which fails for workbooks on OneDrive",
+        _AGAIN,
+    )
+    if where.apple_script:
+        script = where.apple_script
+        yield check(script.exists(), "xlwings's script is in place", f"{script} is missing", _AGAIN)
+    else:
+        yield from _windows_findings(Path(python or sys.executable))
+
+
+def _windows_findings(python: Path) -> Iterator[Finding]:
+    dll = f"xlwings64-{version('xlwings')}.dll"
+    yield check(
+        any((folder / dll).exists() for folder in list(python.parents)[:2]),
+        f"{dll} is beside the interpreter",
+        f"{dll} is not beside the interpreter",
+        "run pip install --force-reinstall xlwings in a virtual environment, then " + _AGAIN,
+    )
+    packages = Path(os.environ.get("LOCALAPPDATA", ""), "Packages")
+    if any(packages.glob("Microsoft.Office.Desktop_*")):
+        yield Finding(
+            "Excel is from the Microsoft Store, where xlwings cannot start Python",
+            "install Office from office.com instead",
+        )
+    yield check(
+        _security("VBAWarnings") != _ALL_MACROS_OFF and not _security("DisableAllAddins"),
+        "Excel's Trust Center allows macros and add-ins",
+        "Excel's Trust Center blocks macros or add-ins",
+        "allow them under File, Options, Trust Center, or ask your administrator",
+    )
+
+
+def _security(name: str) -> object:
+    if sys.platform == "win32":
+        import winreg
+
+        for root in (r"Software\Policies", "Software"):
+            with (
+                suppress(OSError),
+                winreg.OpenKey(winreg.HKEY_CURRENT_USER, rf"{root}\{_SECURITY}") as key,
+            ):
+                return winreg.QueryValueEx(key, name)[0]
+    return None
+
+
+def _fingerprint() -> str:
+    parts = package.modules(), package.ribbon(), version("xlwings")
+    return hashlib.sha256(repr(parts).encode()).hexdigest()
+
+
+def _write(path: Path, data: bytes) -> None:
+    with replacing(path) as draft:
+        draft.write_bytes(data)

@@ -1,0 +1,1 @@
+"""New sheets, described so that any host can write them."""

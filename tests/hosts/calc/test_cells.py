@@ -1,0 +1,95 @@
+"""Formulas in the cells of a real Calc."""
+
+import os
+import signal
+
+import pytest
+
+from addin import evaluate
+from addin.formulas import FORMULAS, FUNCTIONS
+from addin.formulas.reference import example_call
+from tests.terms import OPTION, bond, call, note
+
+TAIL = "100;90;0.1;0;0.25"
+
+
+@pytest.fixture
+def sheet(calc):
+    calc.load()
+    return calc
+
+
+def result(sheet, formula):
+    sheet.type_in("Z1", formula)
+    return sheet.values("Z1")[0][0]
+
+
+@pytest.mark.parametrize("function", FUNCTIONS, ids=lambda function: function.name)
+def test_every_function_and_its_wizard_help(sheet, function):
+    assert result(sheet, example_call(function)) == evaluate(function.name, **function.example)
+    assert sheet.typed("Z1").startswith(f"={function.name}(")
+    assert sheet.wizard(function.name) == [
+        function.summary,
+        [[p.name, p.help] for p in function.arguments],
+    ]
+
+
+def test_ranges_array_results_and_a_changed_input(sheet):
+    sheet.put("A1:C3", [[None, 0.2, 30], [45, None, None], [55, None, None]])
+    sheet.array_formula("B2:C3", f"=VULN_CALL_VDB(A2:A3;40;3;0.05;B1:C1;{TAIL})")
+    assert sheet.values("B2:C3") == call(spot=[[45], [55]], vol=[0.2, 30])
+    assert sheet.click("explain", "C3") == "vol is 30, which is 3000%; type 30% or 0.3"
+    assert sheet.click("explain", "B3") == "This cell has no error."
+    sheet.put("C1", [[0.3]])
+    assert sheet.values("B2:C3") == call(spot=[[45], [55]], vol=[0.2, 0.3])
+    sheet.array_formula("E1:F3", f'=VULN_CALL_VDB(50;40;3;0.05;0.3;{TAIL};"all")')
+    assert sheet.values("E1:F3") == call("all")[:3]
+
+
+@pytest.mark.parametrize("null_date", [(30, 12, 1899), (1, 1, 1904)])
+def test_dates_in_either_system(sheet, null_date):
+    sheet.run(
+        f"setattr(documents[-1], 'NullDate', uno.createUnoStruct('com.sun.star.util.Date', *{null_date}))"
+    )
+    sheet.type_in("A1", "=DATE(2029;6;15)")
+    sheet.put("B1", [[101]])
+    terms = "DATE(2026;1;16);DATE(2035;6;15);0.06;2;A1:B1;0.04;0.3;0.05;0.1;0.02;0.25;0.03;0.12;0.6"
+    expected = bond(valuation_date="2026-01-16", maturity="2035-06-15", calls="2029-06-15 @ 101")
+    assert result(sheet, f"=CALLABLE_BOND_FD({terms})") == expected
+    assert result(sheet, f'=INDEX(CALLABLE_BOND_FD({terms};;"cashflows");2;1)-DATE(2026;6;15)') == 0
+
+
+def test_blanks(sheet):
+    terms = "0;0;0.25;137;123.3;A1;0.053;0.00943;0.5338;0.2;1"
+    assert result(sheet, f"=RANGE_ACCRUAL({terms};A1;A1;A1:A5;A1)") == note(upper=None)
+    assert result(sheet, f"=VULN_CALL_VDB(A1;40;3;0.05;0.3;{TAIL})") == "#NUM!"
+    assert result(sheet, f"=VULN_CALL_VDB(50;40;3;0.05;;{TAIL})") == "#VALUE!"
+    assert result(sheet, f"=VULN_CALL_VDB(50;40;3;0.05;A1:A1;{TAIL})") == "#VALUE!"
+    sheet.put("A1:B11", [["formula", "VULN_CALL_VDB"], *(OPTION | {"vol": None}).items()])
+    assert result(sheet, '=TERM_SHEET(A1:B11;"check")').startswith("vol is missing or empty")
+
+
+def test_errors_are_real(sheet):
+    for vol, error in (("30", "#NUM!"), ('"x"', "#VALUE!"), ("1/0", "#DIV/0!"), ("NA()", "#N/A")):
+        formula = f"VULN_CALL_VDB(50;40;3;0.05;{vol};{TAIL})"
+        assert result(sheet, f"={formula}") == result(sheet, f"=SUM({formula})") == error
+        assert result(sheet, f'=IFERROR({formula};"caught")') == "caught"
+
+
+def test_a_dead_worker_is_started_again(sheet):
+    formula = example_call(FORMULAS[0])
+    result(sheet, formula)
+    (worker,) = sheet.processes("calc.worker")
+    os.kill(worker, signal.SIGKILL)
+    assert result(sheet, f"{formula}+0") == call()
+    assert len(sheet.processes("calc.worker")) == 1
+
+
+@pytest.mark.parametrize("formula", FORMULAS, ids=lambda formula: formula.name)
+def test_an_inserted_term_sheet_prices(sheet, formula):
+    assert sheet.click(f"insert:{formula.name}") == sheet.click(f"insert:{formula.name}") == ""
+    sheet.undo()
+    _, rows = sheet.everything().values()
+    results = {row[5]: row[6] for row in rows}
+    assert results["check"] == "OK"
+    assert results[formula.measures[0].name] == evaluate(formula.name, **formula.example)

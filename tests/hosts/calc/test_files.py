@@ -1,0 +1,120 @@
+"""Workbooks from other tools in a real Calc, and back out of it."""
+
+import re
+import zipfile
+from pathlib import Path
+
+import openpyxl
+import pytest
+import xlsxwriter
+
+from addin.hosts.files.priced import price_file
+from tests.terms import call
+
+WORKBOOKS = Path(__file__).parents[3] / "workbooks"
+TERMS = "40,3,0.05,0.3,100,90,0.1,0,0.25"
+
+
+def formulas(path):
+    return {
+        (sheet.title, cell.coordinate): (
+            getattr(cell.value, "text", cell.value),
+            getattr(cell.value, "ref", None),
+        )
+        for sheet in openpyxl.load_workbook(path)
+        for row in sheet.rows
+        for cell in row
+        if cell.data_type == "f"
+    }
+
+
+def without_stored_values(source, target):
+    with zipfile.ZipFile(source) as old, zipfile.ZipFile(target, "w") as new:
+        for name in old.namelist():
+            new.writestr(name, re.sub(rb"</f><v>[^<]*</v>", b"</f>", old.read(name)))
+    return target
+
+
+def test_term_sheets_recalculate_to_what_the_command_prints(calc, tmp_path):
+    source = WORKBOOKS / "term_sheets.xlsx"
+    calc.load(without_stored_values(source, tmp_path / "bare.xlsx"))
+    assert not calc.is_modified()
+    *sheets, table = calc.everything().values()
+    shown = [rows[4][6] for rows in sheets] + [row[1] for row in table[4:]]
+    assert shown == pytest.approx(
+        [t.results[0] for t in price_file(source, ["price"]).trades], rel=1e-12
+    )
+    assert not [
+        c for rows in sheets for row in rows for c in row if str(c).startswith(("#", "Err"))
+    ]
+
+
+def test_the_self_test_passes(calc):
+    calc.load(WORKBOOKS / "self_test.xlsx")
+    (rows,) = calc.everything().values()
+    assert {row[1]: row[4] for row in rows if row[4] not in ("", "Verdict", "PASS")} == {}
+    assert rows[3][4] == "PASS"
+
+
+@pytest.mark.parametrize("how", ["store", "storeAsURL", "storeToURL"])
+def test_saving_keeps_the_formula_text(calc, tmp_path, how):
+    source = without_stored_values(WORKBOOKS / "term_sheets.xlsx", tmp_path / "in.xlsx")
+    expected, target = formulas(source), source if how == "store" else tmp_path / "out.xlsx"
+    calc.load(source)
+    typed = f'=VULN_CALL_VDB(50,{TERMS})&"org.xlcredit.Functions.TERM_SHEET("'
+    calc.type_in("A40", typed)
+    calc.save(how, *[target] * (how != "store"))
+    assert formulas(target) == expected | {("Vulnerable call", "A40"): (typed, None)}
+    stored = openpyxl.load_workbook(target, data_only=True).worksheets[0]["G5"].value
+    assert stored == pytest.approx(12.97729777666, abs=1e-8)
+
+
+def test_a_failed_save_harms_neither_the_file_nor_the_document(calc, tmp_path):
+    source = without_stored_values(WORKBOOKS / "term_sheets.xlsx", tmp_path / "in.xlsx")
+    before = source.read_bytes()
+    calc.load(source)
+    calc.type_in("A40", f"=VULN_CALL_VDB(50,{TERMS})")
+    with pytest.raises(RuntimeError):
+        calc.save("storeAsURL", source / "not a folder.xlsx")
+    assert (source.read_bytes(), calc.values("A40")) == (before, [[call()]])
+
+
+@pytest.fixture
+def awkward(tmp_path):
+    """Links from another machine, a defined name, filled cells and a protected sheet."""
+    with xlsxwriter.Workbook(tmp_path / "awkward.xlsx") as book:
+        book.define_name("priced", f"=VULN_CALL_VDB(50,{TERMS})")
+        for sheet in (book.add_worksheet("Open"), book.add_worksheet("Locked")):
+            for row, link in enumerate(["", "", "", "[1]!", "_xludf."]):
+                sheet.write_formula(row, 0, f"={link}VULN_CALL_VDB(B{row + 1},{TERMS})", None, 7)
+                sheet.write(row, 1, 50)
+            sheet.write_formula("A6", "=priced", None, 7)
+            sheet.write_array_formula("A7:A8", f"{{=VULN_CALL_VDB(B1:B2,{TERMS})}}", None, 7)
+        sheet.protect("secret")
+    return tmp_path / "awkward.xlsx"
+
+
+@pytest.mark.parametrize("read_only", [False, True])
+def test_awkward_workbooks_recalculate(calc, awkward, read_only):
+    calc.load(awkward, ReadOnly=read_only)
+    for sheet in ("Open", "Locked"):
+        assert calc.values(f"{sheet}!A1:A8") == [[pytest.approx(call(), rel=1e-14)]] * 8, sheet
+    assert calc.run("[sheet.isProtected() for sheet in documents[-1].Sheets]") == [False, True]
+
+
+@pytest.mark.parametrize(
+    ("name", "kind"), [("out.xlsx", "Calc MS Excel 2007 XML"), ("out.ods", "calc8")]
+)
+def test_what_calc_saves_opens_live_again(calc, awkward, name, kind):
+    calc.load(awkward)
+    calc.save("storeAsURL", awkward.with_name(name), kind)
+    calc.close()
+    calc.load(awkward.with_name(name))
+    calc.put("B1:B5", [[55]] * 5)
+    assert calc.values("A1:A8") == [
+        [pytest.approx(call(spot=s), rel=1e-14)] for s in [55] * 5 + [50, 55, 55]
+    ]
+    if name.endswith("xlsx"):
+        saved = openpyxl.load_workbook(awkward.with_name(name))
+        assert saved.defined_names["priced"].value == f"VULN_CALL_VDB(50,{TERMS})"
+        assert saved["Open"]["A4"].value == f"=VULN_CALL_VDB(B4,{TERMS})"
