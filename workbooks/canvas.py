@@ -14,6 +14,8 @@ from addin.formulas.reference import literal
 
 NAVY = "#1F3864"
 DATE, PERCENT, MONEY, FIGURE = "yyyy-mm-dd", "0.00%", "#,##0.00", "#,##0.0000"
+# In place of a number format, for text that should run on over the cells to its right.
+MESSAGE = "message"
 STYLES: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 15, "font_color": NAVY},
     "note": {"italic": True, "font_color": "#595959"},
@@ -60,6 +62,7 @@ class Canvas:
         self.sheet.fit_to_pages(1, 0)
         for column, width in enumerate([2, *widths]):
             self.sheet.set_column(column, column, width)
+        self.sheet.set_row(0, 24)
         self.put(0, 1, title, "title")
         self.put(1, 1, note, "note")
 
@@ -104,6 +107,8 @@ class Canvas:
         return area
 
     def format(self, style: str, number: str = "General", **more: Any) -> Any:
+        if number == MESSAGE:
+            number, more = "General", {"align": "left"}
         properties = {**STYLES[style], "num_format": number, **more}
         if (key := repr(properties)) not in self._formats:
             self._formats[key] = self.book.add_format(properties)

@@ -62,7 +62,7 @@ def _host_checks(canvas: Canvas) -> list[tuple[str, str, Any]]:
             price(50),
         ),
         ("An empty optional cell", call(more=f",{empty}"), price(50)),
-        ("30 for 30% is #NUM!, error type 6", f"ERROR.TYPE({call(vol=30)})", 6),
-        ("Text for a number is #VALUE!, error type 3", f"""ERROR.TYPE({call('"x"')})""", 3),
+        ("30 for 30% is #NUM!, error type 6", f"ERROR.TYPE(SUM({call(vol=30)}))", 6),
+        ("Text for a number is #VALUE!, error type 3", f"""ERROR.TYPE(SUM({call('"x"')}))""", 3),
         ("#N/A stays #N/A, error type 7", f"ERROR.TYPE({call('NA()')})", 7),
     ]

@@ -60,7 +60,7 @@ def findings() -> Iterator[Finding]:
         _AGAIN,
     )
     yield _worker_finding(receipt.get("worker") or package.worker_command())
-    program = Path(_unopkg() or "").resolve().parent
+    program = Path(shutil.which("soffice") or _unopkg() or "").resolve().parent
     yield check(
         any(
             any(place.glob("*pythonloader*")) for place in (program, program.parent / "Frameworks")

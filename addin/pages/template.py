@@ -60,9 +60,12 @@ def _add_input(page: Page, row: int, parameter: Parameter, example: Any) -> int:
 def _add_results(page: Page, formula: Formula, terms: str) -> None:
     """The measures that the example has; one that needs a further input would show an error."""
     table = result_rows(formula.name, (), {**formula.example, "measure": "all"})
-    names = [*(name for name, _ in table), CHECK]
+    names = [name for name, _ in table]
     calls = [[f"=TERM_SHEET({terms},F{row})"] for row in range(_TOP + 2, _TOP + 2 + len(names))]
     page.patches += [
+        # Above the rest, where a long message has room.
+        Patch(_TOP - 1, _LABELS, [[CHECK]], LABEL),
+        Patch(_TOP - 1, _LABELS + 1, [[f"=TERM_SHEET({terms},B{_TOP})"]], LABEL, formulas=True),
         Patch(_TOP, _RESULTS, [["Results", None]], HEADING),
         Patch(_TOP + 1, _RESULTS, [[name] for name in names], LABEL),
         Patch(_TOP + 1, _RESULTS + 1, calls, RESULT, "#,##0.0000", formulas=True),

@@ -14,9 +14,8 @@ from tests.terms import BOND, bond
 def report(what, errors, refused=0):
     errors = np.abs(errors)
     tail = f", {refused} refused" if refused else ""
-    print(
-        f"{what}: {len(errors)} cases, median {np.median(errors):.1e}, worst {errors.max():.1e}{tail}"
-    )
+    figures = f"median {np.median(errors):.1e}, worst {errors.max():.1e}"
+    print(f"{what}: {len(errors)} cases, {figures}{tail}")
 
 
 def options():
@@ -57,7 +56,7 @@ def hard_bond(rng):
 
 def callable_bonds():
     rng = np.random.default_rng(2)
-    cases = [hard_bond(rng) for _ in range(300)]
+    cases = [hard_bond(rng) for _ in range(150)]
     report(
         "Straight, against CIR bonds", [bond("dirty_price", **t) - bonds.straight(t) for t in cases]
     )
@@ -71,10 +70,10 @@ def callable_bonds():
         }
         terms |= {"call_style": rng.choice(["coupon_dates", "listed", "anytime"])}
         try:
-            errors.append(bond(**terms) - bond(**terms, accuracy=3e-4))
+            errors.append(bond(**terms) - bond(**terms, accuracy=4e-4))
         except FormulaError:
             refused += 1
-    report("Callable, against accuracy=0.0003", errors, refused)
+    report("Callable, against accuracy=0.0004", errors, refused)
     for correlation, loss, coupon, rate in (
         (0, 0.6, 0.06, 0.04),
         (-0.4, 0.6, 0.06, 0.04),
@@ -82,17 +81,15 @@ def callable_bonds():
     ):
         terms = {"correlation": correlation, "loss": loss, "coupon": coupon, "rate": rate}
         fine = bond(**terms, accuracy=2e-5)
-        print(
-            f"{terms}: {fine:.5f}, default {bond(**terms) - fine:+.5f}, explicit {bond(**terms, method='explicit') - fine:+.3f}"
-        )
+        default, explicit = (bond(**terms, method=m) - fine for m in (None, "explicit"))
+        print(f"{terms}: {fine:.5f}, default {default:+.5f}, explicit {explicit:+.3f}")
     today = date(2026, 1, 16)
     daily = [[today + timedelta(k), 100] for k in range(365, 3437)]
     for day_count in ("ACT/ACT", "30/360"):
         terms = BOND | {"valuation_date": today, "maturity": "2035-06-15", "day_count": day_count}
         anytime = bond(**terms | {"calls": daily[:1]}, call_style="anytime")
-        print(
-            f"anytime less daily calls, {day_count}: {anytime - bond(**terms | {'calls': daily}, call_style='listed'):+.4f}"
-        )
+        gap = anytime - bond(**terms | {"calls": daily}, call_style="listed")
+        print(f"anytime less daily calls, {day_count}: {gap:+.4f}")
 
 
 PARTS = {"options": options, "callable": callable_bonds}

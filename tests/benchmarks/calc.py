@@ -23,9 +23,7 @@ def report(what, calc, target):
     python, cells = map(
         min, zip(*[(in_python(), calc.recalculate()) for _ in range(ROUNDS)], strict=True)
     )
-    print(
-        f"{what}: {cells:.3f} s against {python:.3f} s, ratio {cells / python:.3f} (target {target})"
-    )
+    print(f"{what}: {cells:.3f} s / {python:.3f} s = {cells / python:.3f} (target {target})")
 
 
 def main():

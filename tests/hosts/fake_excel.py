@@ -17,7 +17,7 @@ class Range(base_classes.Range):
     column = property(lambda self: self._first[1])
     shape = property(lambda self: (self._last[0] - self.row + 1, self._last[1] - self.column + 1))
     font = property(lambda self: SimpleNamespace())
-    api = None
+    api = True  # xlwings writes nothing to a range without one
 
     def __call__(self, row, column=1):
         place = self.row + row - 1, self.column + column - 1
@@ -64,7 +64,7 @@ class Sheets(list):
 def calling_book():
     """Yield the workbook that `xlwings.Book.caller()` then gives."""
     engine = SimpleNamespace(name="memory", type="desktop", prepare_xl_data_element=lambda x, _: x)
-    book = SimpleNamespace(name="Book1", app=SimpleNamespace(engine=engine), fails_on=None)
+    book = SimpleNamespace(name="Book1", app=SimpleNamespace(engine=engine, pid=0), fails_on=None)
     book.sheets = Sheets([Sheet(book, "Sheet1")])
     xlwings.engines.add(xlwings.Engine(impl=engine))
     active, xlwings.engines.active = xlwings.engines.active, xlwings.engines["memory"]

@@ -17,7 +17,8 @@ from addin.hosts.excel import package
 from tests.hosts.windows import com_error
 from tests.terms import bond, call, note
 
-RESERVED_WORDS = """and any as boolean byref byte byval call case const currency date debug decimal declare
+RESERVED_WORDS = """
+and any as boolean byref byte byval call case const currency date debug decimal declare
 dim do double each else elseif empty end enum eqv erase event exit false for friend function get
 global gosub goto if imp implements in input integer is len let like long loop lset me mod new next
 not nothing null on open option optional or paramarray preserve print private property public put
@@ -189,6 +190,31 @@ def test_ribbon_commands(excel):
         "Relinked 1 formulas.",
     ]
     assert excel.sheet(1).formula("A2") == "=TERM_SHEET(B1:C2)"
+
+
+# The interpreter's own cells cannot call a function written in VBA.
+CELL = f"""
+Public Row As Long, Column As Long, HasArray As Boolean
+Public Property Get Value()
+    Value = CVErr(2036)
+End Property
+Public Sub Calculate()
+    Dim result
+    result = VULN_CALL_VDB(50, 40, 3, 0.05, 30, {TAIL})
+End Sub
+"""
+
+
+def test_explaining_a_cell(excel):
+    excel.add_module(CELL, name="FailingCell", kind="class")
+    excel.add_module(
+        "Function Fresh()\n    Set Fresh = New FailingCell\nEnd Function", name="Cells1"
+    )
+    value(excel, f'VULN_CALL_VDB("x", 40, 3, 0.05, 0.3, {TAIL})')
+    message = excel.interpreter.run(
+        "Explanation", [excel.interpreter.run("Fresh")], module="XlcreditRibbon"
+    )
+    assert message == "vol is 30, which is 3000%; type 30% or 0.3"
 
 
 def test_the_file_holds_our_modules_and_a_ribbon_that_reaches_them(xlam, sources):

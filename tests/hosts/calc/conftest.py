@@ -4,6 +4,8 @@ import pytest
 
 from tests.hosts.calc import office
 
+collect_ignore = ["driver.py"]
+
 
 @pytest.fixture(scope="session")
 def _needs_calc():

@@ -48,9 +48,8 @@ def test_ranges_array_results_and_a_changed_input(sheet):
 
 @pytest.mark.parametrize("null_date", [(30, 12, 1899), (1, 1, 1904)])
 def test_dates_in_either_system(sheet, null_date):
-    sheet.run(
-        f"setattr(documents[-1], 'NullDate', uno.createUnoStruct('com.sun.star.util.Date', *{null_date}))"
-    )
+    epoch = f"uno.createUnoStruct('com.sun.star.util.Date', *{null_date})"
+    sheet.run(f"setattr(documents[-1], 'NullDate', {epoch})")
     sheet.type_in("A1", "=DATE(2029;6;15)")
     sheet.put("B1", [[101]])
     terms = "DATE(2026;1;16);DATE(2035;6;15);0.06;2;A1:B1;0.04;0.3;0.05;0.1;0.02;0.25;0.03;0.12;0.6"
@@ -91,5 +90,5 @@ def test_an_inserted_term_sheet_prices(sheet, formula):
     sheet.undo()
     _, rows = sheet.everything().values()
     results = {row[5]: row[6] for row in rows}
-    assert results["check"] == "OK"
+    assert rows[2][1:3] == ["check", "OK"]
     assert results[formula.measures[0].name] == evaluate(formula.name, **formula.example)

@@ -7,6 +7,8 @@ from pathlib import Path
 import openpyxl
 import pytest
 import xlsxwriter
+from openpyxl.packaging.relationship import Relationship
+from openpyxl.workbook.external_link import external
 
 from addin.hosts.files.priced import price_file
 from tests.terms import call
@@ -118,3 +120,19 @@ def test_what_calc_saves_opens_live_again(calc, awkward, name, kind):
         saved = openpyxl.load_workbook(awkward.with_name(name))
         assert saved.defined_names["priced"].value == f"VULN_CALL_VDB(50,{TERMS})"
         assert saved["Open"]["A4"].value == f"=VULN_CALL_VDB(B4,{TERMS})"
+
+
+def test_a_link_to_the_add_in_as_excel_stores_it(calc, tmp_path):
+    names = [external.ExternalDefinedName(name="VULN_CALL_VDB")]
+    link = external.ExternalLink(externalBook=external.ExternalBook(definedNames=names, id="rId1"))
+    target = "file:///C:/XLSTART/xlcredit.xlam"
+    link.file_link = Relationship(
+        type="externalLinkPath", Target=target, TargetMode="External", Id="rId1"
+    )
+    book = openpyxl.Workbook()
+    book._external_links.append(link)
+    book.active["A1"] = f"=1+[1]!VULN_CALL_VDB(50,{TERMS})"
+    book.save(tmp_path / "linked.xlsx")
+    calc.load(tmp_path / "linked.xlsx")
+    assert calc.values("A1") == [[1 + call()]]
+    assert calc.typed("A1") == f"=1+VULN_CALL_VDB(50,{TERMS})"

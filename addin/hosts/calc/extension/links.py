@@ -14,7 +14,7 @@ from contextlib import contextmanager
 from typing import Any
 
 import unohelper
-from com.sun.star.sheet import CellFlags, FormulaToken
+from com.sun.star.sheet import CellFlags, ExternalReference, FormulaToken
 from com.sun.star.sheet.FormulaLanguage import ENGLISH
 from com.sun.star.sheet.FormulaMapGroup import SPECIAL
 from com.sun.star.sheet.FormulaMapGroupSpecialOffset import EXTERNAL, PUSH, SPACES
@@ -47,21 +47,7 @@ class Relinker(unohelper.Base, XJob):  # type: ignore[misc]
 def relink(document: Any, *, everything: bool) -> int:
     """Mend every formula of ours, or just those with the long name. Return how many."""
     wanted, count = _ANY_CALL if everything else _LONG_CALL, 0
-    mapper = document.createInstance("com.sun.star.sheet.FormulaOpCodeMapper")
-    special = [entry.Token.OpCode for entry in mapper.getAvailableMappings(ENGLISH, SPECIAL)]
-    opening = mapper.getMappings(("(",), ENGLISH)[0].OpCode
-
-    def mended(tokens: Any) -> tuple[Any, ...]:
-        result = list(tokens)
-        solid = [i for i, token in enumerate(tokens) if token.OpCode != special[SPACES]]
-        for index, following in zip(solid, solid[1:]):
-            token = tokens[index]
-            if tokens[following].OpCode == opening and token.OpCode != special[PUSH]:
-                match = _OURS.fullmatch(token.Data) if isinstance(token.Data, str) else None
-                if match:
-                    result[index] = FormulaToken(special[EXTERNAL], match.group(1).upper())
-        return tuple(result)
-
+    mended = _Mender(document).mended
     with unnoticed(document):
         for owner in (document, *document.Sheets):
             for name in owner.NamedRanges:
@@ -79,6 +65,39 @@ def relink(document: Any, *, everything: bool) -> int:
                 count += 1
             _set_all(sheet, singles)
     return count
+
+
+class _Mender:
+    def __init__(self, document: Any) -> None:
+        mapper = document.createInstance("com.sun.star.sheet.FormulaOpCodeMapper")
+        special = [entry.Token.OpCode for entry in mapper.getAvailableMappings(ENGLISH, SPECIAL)]
+        self._value, self._add_in, self._space = special[PUSH], special[EXTERNAL], special[SPACES]
+        marks = [token.OpCode for token in mapper.getMappings(("(", "[", "]", "!"), ENGLISH)]
+        self._opening = marks[0]
+        # What Calc sometimes makes of the link in [1]!NAME.
+        self._link = [marks[1], self._value, marks[2], marks[3]]
+
+    def mended(self, tokens: Any) -> tuple[Any, ...]:
+        result: list[Any] = []
+        codes = [token.OpCode for token in tokens]
+        for index, token in enumerate(tokens):
+            name = self._our_name(token)
+            following = (code for code in codes[index + 1 :] if code != self._space) if name else ()
+            if next(iter(following), None) != self._opening:
+                result.append(token)
+                continue
+            if codes[:index][-len(self._link) :] == self._link:
+                del result[-len(self._link) :]
+            result.append(FormulaToken(self._add_in, name))
+        return tuple(result)
+
+    def _our_name(self, token: Any) -> str:
+        # A value is text of the user's, unless it refers to a name in a linked workbook.
+        text = token.Data
+        if token.OpCode == self._value:
+            text = text.Reference if isinstance(text, ExternalReference) else None
+        match = _OURS.fullmatch(text) if isinstance(text, str) else None
+        return match.group(1).upper() if match else ""
 
 
 def _set_all(sheet: Any, changes: list[tuple[int, int, Any]]) -> None:

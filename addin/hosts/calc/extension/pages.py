@@ -51,9 +51,10 @@ def _fill(document: Any, sheet: Any, page: dict[str, Any]) -> None:
 
 
 def _style(document: Any, cells: Any, style: dict[str, Any], number_format: str) -> None:
-    formats = document.NumberFormats
-    known = formats.queryKey(number_format, _ENGLISH, True)
-    cells.NumberFormat = known if known >= 0 else formats.addNew(number_format, _ENGLISH)
+    if number_format != "General":
+        # Converted, so that the figures show with the user's own decimal mark.
+        formats = document.NumberFormats
+        cells.NumberFormat = formats.addNewConverted(number_format, _ENGLISH, Locale())
     cells.HoriJustify = RIGHT if style["right"] else LEFT
     cells.CharWeight = 150 if style["bold"] else 100
     cells.CharColor = int(style["colour"][1:], 16)

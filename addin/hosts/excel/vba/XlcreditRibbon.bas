@@ -24,7 +24,7 @@ Private Function Explanation(ByVal cell As Object) As String
     Set Reasons = New Collection
     Explanation = "No xlcredit formula gave this error. It comes from a cell that this one " & _
         "refers to, or from the rest of its formula."
-    If cell.Value = CVErr(2029) Then Explanation = "Excel does not know a name in this " & _
+    If CStr(cell.Value) = CStr(CVErr(2029)) Then Explanation = "Excel does not know a name in this " & _
         "formula. Try Relink formulas."
     ' Older versions have no spills, and a reason may be absent.
     On Error Resume Next
