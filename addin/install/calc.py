@@ -43,6 +43,9 @@ def uninstall() -> str:
     registered = is_present() and _is_registered()
     if registered:
         _run("remove", SERVICE)
+        # Asking again also makes unopkg delete the files that it has only marked as removed.
+        if _is_registered():
+            raise InstallError("the extension is still registered; close LibreOffice and try again")
     receipts.forget("calc")
     return f"Removed from {TITLE}." if registered else f"Nothing was installed in {TITLE}."
 
