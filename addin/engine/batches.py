@@ -17,6 +17,7 @@ from pricing import PricingError, TermsError
 Column = list[Any]
 
 _KEPT_VALUATIONS = 2048
+_WHO_GIVES = "change the method, or ask for all to list its measures"
 
 
 class Trade(NamedTuple):
@@ -25,7 +26,7 @@ class Trade(NamedTuple):
 
 
 def valuation(formula: Formula, terms: Terms) -> Any:
-    if formula.vectorised:
+    if formula.takes_arrays(terms):
         return formula.value(terms)
     return _kept_valuation(formula, tuple(sorted(terms.items())))
 
@@ -52,7 +53,9 @@ def measure_trades(trades: Sequence[Trade | CellError], measures: Sequence[Cell]
     for indices in groups.values():
         members: list[Any] = [trades[index] for index in indices]
         formula, terms = members[0].formula, dict(members[0].terms)
-        for name in formula.array_inputs if len(members) > 1 else ():
+        for name in (
+            formula.array_inputs if len(members) > 1 and formula.takes_arrays(terms) else ()
+        ):
             if terms[name] is not None:
                 terms[name] = np.array([member.terms[name] for member in members])
         results = measure_batch(formula, terms, len(members), measures)
@@ -83,7 +86,7 @@ def measure_batch(
 
 def _what_must_match(trade: Trade) -> Any:
     formula, terms = trade
-    arrays = formula.array_inputs
+    arrays = formula.array_inputs if formula.takes_arrays(terms) else ()
     return formula, *(terms[n] is None if n in arrays else terms[n] for n in formula.inputs)
 
 
@@ -121,7 +124,11 @@ def _read(formula: Formula, valued: Any, cell: Cell, count: int) -> Column:
     measure = measure_named(formula, cell)
     if measure.columns:
         raise TermsError(f"measure is {measure.name}, a table; ask for it alone, for one trade")
-    values = getattr(valued, measure.name)
+    values = getattr(valued, measure.name, None)
+    if values is None:
+        raise TermsError(
+            f"measure is {measure.name}, which this method does not give; {_WHO_GIVES}"
+        )
     # Adding 0.0 turns a negative zero, which a sheet would show, into a plain one.
     if isinstance(values, np.ndarray) and values.ndim:
         column, finite = (values + 0.0).tolist(), bool(np.isfinite(values).all())

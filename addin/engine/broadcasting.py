@@ -17,6 +17,8 @@ from addin.formulas.declaration import Formula, Label
 from pricing import OutOfRangeError, PricingError, TermsError
 from pricing.numerics.arrays import Array
 
+_MOST_SLOW_ROWS = 2_000
+
 Shape = tuple[int, int]
 _Ranges = dict[str, tuple[Label, Grid]]
 
@@ -28,16 +30,18 @@ def call_formula(
     shapes = {name: _shape(grid) for name, (_, grid) in ranges.items()}
     shape = _common_shape(shapes)
     count = math.prod(shape)
-    if count > formula.most_rows:
+    together = formula.takes_arrays(values)
+    most = _MOST_SLOW_ROWS if formula.vectorised and not together else formula.most_rows
+    if count > most:
         raise OutOfRangeError(
-            f"the ranges make {count:,} trades, and {formula.name} takes {formula.most_rows:,} "
+            f"the ranges make {count:,} trades, and {formula.name} takes {most:,} "
             "in one call; select fewer cells"
         )
     result_shape = _common_shape(shapes | {"measure": _shape(measures)})
     asked = list(chain.from_iterable(measures))
     if len(asked) == 1 and is_table(asked[0]):
         return table(_trades(formula, values, ranges, shape, notation), asked[0], notation)
-    arrays = _plain_arrays(formula, ranges, shape)
+    arrays = _plain_arrays(formula, ranges, shape) if together or not ranges else None
     if arrays is None:
         columns = measure_trades(_trades(formula, values, ranges, shape, notation), asked)
     else:

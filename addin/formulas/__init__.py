@@ -2,12 +2,13 @@
 
 from addin.cells import kinds
 from addin.cells.names import key, suggestion
-from addin.formulas import callable_bond, range_accrual, vulnerable_options
+from addin.formulas import callable_bond, deferred_options, range_accrual, vulnerable_options
 from addin.formulas.declaration import MEASURE, Formula, Function, Parameter
 from pricing import TermsError
 
 FORMULAS: tuple[Formula, ...] = (
     *vulnerable_options.FORMULAS,
+    *deferred_options.FORMULAS,
     range_accrual.FORMULA,
     callable_bond.FORMULA,
 )

@@ -94,8 +94,13 @@ class Formula(Function):
     value: Callable[[Terms], Any]
     # Whether `value` takes arrays for its numbers. If not, each result is kept for reuse.
     vectorised: bool
+    # Methods that value one trade at a time even so.
+    slow_methods: frozenset[str] = frozenset()
     most_rows: int = 2_000_000
     product_names: tuple[str, ...] = field(default=())
+
+    def takes_arrays(self, terms: Terms) -> bool:
+        return self.vectorised and terms.get("method") not in self.slow_methods
 
     @cached_property
     def inputs(self) -> dict[str, Parameter]:

@@ -27,22 +27,6 @@ def _value(terms: Terms) -> RangeAccrualValue:
     )
 
 
-def _bound(name: str, end: str, *words: str) -> Parameter:
-    side = name.title()
-    return Parameter(
-        name,
-        f"The {end} of the range, itself inside; empty for none",
-        limit=limits.AMOUNT_OR_ZERO,
-        optional=True,
-        synonyms=(
-            *(f"{side} {noun}" for noun in ("Barrier", "Bound", "Boundary", "Limit", "Level")),
-            *(f"{side} Range", f"Range {words[0].title()}", f"{words[0].title()} Barrier"),
-        ),
-        clues=(name, *words, "range", "barrier"),
-        never_zero=True,
-    )
-
-
 FORMULA = Formula(
     name="RANGE_ACCRUAL",
     summary="A note that earns its coupon on the days when the underlying is inside a range.",
@@ -56,8 +40,8 @@ FORMULA = Formula(
         ),
         replace(shared.MATURITY, help="The last day of observation, when the note is repaid"),
         shared.SPOT,
-        _bound("lower", "bottom", "low", "floor", "min"),
-        _bound("upper", "top", "high", "cap", "max"),
+        shared.LOWER,
+        shared.UPPER,
         shared.COUPON,
         shared.RATE,
         shared.VOL,

@@ -1,5 +1,7 @@
 """Parameters and measures that mean the same in several formulas."""
 
+from dataclasses import replace
+
 from addin.cells import kinds
 from addin.formulas.declaration import Measure, Parameter, Terms
 from pricing import Underlying, limits
@@ -10,6 +12,22 @@ VALUATION_DATE = Parameter(
     kinds.TIME,
     synonyms=("Value Date", "Pricing Date", "As Of", "As Of Date"),
     clues=("valuation",),
+)
+OPTIONAL_VALUATION_DATE = replace(VALUATION_DATE, optional=True, default=0.0)
+STRIKE = Parameter(
+    "strike",
+    "The option's strike",
+    limit=limits.AMOUNT,
+    synonyms=("Strike Price", "Exercise Price"),
+)
+EXPIRY = Parameter(
+    "expiry",
+    "Years to expiry, or its date if the options give a valuation_date",
+    kinds.FLAT_TIME,
+    synonyms=(
+        *("Expiry Date", "Expiration Date", "Expiration", "Time to Expiry"),
+        *("Maturity", "Maturity Date"),
+    ),
 )
 MATURITY = Parameter(
     "maturity",
@@ -101,6 +119,26 @@ DAY_COUNT = Parameter(
     optional=True,
     synonyms=("Day Count Fraction", "Day Count Convention", "Day Count Basis", "Basis"),
 )
+
+
+def _bound(name: str, end: str, *words: str) -> Parameter:
+    side = name.title()
+    return Parameter(
+        name,
+        f"The {end} of the range, itself inside; empty for none",
+        limit=limits.AMOUNT_OR_ZERO,
+        optional=True,
+        synonyms=(
+            *(f"{side} {noun}" for noun in ("Barrier", "Bound", "Boundary", "Limit", "Level")),
+            *(f"{side} Range", f"Range {words[0].title()}", f"{words[0].title()} Barrier"),
+        ),
+        clues=(name, *words, "range", "barrier"),
+        never_zero=True,
+    )
+
+
+LOWER = _bound("lower", "bottom", "low", "floor", "min")
+UPPER = _bound("upper", "top", "high", "cap", "max")
 
 RISKLESS_PRICE = Measure("riskless_price", "The price if default costs nothing")
 CREDIT_CHARGE = Measure("credit_charge", "riskless_price less price")

@@ -1,155 +1,40 @@
 """Options on a writer who defaults at a fixed or a variable boundary."""
 
-from dataclasses import replace
 from functools import partial
-from typing import Literal
+from typing import Any
 
 from addin.cells import kinds
 from addin.formulas import shared
-from addin.formulas.declaration import MEASURE, OPTIONS, Formula, Measure, Parameter, Terms
+from addin.formulas import structural_inputs as inputs
+from addin.formulas.declaration import MEASURE, OPTIONS, Formula, Parameter, Terms
 from addin.formulas.expiry import years_ahead
 from pricing import (
     EuropeanOption,
+    Jumps,
     TermsError,
     Vasicek,
-    VulnerableOptionValue,
     Writer,
-    limits,
+    approximate_vulnerable_call,
+    simulate_vulnerable_option,
+    value_jump_option,
     value_vulnerable_option,
 )
 from pricing.numerics.arrays import Numbers
-from pricing.options.structural import Boundary
-
-_ARGUMENTS = (
-    shared.SPOT,
-    Parameter(
-        "strike",
-        "The option's strike",
-        limit=limits.AMOUNT,
-        synonyms=("Strike Price", "Exercise Price"),
-    ),
-    Parameter(
-        "expiry",
-        "Years to expiry, or its date if the options give a valuation_date",
-        kinds.FLAT_TIME,
-        synonyms=(
-            *("Expiry Date", "Expiration Date", "Expiration", "Time to Expiry"),
-            *("Maturity", "Maturity Date"),
-        ),
-    ),
-    shared.RATE,
-    shared.VOL,
-    Parameter(
-        "assets",
-        "The value of the writer's assets today, per option written",
-        limit=limits.AMOUNT,
-        synonyms=("Writer Assets", "Writer's Assets", "Asset Value", "Firm Value"),
-    ),
-    Parameter(
-        "debt",
-        "The writer's other liabilities, due at expiry, per option written; may be 0",
-        limit=limits.AMOUNT_OR_ZERO,
-        synonyms=("Writer Debt", "Writer's Debt", "Liabilities", "Other Liabilities"),
-    ),
-    Parameter(
-        "asset_vol",
-        "The volatility of the writer's assets a year, such as 10%",
-        limit=limits.VOLATILITY,
-        synonyms=("Asset Volatility", "Writer Asset Volatility"),
-    ),
-    Parameter(
-        "correlation",
-        "Between the underlying and the writer's assets",
-        limit=limits.CORRELATION,
-        synonyms=("Spot-Asset Correlation", "Asset Correlation", "Corr"),
-    ),
-    Parameter(
-        "deadweight",
-        "The share of the writer's assets that default destroys, such as 25%",
-        limit=limits.FRACTION,
-        synonyms=("Deadweight Cost", "Deadweight Loss", "Bankruptcy Cost", "Bankruptcy Costs"),
-    ),
-    MEASURE,
-    OPTIONS,
-)
-_VASICEK = (
-    replace(shared.RATE_SPEED, optional=True, clues=("reversion", "speed")),
-    replace(shared.RATE_MEAN, optional=True),
-    Parameter(
-        "rate_vol",
-        "The Vasicek rate's volatility, such as 1%. Without speed, mean and vol the rate is flat",
-        limit=limits.NORMAL_VOLATILITY,
-        optional=True,
-        synonyms=("Rate Volatility",),
-    ),
-    Parameter(
-        "rate_risk_price",
-        "The market price of rate risk, which lowers the drift by itself times rate_vol",
-        limit=limits.RISK_PRICE,
-        optional=True,
-        synonyms=("Market Price of Risk",),
-    ),
-    Parameter(
-        "spot_rate_correlation",
-        "Between the underlying and the Vasicek rate; 0 if empty",
-        limit=limits.CORRELATION,
-        optional=True,
-    ),
-    Parameter(
-        "asset_rate_correlation",
-        "Between the writer's assets and the Vasicek rate; 0 if empty",
-        limit=limits.CORRELATION,
-        optional=True,
-    ),
-)
-_OPTIONS = (
-    shared.DIVIDEND,
-    replace(shared.VALUATION_DATE, optional=True, default=0.0),
-    *_VASICEK,
-    Parameter("method", "How to price", kinds.choice("exact"), optional=True, default="exact"),
-)
-_BARRIER = Parameter(
-    "barrier",
-    "The level of assets below which the writer defaults; debt if empty",
-    limit=limits.AMOUNT_OR_ZERO,
-    optional=True,
-    synonyms=("Default Barrier", "Default Point", "Default Boundary"),
-    clues=("barrier",),
-)
-_MEASURES = (
-    Measure("price", "The option's value"),
-    shared.RISKLESS_PRICE,
-    shared.CREDIT_CHARGE,
-    Measure("default_probability", "The risk-neutral chance that the writer defaults at expiry"),
-    *shared.GREEKS,
-    Measure("asset_delta", "The change in price per unit of assets"),
-    Measure("asset_gamma", "The change in asset_delta per unit of assets"),
-    Measure("asset_vega", "The change in price per unit of asset_vol"),
-    Measure("correlation_delta", "The change in price per unit of correlation"),
-)
-_BALANCE_SHEET = (
-    Measure("debt_value", "The value of the writer's debt"),
-    Measure("equity_value", "The value of the writer's equity"),
-    Measure("liabilities_value", "debt_value plus price"),
-)
-_EXAMPLE = {
-    **{"spot": 50, "strike": 40, "expiry": 3, "rate": 0.05, "vol": 0.3},
-    **{"assets": 100, "debt": 90, "asset_vol": 0.1, "correlation": 0, "deadweight": 0.25},
-}
+from pricing.options.terms import Boundary, Kind
 
 
 def _rate(terms: Terms) -> Numbers | Vasicek:
-    given = [p.name for p in _VASICEK if terms[p.name] is not None]
+    given = [p.name for p in inputs.VASICEK if terms.get(p.name) is not None]
     if not given:
         return terms["rate"]
-    missing = [p.name for p in _VASICEK[:3] if p.name not in given]
+    missing = [p.name for p in inputs.VASICEK[:3] if p.name not in given]
     if missing:
         raise TermsError(
             f"{given[0]} belongs to a Vasicek rate, which also needs {' and '.join(missing)}; "
             f"add that, or leave out {', '.join(given)} for a flat rate"
         )
     speed, mean, vol, risk_price, with_spot, with_assets = (
-        terms[p.name] if p.name in given else 0.0 for p in _VASICEK
+        terms[p.name] if p.name in given else 0.0 for p in inputs.VASICEK
     )
     return Vasicek(
         level=terms["rate"],
@@ -162,12 +47,12 @@ def _rate(terms: Terms) -> Numbers | Vasicek:
     )
 
 
-def _value(kind: Literal["call", "put"], boundary: Boundary, terms: Terms) -> VulnerableOptionValue:
+def _value(kind: Kind, boundary: Boundary, terms: Terms) -> object:
     expiry = years_ahead("expiry", terms["expiry"], terms["valuation_date"])
-    return value_vulnerable_option(
-        underlying=shared.underlying(terms),
-        option=EuropeanOption(kind=kind, strike=terms["strike"], expiry=expiry),
-        writer=Writer(
+    given: dict[str, Any] = {
+        "underlying": shared.underlying(terms),
+        "option": EuropeanOption(kind=kind, strike=terms["strike"], expiry=expiry),
+        "writer": Writer(
             assets=terms["assets"],
             debt=terms["debt"],
             asset_vol=terms["asset_vol"],
@@ -175,25 +60,71 @@ def _value(kind: Literal["call", "put"], boundary: Boundary, terms: Terms) -> Vu
             deadweight=terms["deadweight"],
             barrier=terms.get("barrier"),
         ),
-        rate=_rate(terms),
-        boundary=boundary,
+        "rate": _rate(terms),
+    }
+    if "common_jumps" in terms:
+        given["jumps"] = Jumps(**{p.name: terms[p.name] for p in inputs.JUMPS})
+    method = terms["method"]
+    sampling = {p.name: terms[p.name] for p in inputs.SAMPLING if terms[p.name] is not None}
+    if method == "mc":
+        return simulate_vulnerable_option(**given, boundary=boundary, **sampling)
+    for name in sampling:
+        raise TermsError(f"{name} has no effect on method={method}; add method=mc, or leave it out")
+    if method == "approx":
+        return approximate_vulnerable_call(**given)
+    if "jumps" in given:
+        return value_jump_option(**given)
+    return value_vulnerable_option(**given, boundary=boundary)
+
+
+def _method(*others: str) -> Parameter:
+    meanings = {"approx": "approx is the thesis's closed form", "mc": "mc simulates"}
+    return Parameter(
+        "method",
+        f"How to price: {', and '.join(meanings[other] for other in others)}",
+        kinds.choice("exact", *others, default="exact", monte_carlo="mc"),
+        optional=True,
+        default="exact",
     )
 
 
-def _declare(kind: Literal["call", "put"], boundary: Boundary) -> Formula:
+def _declare(kind: Kind, boundary: Boundary) -> Formula:
     variable = boundary == "variable"
     code = "VDB" if variable else "FDB"
     claims = "its debt plus the option's payoff" if variable else "its debt"
+    approximable = variable and kind == "call"
+    methods = ("approx", "mc") if approximable else ("mc",)
+    options = (*inputs.COMMON_OPTIONS, *inputs.VASICEK, _method(*methods), *inputs.SAMPLING)
     return Formula(
         name=f"VULN_{kind.upper()}_{code}",
         summary=f"A European {kind} whose writer defaults if its assets end below {claims}.",
-        arguments=_ARGUMENTS,
-        options=_OPTIONS if variable else (*_OPTIONS, _BARRIER),
-        measures=(*_MEASURES, *_BALANCE_SHEET) if variable else _MEASURES,
+        arguments=(*inputs.ARGUMENTS, MEASURE, OPTIONS),
+        options=options if variable else (*options, inputs.BARRIER),
+        measures=(
+            *inputs.MEASURES,
+            *inputs.BALANCE_SHEET * variable,
+            *inputs.TANGENTS * approximable,
+        ),
         value=partial(_value, kind, boundary),
         vectorised=True,
-        example=_EXAMPLE,
+        slow_methods=frozenset(methods),
+        example=inputs.EXAMPLE,
         product_names=(f"Vulnerable {kind} {code}",),
+    )
+
+
+def _declare_with_jumps(kind: Kind) -> Formula:
+    sizes = {"jumps": 1, "mean": 0, "vol": 0.1}
+    return Formula(
+        name=f"VULN_{kind.upper()}_JUMP",
+        summary=f"A European {kind} on a writer with a fixed default boundary, with jumps.",
+        arguments=(*inputs.ARGUMENTS, *inputs.JUMPS, MEASURE, OPTIONS),
+        options=(*inputs.COMMON_OPTIONS, _method("mc"), *inputs.SAMPLING, inputs.BARRIER),
+        measures=inputs.MEASURES,
+        value=partial(_value, kind, "fixed"),
+        vectorised=False,
+        most_rows=100_000,
+        example=inputs.EXAMPLE | {p.name: sizes[p.name.rpartition("_")[2]] for p in inputs.JUMPS},
     )
 
 
@@ -202,4 +133,6 @@ FORMULAS = (
     _declare("put", "variable"),
     _declare("call", "fixed"),
     _declare("put", "fixed"),
+    _declare_with_jumps("call"),
+    _declare_with_jumps("put"),
 )

@@ -160,12 +160,14 @@ class _Reader:
         text, formula = entry.label, self.formula
         if key(text) == vocabulary.MEASURE_LABEL:
             self.trade.measure = entry.value
+        elif vocabulary.is_descriptive(text):
+            return
         elif is_input_label(text):
             if not self.shared:
                 self._refuse(
                     entry, f"is of no use to {formula.name}; leave it empty for this trade"
                 )
-        elif not vocabulary.is_descriptive(text):
+        else:
             if intended := vocabulary.slip_for(formula, text):
                 self._refuse(entry, f"is not a label of {formula.name}; did you mean {intended}?")
             hints = [p for p in vocabulary.hinted_by(formula, text) if p.name not in values]

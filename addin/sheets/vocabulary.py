@@ -19,7 +19,8 @@ _DESCRIPTIONS = """
     sector country region status side type note notes comment comments remarks source date dates
     tradedate issueprice tradeprice cost quantity lots units total error check result results
     value values label labels term terms market model models bond option optiontype series
-    class code line row no stub role base case
+    class code line row no stub role base case trade
+    issuedate startdate effectivedate settlementdate
 """
 _DESCRIPTIVE = frozenset(
     {*_DESCRIPTIONS.split(), *_RESULTS, *PRODUCT_LABELS, FORMULA_LABEL, MEASURE_LABEL}

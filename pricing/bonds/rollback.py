@@ -9,6 +9,7 @@ import numpy as np
 from pricing.bonds.events import Event, Payment
 from pricing.bonds.terms import PAR
 from pricing.numerics.arrays import Array
+from pricing.schedules.clock import SAME_MOMENT
 
 
 class Grid(Protocol):
@@ -70,7 +71,7 @@ def _cost(grid: Grid, payments: tuple[Payment, ...], decided: float, spread: flo
     values = np.zeros(grid.shape)
     for later, earlier in pairwise([*reversed(payments), Payment(0.0, 0.0)]):
         values = values + later.amount
-        if later.delay > earlier.delay:
+        if later.delay > earlier.delay + SAME_MOMENT:
             start, end = decided + earlier.delay, decided + later.delay
             values = _discounted(grid, values, start, end, spread)
     return values

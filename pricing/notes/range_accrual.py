@@ -9,25 +9,21 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr
 
 from pricing import limits
 from pricing.errors import TermsError, refuse_where
 from pricing.market.issuer import BASIS_POINT, Issuer
+from pricing.market.ranges import chance_between, chance_slopes, range_edges
 from pricing.market.underlying import Underlying
 from pricing.notes.observations import Observations, observations
 from pricing.notes.terms import AccrualSchedule, RangeAccrualNote
 from pricing.numerics.arrays import Array, Numbers, as_rows, in_chunks, shaped
-from pricing.numerics.normal import TAIL_END, density
 from pricing.schedules.clock import Clock, Time
 from pricing.schedules.quotes import Schedule
 
 _DAYS_PER_CHUNK = 32768
-# Stand-ins for an open bound and for no volatility, which keep every formula finite.
-_OPEN_BELOW, _OPEN_ABOVE = 1e-300, 1e300
+# Stands in for no volatility, and keeps every formula finite.
 _LEAST_VOL = 1e-30
-# A level on a bound is inside it, even if the bound is a rounded product such as 1.1 * 137.
-_ON_THE_BOUND = 1e-14
 
 
 class NotePayment(NamedTuple):
@@ -77,14 +73,11 @@ def value_range_accrual(
     if not isinstance(rate, float):
         rate = np.asarray(rate, dtype=float)
     limits.RATE.check("rate", rate)
-    lower = 0.0 if note.lower is None else note.lower
-    upper = _OPEN_ABOVE if note.upper is None else note.upper
     rows, shape = as_rows(
         underlying.spot,
         underlying.vol + _LEAST_VOL,
         rate - underlying.dividend,
-        lower * (1 - _ON_THE_BOUND) + _OPEN_BELOW,
-        upper * (1 + _ON_THE_BOUND),
+        *range_edges(note.lower, note.upper),
         rate,
         issuer.hazard,
         issuer.loss,
@@ -222,10 +215,8 @@ class _Flows:
         self._std = std = inputs.vol * np.sqrt(years)
         centre = np.log(inputs.spot) + inputs.growth * years - std**2 / 2
         # Black's d2 at each bound.
-        self._above = above = (centre - np.log([inputs.lower, inputs.upper])) / std
-        # Mirrored where both chances are near 1, so that their difference keeps its digits.
-        chances = ndtr(np.where(above[1] > 0, -above, above))
-        inside = np.concatenate([self._fixed, np.abs(chances[0] - chances[1])], axis=1)
+        self._above = (centre - np.log([inputs.lower, inputs.upper])) / std
+        inside = np.concatenate([self._fixed, chance_between(self._above)], axis=1)
 
         first_days = np.searchsorted(days.period, np.arange(len(days.payments)))
         self.days_in_range = np.add.reduceat(inside, first_days, axis=1)
@@ -255,11 +246,7 @@ class _Flows:
         inputs, days, years, std = self.inputs, self._days, self._years, self._std
         day_value = inputs.coupon_amount * days.day_weight * self._risky_discount
         day_value = day_value[:, days.period[self._past :]]
-        above = np.clip(self._above, -TAIL_END, TAIL_END)
-        peaks = density(above) / std
-        # Of each day's value, in the spot S: S d/dS and S² d²/dS².
-        slope = day_value * (peaks[0] - peaks[1])
-        bend = -day_value * (peaks[0] * above[0] - peaks[1] * above[1]) / std - slope
+        slope, bend = (day_value * part for part in chance_slopes(self._above, std))
         at_risk = self.promised * self._discount * self._survival
 
         def total(values: Array) -> Array:

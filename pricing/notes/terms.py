@@ -6,7 +6,8 @@ from datetime import date
 from typing import Literal
 
 from pricing import limits
-from pricing.errors import TermsError, refuse_where, require_choice
+from pricing.errors import TermsError, require_choice
+from pricing.market.ranges import require_range
 from pricing.numerics.arrays import Numbers, store_arrays
 from pricing.schedules.clock import Time
 from pricing.schedules.day_counts import DAY_COUNTS, DayCount
@@ -68,20 +69,7 @@ class RangeAccrualNote:
 
     def __post_init__(self) -> None:
         store_arrays(self)
-        for name, bound in (("lower", self.lower), ("upper", self.upper)):
-            if bound is not None:
-                limits.AMOUNT_OR_ZERO.check(name, bound)
-        if self.upper is not None:
-            refuse_where(
-                self.upper == 0, lambda: "upper is 0, so no day can accrue; leave it empty if open"
-            )
-            if self.lower is not None:
-                refuse_where(
-                    self.lower > self.upper,
-                    lambda low, high: f"lower is {low:.10g}, above upper {high:.10g}; swap them",
-                    self.lower,
-                    self.upper,
-                )
+        require_range(self.lower, self.upper)
         limits.POSITIVE_RATE.check("coupon", self.coupon)
         limits.AMOUNT.check("face", self.face)
         limits.GUARANTEE.check("guarantee", self.guarantee)

@@ -20,16 +20,19 @@ _MOST_COVARIANCE = 100.0
 _MOST_CANCELLATION = 1e-5
 
 
-def paid(rows: Array, promised: Array) -> Array:
-    """What the holder can expect of `promised`. `rows` stacks the fields of an Exposure."""
-    value = in_chunks(_closed_form, rows, _ROWS_PER_CHUNK)
+def paid(rows: Array, promised: Array, scale: float = 0.0) -> Array:
+    """What the holder can expect of `promised`. `rows` stacks the fields of an Exposure.
+
+    It has ten digits of its own, or of `scale` if that is larger.
+    """
+    value = in_chunks(lambda chunk: _closed_form(chunk, scale), rows, _ROWS_PER_CHUNK)
     unsure = np.isnan(value)
     if unsure.any():
         value[unsure] = promised[unsure] * integrals.paid_share(rows[:, unsure])
     return value
 
 
-def _closed_form(rows: Array) -> Array:
+def _closed_form(rows: Array, scale: float) -> Array:
     """NaN marks an option that the closed form cannot price to ten digits."""
     exposure = Exposure(*rows)
     sign, spot_std, asset_std = exposure.sign, exposure.spot_std, exposure.asset_std
@@ -62,9 +65,9 @@ def _closed_form(rows: Array) -> Array:
     )
     value = sign * (factors * chances).sum(axis=0)
     sure = (
-        (value > _MOST_CANCELLATION * np.abs(factors).sum(axis=0))
+        (value + scale > _MOST_CANCELLATION * np.abs(factors).sum(axis=0))
         & (correlation == exposure.correlation)
         & (asset_std > _LEAST_STD)
         & (covariance < _MOST_COVARIANCE)
     )
-    return np.where(sure, value, np.nan)
+    return np.where(sure, np.maximum(value, 0), np.nan)

@@ -6,23 +6,19 @@ underlying may pay a dividend; and a fixed boundary may differ from the debt, as
 """
 
 from functools import cached_property
-from typing import Literal
 
 import numpy as np
 
-from pricing.errors import TermsError, refuse_where, require_choice
+from pricing.errors import TermsError
 from pricing.market.underlying import Underlying
 from pricing.numerics.arrays import Array, Numbers, as_rows, shaped
 from pricing.options import fixed_boundary, integrals
 from pricing.options.exposure import Exposure
-from pricing.options.terminal import NEGLIGIBLE, Moments, TerminalLaw
-from pricing.options.terms import EuropeanOption, Writer
+from pricing.options.greeks import Greeks
+from pricing.options.limiting import denoised
+from pricing.options.terminal import TerminalLaw
+from pricing.options.terms import Boundary, EuropeanOption, Writer, default_terms, require_boundary
 from pricing.rates.vasicek import Vasicek
-
-Boundary = Literal["variable", "fixed"]
-
-# Only a kink priced with NEGLIGIBLE time or volatility gives a Greek this many times the spot.
-_UNBOUNDED = 1e20
 
 
 def value_vulnerable_option(
@@ -46,15 +42,13 @@ def value_vulnerable_option(
     >>> round(value.price, 5), round(value.riskless_price, 2)
     (12.9773, 19.51)
     """
-    require_choice("boundary", boundary, ("variable", "fixed"))
-    if boundary == "variable" and writer.barrier is not None:
-        raise TermsError("barrier moves a fixed boundary only; leave it out for a variable one")
+    require_boundary(boundary, writer)
     if not isinstance(rate, float | Vasicek):
         rate = np.asarray(rate, dtype=float)
     return VulnerableOptionValue(option, underlying, writer, rate, boundary)
 
 
-class VulnerableOptionValue:
+class VulnerableOptionValue(Greeks):
     """The measures of a vulnerable option, each worked out when it is first read.
 
     Sensitivities are per unit of their input, and theta is per year.
@@ -68,16 +62,13 @@ class VulnerableOptionValue:
         rate: Numbers | Vasicek,
         boundary: Boundary,
     ) -> None:
-        self._spot, self._writer = underlying.spot, writer
+        self._spot, self._assets = underlying.spot, writer.assets
         self._variable = boundary == "variable"
         self._law = law = TerminalLaw(option.expiry, underlying, writer, rate)
         # The kernels count money in forward assets, whose value today is the assets themselves.
         self._discount = np.exp(law.moments.log_discount)
         per_unit = self._discount / writer.assets
-        barrier, recovery = writer.debt, 1 - writer.deadweight
-        if writer.barrier is not None:
-            barrier = writer.barrier
-            recovery = np.minimum(recovery * barrier / (writer.debt + NEGLIGIBLE), 1)
+        barrier, recovery = default_terms(writer)
         self._rows, self._shape = as_rows(
             1.0 if option.kind == "call" else -1.0,
             float(self._variable),
@@ -114,7 +105,7 @@ class VulnerableOptionValue:
     @property
     def debt_value(self) -> Numbers:
         paid_share = np.minimum(self._variable_balance_sheet("debt_value")[1], 1)
-        return self._money(Exposure(*self._rows).barrier * paid_share)
+        return self._money(self._exposure.barrier * paid_share)
 
     @property
     def equity_value(self) -> Numbers:
@@ -125,46 +116,9 @@ class VulnerableOptionValue:
         self._variable_balance_sheet("liabilities_value")
         return self.debt_value + self.price
 
-    @property
-    def delta(self) -> Numbers:
-        return self._derivatives[0] / self._spot
-
-    @property
-    def asset_delta(self) -> Numbers:
-        return self._derivatives[1] / self._writer.assets
-
-    @property
-    def gamma(self) -> Numbers:
-        return self._bounded("gamma", self._derivatives[2]) / self._spot**2
-
-    @property
-    def asset_gamma(self) -> Numbers:
-        return self._derivatives[3] / self._writer.assets**2
-
-    @property
-    def vega(self) -> Numbers:
-        return self._response(self._law.by_vol())
-
-    @property
-    def asset_vega(self) -> Numbers:
-        return self._response(self._law.by_asset_vol())
-
-    @property
-    def correlation_delta(self) -> Numbers:
-        return self._response(self._law.by_correlation())
-
-    @property
-    def rho(self) -> Numbers:
-        """To today's short rate; a Vasicek rate's mean stays where it is."""
-        return self._response(self._law.by_rate())
-
-    @property
-    def theta(self) -> Numbers:
-        return self._bounded("theta", -self._response(self._law.by_time()))
-
     @cached_property
     def _promised(self) -> Array:
-        return Exposure(*self._rows).promised()
+        return self._exposure.promised()
 
     @cached_property
     def _balance_sheet(self) -> Array:
@@ -180,34 +134,11 @@ class VulnerableOptionValue:
 
     @cached_property
     def _derivatives(self) -> list[Numbers]:
-        return [self._money(_denoised(line)) for line in integrals.derivatives(self._rows)]
+        return [self._money(denoised(line)) for line in integrals.derivatives(self._rows)]
 
-    def _response(self, move: Moments) -> Numbers:
-        # A lognormal expectation moves with a variance by half its second derivative.
-        by_spot, by_assets, spot_bend, asset_bend, cross = self._derivatives
-        response = (
-            move.log_discount * (self.price - by_spot - by_assets)
-            + move.log_carry * by_spot
-            + (move.spot_variance * spot_bend + move.asset_variance * asset_bend) / 2
-            + move.covariance * cross
-        )
-        return shaped(_denoised(np.ravel(response)), self._shape)
-
-    def _bounded(self, name: str, value: Numbers) -> Numbers:
-        refuse_where(
-            np.abs(value) > _UNBOUNDED * (self._spot + self.riskless_price),
-            lambda spot: (
-                f"{name} is unbounded: spot {spot:.10g} is exactly at the money with no time or "
-                "no vol left; move spot, expiry or vol"
-            ),
-            self._spot,
-        )
-        return value
+    @property
+    def _exposure(self) -> Exposure:
+        return Exposure(*self._rows)
 
     def _money(self, units: Array) -> Numbers:
-        return self._writer.assets * shaped(units, self._shape)
-
-
-def _denoised(values: Array) -> Array:
-    """Whatever is this small came from standing NEGLIGIBLE in for zero."""
-    return values * (np.abs(values) > NEGLIGIBLE**0.45)
+        return self._assets * shaped(units, self._shape)

@@ -12,11 +12,10 @@ from pricing import limits
 from pricing.errors import refuse_where
 from pricing.market.underlying import Underlying
 from pricing.numerics.arrays import Numbers
+from pricing.options.limiting import NEGLIGIBLE
 from pricing.options.terms import Writer
 from pricing.rates.vasicek import Vasicek, duration_integrals
 
-# A zero time or volatility is priced as this, so that every limit comes from one formula.
-NEGLIGIBLE = 1e-60
 # Past these the tails that carry the value leave the range of a float.
 _MAX_TOTAL_STD = 25.0
 _MAX_LOG_DISCOUNT = 100.0

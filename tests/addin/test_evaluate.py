@@ -19,6 +19,16 @@ RELEASED = {
     "measure fixings holidays options",
     "CALLABLE_BOND_FD": "valuation_date maturity coupon frequency calls rate rate_speed rate_mean "
     "rate_vol hazard hazard_speed hazard_mean hazard_vol loss correlation measure puts options",
+    **dict.fromkeys(
+        ("VULN_CALL_DEFERRED", "VULN_PUT_DEFERRED", "VULN_DIGITAL_CALL", "VULN_DIGITAL_PUT"),
+        "spot strike expiry payment rate vol hazard loss measure options",
+    ),
+    "VULN_RANGE_OPTION": "spot lower upper expiry payment rate vol hazard loss measure options",
+    **dict.fromkeys(
+        ("VULN_CALL_JUMP", "VULN_PUT_JUMP"),
+        f"{TEN} spot_jumps spot_jump_mean spot_jump_vol asset_jumps asset_jump_mean "
+        "asset_jump_vol common_jumps measure options",
+    ),
     "TERM_SHEET": "terms measure overrides",
 }
 
@@ -45,7 +55,8 @@ def test_declared_limits_are_the_enforced_ones(formula):
     for parameter in formula.inputs.values():
         if parameter.limit and not parameter.kind.takes_range:
             for value in (parameter.limit.low - 1, 2 * parameter.limit.high + 1):
-                message = refusal(evaluate, formula.name, **base | {parameter.name: value})
+                method = {"method": "mc"} if parameter.help.startswith("For mc") else {}
+                message = refusal(evaluate, formula.name, **base | method | {parameter.name: value})
                 assert message.startswith(f"#NUM! {parameter.name} is {value:.10g}")
 
 

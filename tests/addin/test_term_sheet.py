@@ -111,6 +111,11 @@ def test_nothing_meant_as_an_input_is_passed_over(extra, message):
     assert refusal(sheet, block("VULN_CALL_VDB", OPTION, extra)).startswith(f"#VALUE! {message}")
 
 
+def test_dates_that_only_describe_an_option_are_carried_along():
+    dates = ["Issue Date", "2026-01-05"], ["Settlement Date", "2026-01-07"]
+    assert sheet(block("VULN_CALL_VDB", OPTION, *dates)) == call()
+
+
 def test_a_call_price_that_is_not_a_schedule_is_refused():
     terms = BOND | {"calls": None}
     rows = ["First Call Date", date(2029, 6, 15)], ["Call Price", 100]

@@ -112,7 +112,13 @@ def test_the_papers_dynamics_leave_the_hazard_factor_no_effect():
 
 @pytest.mark.parametrize(
     "changes",
-    [{}, {"correlation": -0.4}, {"dynamics": "adjusted_rate"}, {"maturity": 4, **NO_FELLER}],
+    [
+        {},
+        {"correlation": -0.4},
+        {"maturity": 4, "notice_days": 30},
+        {"dynamics": "adjusted_rate"},
+        {"maturity": 4, **NO_FELLER},
+    ],
 )
 def test_the_explicit_scheme_is_stable_and_knows_its_error(changes):
     gap = abs(bond(method="explicit", **changes) - bond(**changes))

@@ -56,14 +56,17 @@ End Sub
 def _wrapper(function: Function) -> str:
     """Every argument is optional to VBA, so that a missing one gets a reason, not a bare error."""
     name, names = function.name, [parameter.name for parameter in function.arguments]
-    quick = isinstance(function, Formula) and function.vectorised
-    guard = (
-        f"    If InWizard() Then {name} = CVErr({ERROR_NUMBERS[NOT_AVAILABLE]}): Exit Function\n"
-    )
+    stop = f" Then {name} = CVErr({ERROR_NUMBERS[NOT_AVAILABLE]}): Exit Function\n"
+    guard = f"    If InWizard(){stop}"
+    if isinstance(function, Formula) and function.vectorised:
+        # Only an option can choose a slow method.
+        guard = f"    If Not IsMissing(options) Then If InWizard(){stop}" * bool(
+            function.slow_methods
+        )
     args = _listed([*(f"Plain({each})" for each in names), "Uses1904()"])
     return f"""
 Public Function {name}({_listed([f"Optional {each} As Variant" for each in names])}) As Variant
-{"" if quick else guard}    {name} = Evaluated("{name}", Array({args}))
+{guard}    {name} = Evaluated("{name}", Array({args}))
 End Function
 """
 

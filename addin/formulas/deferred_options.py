@@ -1,0 +1,112 @@
+"""Calls, puts, digitals and range options that a writer with a hazard rate pays late."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+from addin.cells import kinds
+from addin.formulas import shared
+from addin.formulas.declaration import MEASURE, OPTIONS, Formula, Measure, Parameter, Terms
+from addin.formulas.expiry import years_ahead
+from pricing import (
+    DeferredOptionValue,
+    EuropeanOption,
+    Issuer,
+    RangeOption,
+    limits,
+    value_deferred_option,
+)
+from pricing.numerics.arrays import Numbers
+from pricing.options.terms import Kind
+
+_Option = Callable[[Terms, Numbers], EuropeanOption | RangeOption]
+
+_WRITERS_HAZARD = "The writer's rate of default a year, such as 2%"
+_PAYMENT = Parameter(
+    "payment",
+    "Years to the payment, or its date; on or after expiry",
+    kinds.FLAT_TIME,
+    synonyms=("Payment Date", "Pay Date"),
+)
+_CASH = Parameter(
+    "cash",
+    "What the option pays",
+    limit=limits.AMOUNT,
+    optional=True,
+    default=1.0,
+    synonyms=("Cash Amount", "Payout"),
+    clues=("cash", "payout"),
+)
+_MEASURES = (
+    Measure("price", "The option's value"),
+    shared.RISKLESS_PRICE,
+    shared.CREDIT_CHARGE,
+    Measure("default_probability", "The chance that the writer defaults by the payment"),
+    *shared.GREEKS,
+    shared.CS01,
+)
+_EXAMPLE = {"spot": 100, "strike": 100, "lower": 90, "upper": 110, "expiry": 1, "payment": 1.25}
+_MARKET = {"rate": 0.05, "vol": 0.3, "hazard": 0.2, "loss": 1}
+
+
+def _value(option: _Option, terms: Terms) -> DeferredOptionValue:
+    expiry, payment = (
+        years_ahead(n, terms[n], terms["valuation_date"]) for n in ("expiry", "payment")
+    )
+    return value_deferred_option(
+        option=option(terms, expiry),
+        payment=payment,
+        underlying=shared.underlying(terms),
+        issuer=Issuer(hazard=terms["hazard"], loss=terms["loss"]),
+        rate=terms["rate"],
+    )
+
+
+def _vanilla(kind: Kind, terms: Terms, expiry: Numbers) -> EuropeanOption:
+    return EuropeanOption(kind=kind, strike=terms["strike"], expiry=expiry)
+
+
+def _digital(kind: Kind, terms: Terms, expiry: Numbers) -> RangeOption:
+    limits.AMOUNT.check("strike", terms["strike"])
+    lower, upper = (terms["strike"], None) if kind == "call" else (None, terms["strike"])
+    return RangeOption(lower=lower, upper=upper, expiry=expiry, cash=terms["cash"])
+
+
+def _range(terms: Terms, expiry: Numbers) -> RangeOption:
+    return RangeOption(
+        lower=terms["lower"], upper=terms["upper"], expiry=expiry, cash=terms["cash"]
+    )
+
+
+def _declare(
+    name: str, what: str, option: _Option, levels: tuple[Parameter, ...], *extra: Parameter
+) -> Formula:
+    market = shared.RATE, shared.VOL, replace(shared.HAZARD, help=_WRITERS_HAZARD), shared.LOSS
+    arguments = shared.SPOT, *levels, shared.EXPIRY, _PAYMENT, *market, MEASURE, OPTIONS
+    example = _EXAMPLE | _MARKET
+    return Formula(
+        name=name,
+        summary=f"{what}, paid after expiry by a writer who defaults at a constant rate.",
+        arguments=arguments,
+        options=(shared.DIVIDEND, shared.OPTIONAL_VALUATION_DATE, *extra),
+        measures=_MEASURES,
+        value=partial(_value, option),
+        vectorised=True,
+        example={p.name: example[p.name] for p in arguments if p.name in example},
+    )
+
+
+_STRIKE = (shared.STRIKE,)
+FORMULAS = (
+    _declare("VULN_CALL_DEFERRED", "A European call", partial(_vanilla, "call"), _STRIKE),
+    _declare("VULN_PUT_DEFERRED", "A European put", partial(_vanilla, "put"), _STRIKE),
+    _declare(
+        "VULN_DIGITAL_CALL", "Cash at or above a strike", partial(_digital, "call"), _STRIKE, _CASH
+    ),
+    _declare(
+        "VULN_DIGITAL_PUT", "Cash at or below a strike", partial(_digital, "put"), _STRIKE, _CASH
+    ),
+    _declare(
+        "VULN_RANGE_OPTION", "Cash inside a range", _range, (shared.LOWER, shared.UPPER), _CASH
+    ),
+)

@@ -1,0 +1,185 @@
+"""Options that are settled after they expire, by a writer who defaults at a constant rate.
+
+Wu, Lee and Kuo (2012), equations 5 to 12. Default is independent of the underlying, so each price
+is a default-free expectation at expiry times one risky discount factor to the payment.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtr
+
+from pricing import limits
+from pricing.errors import refuse_where
+from pricing.market.issuer import BASIS_POINT, Issuer
+from pricing.market.ranges import chance_between, chance_slopes, range_edges, require_range
+from pricing.market.underlying import Underlying
+from pricing.numerics.arrays import Array, Numbers, as_rows, shaped, store_arrays
+from pricing.numerics.normal import density
+from pricing.options.limiting import NEGLIGIBLE, bounded, denoised
+from pricing.options.terms import EuropeanOption
+
+
+@dataclass(frozen=True, kw_only=True)
+class RangeOption:
+    """Pays `cash` if `lower` <= spot <= `upper` at `expiry`. With a bound None, a digital."""
+
+    lower: Numbers | None
+    upper: Numbers | None
+    expiry: Numbers
+    cash: Numbers = 1.0
+
+    def __post_init__(self) -> None:
+        store_arrays(self)
+        require_range(self.lower, self.upper)
+        limits.YEARS.check("expiry", self.expiry)
+        limits.AMOUNT.check("cash", self.cash)
+
+
+class _Payoff(NamedTuple):
+    """Its expectation U at expiry, with F U_F and F² U_FF for the forward F."""
+
+    mean: Array
+    slope: Array
+    bend: Array
+
+
+def value_deferred_option(
+    *,
+    option: EuropeanOption | RangeOption,
+    payment: Numbers,
+    underlying: Underlying,
+    issuer: Issuer,
+    rate: Numbers,
+) -> "DeferredOptionValue":
+    """Value an option that is paid at `payment`, in years from today. Every number broadcasts.
+
+    >>> value = value_deferred_option(
+    ...     option=EuropeanOption(kind="call", strike=100, expiry=1),
+    ...     payment=1.25,
+    ...     underlying=Underlying(spot=100, vol=0.3),
+    ...     issuer=Issuer(hazard=0.2, loss=1),
+    ...     rate=0.05,
+    ... )
+    >>> round(value.price, 4)
+    10.9456
+    """
+    payment, rate = np.asarray(payment, dtype=float), np.asarray(rate, dtype=float)
+    limits.YEARS.check("payment", payment)
+    limits.RATE.check("rate", rate)
+    refuse_where(
+        payment < option.expiry,
+        lambda paid, expiry: (
+            f"payment is {paid:.6g} years away, before expiry at {expiry:.6g}; "
+            "give the time of the payment, not its delay"
+        ),
+        payment,
+        option.expiry,
+    )
+    return DeferredOptionValue(option, payment, underlying, issuer, rate)
+
+
+class DeferredOptionValue:
+    """Sensitivities are per unit of their input. Theta moves expiry and payment together."""
+
+    def __init__(
+        self,
+        option: EuropeanOption | RangeOption,
+        payment: Numbers,
+        underlying: Underlying,
+        issuer: Issuer,
+        rate: Numbers,
+    ) -> None:
+        is_range = isinstance(option, RangeOption)
+        terms = (
+            (*range_edges(option.lower, option.upper), option.cash)
+            if isinstance(option, RangeOption)
+            else (option.strike, 1.0 if option.kind == "call" else -1.0)
+        )
+        market = underlying.spot, underlying.vol + NEGLIGIBLE, rate - underlying.dividend, rate
+        times = option.expiry + NEGLIGIBLE, payment
+        rows, self._shape = as_rows(*market, *times, issuer.hazard, issuer.loss, *terms)
+        self._spot, self._vol, self._growth, self._rate, self._expiry, self._payment = rows[:6]
+        self._hazard, self._loss = rows[6:8]
+        forward = self._spot * np.exp(self._growth * self._expiry)
+        payoff = _cash_in_range if is_range else _vanilla
+        self._payoff = payoff(forward, self._vol * np.sqrt(self._expiry), rows[8:])
+        self._defaulted = -np.expm1(-self._hazard * self._payment)
+        self._discount = np.exp(-self._rate * self._payment)
+        self._survival = np.exp(-self._hazard * self._payment)
+        self._risky = self._discount * (1 - self._loss + self._loss * self._survival)
+
+    @property
+    def price(self) -> Numbers:
+        return shaped(self._risky * self._payoff.mean, self._shape)
+
+    @property
+    def riskless_price(self) -> Numbers:
+        return shaped(self._discount * self._payoff.mean, self._shape)
+
+    @property
+    def credit_charge(self) -> Numbers:
+        return self.riskless_price * shaped(self._loss * self._defaulted, self._shape)
+
+    @property
+    def default_probability(self) -> Numbers:
+        return shaped(self._defaulted, self._shape)
+
+    @property
+    def delta(self) -> Numbers:
+        return self._greek(self._risky * self._payoff.slope / self._spot)
+
+    @property
+    def gamma(self) -> Numbers:
+        return self._bounded("gamma", self._risky * self._payoff.bend) / self._shaped_spot**2
+
+    @property
+    def vega(self) -> Numbers:
+        return self._greek(self._risky * self._payoff.bend * self._vol * self._expiry)
+
+    @property
+    def rho(self) -> Numbers:
+        mean, slope, _ = self._payoff
+        return self._greek(self._risky * (slope * self._expiry - mean * self._payment))
+
+    @property
+    def theta(self) -> Numbers:
+        mean, slope, bend = self._payoff
+        carry = self._rate * mean - self._growth * slope - self._vol**2 * bend / 2
+        return self._bounded(
+            "theta", self._risky * carry + self._hazard * self._loss * self._at_risk
+        )
+
+    @property
+    def cs01(self) -> Numbers:
+        """The fall in price when the credit spread, hazard * loss, rises by a basis point."""
+        return self._greek(BASIS_POINT * self._at_risk * self._payment * (self._loss > 0))
+
+    @property
+    def _at_risk(self) -> Array:
+        return self._discount * self._survival * self._payoff.mean
+
+    @property
+    def _shaped_spot(self) -> Numbers:
+        return shaped(self._spot, self._shape)
+
+    def _greek(self, values: Array) -> Numbers:
+        return shaped(denoised(values), self._shape)
+
+    def _bounded(self, name: str, values: Array) -> Numbers:
+        return bounded(name, self._greek(values), self._shaped_spot, self.riskless_price)
+
+
+def _vanilla(forward: Array, std: Array, terms: Array) -> _Payoff:
+    strike, sign = terms
+    d1 = np.log(forward / strike) / std + std / 2
+    slope = sign * forward * ndtr(sign * d1)
+    mean = np.maximum(slope - sign * strike * ndtr(sign * (d1 - std)), 0)
+    return _Payoff(mean, slope, forward * density(d1) / std)
+
+
+def _cash_in_range(forward: Array, std: Array, terms: Array) -> _Payoff:
+    edges, cash = terms[:2], terms[2]
+    above = (np.log(forward) - np.log(edges)) / std - std / 2
+    return _Payoff(*(cash * part for part in (chance_between(above), *chance_slopes(above, std))))
