@@ -9,7 +9,9 @@ from addin.hosts.files.read_xlsx import formula_texts
 from addin.install.errors import Finding, check
 
 _MANY_CALLS = 1000
-_CALL = re.compile(rf"(!|_xludf\.)?\b(?:{'|'.join(f.name for f in FUNCTIONS)})\(", re.IGNORECASE)
+_CALL = re.compile(
+    rf"(!|_xludf\.|\.Functions\.)?\b(?:{'|'.join(f.name for f in FUNCTIONS)})\(", re.IGNORECASE
+)
 
 
 def findings(path: Path) -> Iterator[Finding]:

@@ -170,6 +170,7 @@ def test_python_is_tried_twice(excel):
         (r"=2*'C:\O''Neil (x)\xlcredit.xlam'!TERM_SHEET('a b'!A1)", "=2*TERM_SHEET('a b'!A1)"),
         ("=xlcredit.xlam!range_accrual(1)+_xludf.TERM_SHEET(2)", "=range_accrual(1)+TERM_SHEET(2)"),
         ('=TERM_SHEET(A1)&"[1]!TERM_SHEET("', '=TERM_SHEET(A1)&"[1]!TERM_SHEET("'),
+        ("=ORG.XLCREDIT.FUNCTIONS.TERM_SHEET(Trades[#All])", "=TERM_SHEET(Trades[#All])"),
         ("=MY_TERM_SHEET(A1)+SUM(Other!A1)", ""),
     ],
 )

@@ -7,7 +7,7 @@ from addin.formulas import FUNCTIONS
 from addin.hosts.commands import MENU, Command
 
 SERVICE = "org.xlcredit"
-_EVENTS = ("OnLoadFinished", "OnSave", "OnSaveAs", "OnCopyTo")
+_EVENTS = ("OnLoadFinished", "OnSave", "OnSaveAs", "OnCopyTo", "OnSaveDone", "OnSaveAsDone")
 _IN_CALC = "com.sun.star.sheet.SpreadsheetDocument"
 
 

@@ -11,6 +11,7 @@ from addin.cells.times import FIRST_SERIAL
 from addin.formulas import FUNCTIONS
 from addin.hosts.calc import configuration
 from addin.hosts.calc.configuration import SERVICE
+from addin.hosts.files import atomic
 
 FILE_NAME = "xlcredit.oxt"
 _PACKAGE = "xlcredit_calc"
@@ -48,7 +49,7 @@ def settings() -> dict[str, Any]:
 
 
 def contents() -> dict[str, str]:
-    sources = sorted(Path(__file__).with_name("extension").glob("*.py"))
+    sources = [*sorted(Path(__file__).with_name("extension").glob("*.py")), Path(atomic.__file__)]
     return {
         "META-INF/manifest.xml": _manifest(),
         "description.xml": _description(),

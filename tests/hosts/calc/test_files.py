@@ -136,3 +136,32 @@ def test_a_link_to_the_add_in_as_excel_stores_it(calc, tmp_path):
     calc.load(tmp_path / "linked.xlsx")
     assert calc.values("A1") == [[1 + call()]]
     assert calc.typed("A1") == f"=1+VULN_CALL_VDB(50,{TERMS})"
+
+
+@pytest.mark.parametrize("how", ["store", "storeAsURL"])
+def test_every_kind_of_reference_survives(calc, tmp_path, how):
+    written = [
+        f"=VULN_CALL_VDB(Book[[#This Row],[spot]],{TERMS})",
+        f"=SUM(VULN_CALL_VDB(Book[spot],{TERMS}))",
+        f"=VULN_CALL_VDB('My data'!$A$1,{TERMS})+SUM(C:C)",
+        f'=IFERROR(VULN_CALL_VDB( level, {TERMS},,{{"dividend",0}}),"x")',
+        f"=IF(A2>1,VULN_CALL_VDB(50,{TERMS}),#N/A)",
+    ]
+    source, target = tmp_path / "in.xlsx", tmp_path / ("in.xlsx" if how == "store" else "out.xlsx")
+    with xlsxwriter.Workbook(source) as book:
+        sheet = book.add_worksheet()
+        book.add_worksheet("My data").write("A1", 50)
+        book.define_name("level", "='My data'!$A$1")
+        sheet.add_table("A1:A2", {"name": "Book", "data": [[50]], "columns": [{"header": "spot"}]})
+        sheet.write_column("E2", written)
+        sheet.write_array_formula("E7:E7", f"{{=VULN_CALL_VDB(Book[spot],{TERMS})}}")
+    calc.load(source)
+    assert calc.values("E2:E7") == [[call()]] * 6
+    calc.put("A2", [[-1]])
+    assert calc.click("explain", "E2").startswith("spot is -1")
+    calc.put("A2", [[50]])
+    calc.save(how, *[target] * (how != "store"))
+    *singles, array = (text for text, _ in formulas(target).values())
+    assert singles == written
+    assert array == f"=VULN_CALL_VDB(Book[spot],{TERMS})"
+    assert [path.name for path in tmp_path.glob("*.tmp")] == []

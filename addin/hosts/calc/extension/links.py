@@ -2,8 +2,10 @@
 
 Calc loads a bare name from an .xlsx as an unknown word, and would save a typed one under the
 add-in's long service name. But a token that holds just the bare name both calculates and is saved
-as it stands. So tokens are mended in memory, after loading and before saving, and no file is
-ever rewritten.
+as it stands. So tokens are mended in memory, after loading and before saving.
+
+Tokens cannot carry a table reference or an error constant. Such a formula is entered again as
+text, which gives it the long name, and that is mended in the file after saving.
 """
 
 from __future__ import annotations
@@ -11,6 +13,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import unohelper
@@ -20,14 +23,8 @@ from com.sun.star.sheet.FormulaMapGroup import SPECIAL
 from com.sun.star.sheet.FormulaMapGroupSpecialOffset import EXTERNAL, PUSH, SPACES
 from com.sun.star.task import XJob
 
-from .settings import FUNCTIONS, SERVICE
-
-_NAMES = "|".join(FUNCTIONS)
-# Excel puts a link to the add-in, as it was on another machine, before the name.
-_PREFIX = rf"(?:.*!|_xludf\.|{re.escape(SERVICE)}\.Functions\.)?"
-_OURS = re.compile(rf"{_PREFIX}({_NAMES})", re.IGNORECASE)
-_ANY_CALL = re.compile(rf"(?:{_NAMES}) *\(", re.IGNORECASE)
-_LONG_CALL = re.compile(rf"{re.escape(SERVICE)}\.Functions\.", re.IGNORECASE)
+from .names import ANY_CALL, LONG_CALL, array_in_english, bare_name, with_bare_names
+from .saved_file import restore_bare_names
 
 
 class Relinker(unohelper.Base, XJob):  # type: ignore[misc]
@@ -40,31 +37,59 @@ class Relinker(unohelper.Base, XJob):  # type: ignore[misc]
         groups = {argument.Name: argument.Value for argument in arguments}
         event = {item.Name: item.Value for item in groups["Environment"]}
         document = event.get("Model")
-        if document and document.supportsService("com.sun.star.sheet.SpreadsheetDocument"):
+        if not document or not document.supportsService("com.sun.star.sheet.SpreadsheetDocument"):
+            return
+        if not event["EventName"].endswith("Done"):
             relink(document, everything=event["EventName"] == "OnLoadFinished")
+        elif document.URL.startswith("file:"):
+            restore_bare_names(Path(unohelper.fileUrlToSystemPath(document.URL)))
 
 
 def relink(document: Any, *, everything: bool) -> int:
     """Mend every formula of ours, or just those with the long name. Return how many."""
-    wanted, count = _ANY_CALL if everything else _LONG_CALL, 0
+    wanted, count = ANY_CALL if everything else LONG_CALL, 0
     mended = _Mender(document).mended
     with unnoticed(document):
         for owner in (document, *document.Sheets):
             for name in owner.NamedRanges:
                 if wanted.search(name.Content):
-                    name.setTokens(mended(name.getTokens()))
                     count += 1
+                    if tokens := mended(name.getTokens()):
+                        name.setTokens(tokens)
+                    elif everything:
+                        name.Content = with_bare_names(name.Content)
         for sheet in document.Sheets:
             singles = []
             for cells, is_array in _formulas(sheet, wanted):
-                if is_array:
-                    cells.setArrayTokens(mended(cells.getArrayTokens()))
+                count += 1
+                tokens = mended(cells.getArrayTokens() if is_array else cells.getTokens())
+                if not tokens:
+                    if everything:
+                        _enter_again(cells, is_array)
+                elif is_array:
+                    cells.setArrayTokens(tokens)
                 else:
                     place = cells.CellAddress
-                    singles.append((place.Column, place.Row, mended(cells.getTokens())))
-                count += 1
+                    singles.append((place.Column, place.Row, tokens))
             _set_all(sheet, singles)
     return count
+
+
+def calculate_again(document: Any, cell: Any) -> None:
+    is_array = cell.Formula.startswith("{")
+    cells = array_around(cell) if is_array else cell
+    tokens = _Mender(document).mended(cells.getArrayTokens() if is_array else cells.getTokens())
+    if tokens:
+        (cells.setArrayTokens if is_array else cells.setTokens)(tokens)
+    else:
+        _enter_again(cells, is_array)
+
+
+def _enter_again(cells: Any, is_array: bool) -> None:
+    if not is_array:
+        cells.FormulaLocal = with_bare_names(cells.FormulaLocal)
+    elif formula := array_in_english(cells.getArrayFormula()):
+        cells.setArrayFormula(formula)
 
 
 class _Mender:
@@ -78,6 +103,7 @@ class _Mender:
         self._link = [marks[1], self._value, marks[2], marks[3]]
 
     def mended(self, tokens: Any) -> tuple[Any, ...]:
+        """Empty if the tokens do not hold all that the formula says."""
         result: list[Any] = []
         codes = [token.OpCode for token in tokens]
         for index, token in enumerate(tokens):
@@ -89,15 +115,18 @@ class _Mender:
             if codes[:index][-len(self._link) :] == self._link:
                 del result[-len(self._link) :]
             result.append(FormulaToken(self._add_in, name))
-        return tuple(result)
+        is_lossy = any(
+            token.OpCode == self._link[0] or (token.OpCode == self._value and token.Data is None)
+            for token in result
+        )
+        return () if is_lossy else tuple(result)
 
     def _our_name(self, token: Any) -> str:
         # A value is text of the user's, unless it refers to a name in a linked workbook.
         text = token.Data
         if token.OpCode == self._value:
             text = text.Reference if isinstance(text, ExternalReference) else None
-        match = _OURS.fullmatch(text) if isinstance(text, str) else None
-        return match.group(1).upper() if match else ""
+        return bare_name(text)
 
 
 def _set_all(sheet: Any, changes: list[tuple[int, int, Any]]) -> None:

@@ -11,7 +11,7 @@ from com.sun.star.task import XJob, XJobExecutor
 
 from .client import WorkerError
 from .functions import Functions
-from .links import array_around, relink, unnoticed
+from .links import array_around, calculate_again, relink, unnoticed
 from .pages import add_page
 from .settings import WORKER
 
@@ -67,15 +67,12 @@ def _explanation(document: Any) -> str:
     if not cell.getError():
         return "This cell has no error."
     place = (0, 0)
+    if cell.Formula.startswith("{"):
+        corner, here = array_around(cell).RangeAddress, cell.CellAddress
+        place = here.Row - corner.StartRow, here.Column - corner.StartColumn
     with unnoticed(document):
-        if cell.Formula.startswith("{"):
-            array = array_around(cell)
-            corner, here = array.RangeAddress, cell.CellAddress
-            place = here.Row - corner.StartRow, here.Column - corner.StartColumn
-            array.setArrayTokens(array.getArrayTokens())
-        else:
-            cell.setTokens(cell.getTokens())
         Functions.latest_errors = []
+        calculate_again(document, cell)
     cell.getError()
     reasons = {(row, column): message for row, column, _, message in Functions.latest_errors}
     return (

@@ -104,7 +104,7 @@ End Function
 
 ' Where the link before a name begins, or 0 if the name is only the end of a longer one.
 Private Function LinkStart(ByVal source As String, ByVal at As Long) As Long
-    Dim first As Long
+    Dim first As Long, prefix As String
     first = at
     If Right$(Left$(source, at - 1), 2) = "'!" Then
         ' An apostrophe in a path is doubled.
@@ -115,9 +115,10 @@ Private Function LinkStart(ByVal source As String, ByVal at As Long) As Long
         If InStr("=+-*/^&<>(,;{@ " & vbLf, Mid$(source, first - 1, 1)) > 0 Then Exit Do
         first = first - 1
     Loop
+    prefix = LCase$(Mid$(source, first, at - first))
     If first = at Then
         LinkStart = at
-    ElseIf Mid$(source, at - 1, 1) = "!" Or LCase$(Mid$(source, first, at - first)) = "_xludf." Then
+    ElseIf Mid$(source, at - 1, 1) = "!" Or prefix = "_xludf." Or prefix = "org.xlcredit.functions." Then
         LinkStart = first
     End If
 End Function
