@@ -73,7 +73,9 @@ class _DatedDays:
         self._today, self._lag = today, schedule.payment_lag
         latest = maturity + timedelta(2 * self._lag + 20 * bool(self._lag))
         self._calendar = business_days(schedule.calendar, schedule.holidays, start, latest)
-        days: Any = np.arange(start, maturity, dtype="datetime64[D]") + np.timedelta64(1, "D")
+        days: Any = np.arange(np.datetime64(start), np.datetime64(maturity)) + np.timedelta64(
+            1, "D"
+        )
         days = days[np.is_busday(days, busdaycal=self._calendar)]
         self.years: Array = (days - np.datetime64(today)).astype(float) / DAYS_PER_YEAR
 

@@ -75,6 +75,13 @@ def test_errors_are_real(sheet):
         assert result(sheet, f'=IFERROR({formula};"caught")') == "caught"
 
 
+def test_an_error_in_a_range_never_becomes_a_number(sheet):
+    sheet.type_in("A1", "=NA()")
+    sheet.put("A2", [[50]])
+    sheet.array_formula("B1:B2", f"=VULN_CALL_VDB(A1:A2;40;3;0.05;0.3;{TAIL})")
+    assert sheet.values("B1:B2") == [["Err:504"], ["Err:504"]]  # Calc's own, before any call
+
+
 def test_a_dead_worker_is_started_again(sheet):
     formula = example_call(FORMULAS[0])
     result(sheet, formula)
