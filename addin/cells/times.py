@@ -34,15 +34,8 @@ _MONTH_FIRST = re.compile(r"([a-z]+)[-/. ]*(\d{1,2})(?:st|nd|rd|th)?[-/., ]+(\d{
 _TENOR = re.compile(r"(\d+(?:\.\d+)?) ?(y|yrs?|years?|m|mo|months?)")
 
 
-class DateSerial(float):
-    """A date in a result. A cell takes it as a number, and a file writer can show it as a date."""
-
-    def as_date(self, notation: Notation) -> date:
-        return notation.epoch + timedelta(int(self))
-
-
 def to_cell(time: Time, notation: Notation) -> float:
-    return DateSerial((time - notation.epoch).days) if isinstance(time, date) else float(time)
+    return float((time - notation.epoch).days if isinstance(time, date) else time)
 
 
 def to_time(name: str, cell: Cell, notation: Notation) -> Time:

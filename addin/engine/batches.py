@@ -36,10 +36,6 @@ def _kept_valuation(formula: Formula, terms: tuple[tuple[str, Any], ...]) -> Any
     return formula.value(dict(terms))
 
 
-def forget_valuations() -> None:
-    _kept_valuation.cache_clear()
-
-
 def measure_trades(trades: Sequence[Trade | CellError], measures: Sequence[Cell]) -> list[Column]:
     """A column for each measure, with a number, `check`'s text or an error for each trade."""
     columns: list[Column] = [list(trades) for _ in measures]
@@ -53,9 +49,7 @@ def measure_trades(trades: Sequence[Trade | CellError], measures: Sequence[Cell]
     for indices in groups.values():
         members: list[Any] = [trades[index] for index in indices]
         formula, terms = members[0].formula, dict(members[0].terms)
-        for name in (
-            formula.array_inputs if len(members) > 1 and formula.takes_arrays(terms) else ()
-        ):
+        for name in formula.array_inputs(terms) if len(members) > 1 else ():
             if terms[name] is not None:
                 terms[name] = np.array([member.terms[name] for member in members])
         results = measure_batch(formula, terms, len(members), measures)
@@ -86,7 +80,7 @@ def measure_batch(
 
 def _what_must_match(trade: Trade) -> Any:
     formula, terms = trade
-    arrays = formula.array_inputs if formula.takes_arrays(terms) else ()
+    arrays = formula.array_inputs(terms)
     return formula, *(terms[n] is None if n in arrays else terms[n] for n in formula.inputs)
 
 

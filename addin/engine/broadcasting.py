@@ -30,8 +30,7 @@ def call_formula(
     shapes = {name: _shape(grid) for name, (_, grid) in ranges.items()}
     shape = _common_shape(shapes)
     count = math.prod(shape)
-    together = formula.takes_arrays(values)
-    most = _MOST_SLOW_ROWS if formula.vectorised and not together else formula.most_rows
+    most = _MOST_SLOW_ROWS if values.get("method") in formula.slow_methods else formula.most_rows
     if count > most:
         raise OutOfRangeError(
             f"the ranges make {count:,} trades, and {formula.name} takes {most:,} "
@@ -41,7 +40,7 @@ def call_formula(
     asked = list(chain.from_iterable(measures))
     if len(asked) == 1 and is_table(asked[0]):
         return table(_trades(formula, values, ranges, shape, notation), asked[0], notation)
-    arrays = _plain_arrays(formula, ranges, shape) if together or not ranges else None
+    arrays = _plain_arrays(formula.array_inputs(values), ranges, shape)
     if arrays is None:
         columns = measure_trades(_trades(formula, values, ranges, shape, notation), asked)
     else:
@@ -82,12 +81,14 @@ def _common_shape(shapes: Mapping[str, Shape]) -> Shape:
     return sizes[0], sizes[1]
 
 
-def _plain_arrays(formula: Formula, ranges: _Ranges, shape: Shape) -> dict[str, Array] | None:
+def _plain_arrays(
+    allowed: frozenset[str], ranges: _Ranges, shape: Shape
+) -> dict[str, Array] | None:
     """The ranges as flat arrays, if they hold nothing but numbers that need no conversion."""
     arrays = {}
     for name, (label, grid) in ranges.items():
         cells = list(chain.from_iterable(grid))
-        if name not in formula.array_inputs or not set(map(type, cells)) <= {float, int}:
+        if name not in allowed or not set(map(type, cells)) <= {float, int}:
             return None
         try:
             array = np.array(cells, dtype=float).reshape(_shape(grid))

@@ -125,7 +125,10 @@ class Formula(Function):
     def defaults(self) -> dict[str, Any]:
         return {name: p.default for name, p in self.inputs.items() if p.optional}
 
+    def array_inputs(self, terms: Terms) -> frozenset[str]:
+        """The inputs in which trades with these terms may differ and still share one call."""
+        return self._numeric_inputs if self.takes_arrays(terms) else frozenset()
+
     @cached_property
-    def array_inputs(self) -> frozenset[str]:
-        names = (name for name, p in self.inputs.items() if p.kind.plain_below)
-        return frozenset(names if self.vectorised else ())
+    def _numeric_inputs(self) -> frozenset[str]:
+        return frozenset(name for name, p in self.inputs.items() if p.kind.plain_below)

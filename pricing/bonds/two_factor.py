@@ -12,6 +12,7 @@ from pricing.numerics.arrays import Array
 from pricing.numerics.normal import density
 from pricing.numerics.stencils import interpolation_matrix
 from pricing.rates.axes import make_axis, price_move
+from pricing.schedules.clock import SAME_MOMENT
 
 _COARSEST_NODES = 20
 _COARSEST_STEPS_PER_YEAR = 2.5
@@ -22,7 +23,6 @@ _KINK_WIDTH = 0.4
 _KINK_YEARS = 0.5
 # A grid gives way to a narrower one when the time left falls to this share of its horizon.
 _ZOOM_AT = 0.25
-_NO_TIME = 1e-6
 
 
 class TwoFactorGrid:
@@ -59,7 +59,7 @@ class TwoFactorGrid:
         self, values: Array, start: float, end: float, *, discounted: bool = True
     ) -> Array:
         rate, hazard = self._rate, self._hazard
-        cuts = [time for time in self._cuts if start + _NO_TIME < time < end - _NO_TIME]
+        cuts = [time for time in self._cuts if start + SAME_MOMENT < time < end - SAME_MOMENT]
         for later, earlier in pairwise([end, *cuts, start]):
             span = earlier, later - earlier
             if self._is_correlated:

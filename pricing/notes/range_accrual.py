@@ -12,7 +12,7 @@ import numpy as np
 
 from pricing import limits
 from pricing.errors import TermsError, refuse_where
-from pricing.market.issuer import BASIS_POINT, Issuer
+from pricing.market.issuer import BASIS_POINT, Issuer, discounts
 from pricing.market.ranges import chance_between, chance_slopes, range_edges
 from pricing.market.underlying import Underlying
 from pricing.notes.observations import Observations, observations
@@ -223,14 +223,14 @@ class _Flows:
         self.coupon_years = self.days_in_range * days.day_weight
         self.promised = inputs.coupon_amount * self.coupon_years
         self.promised[:, -1:] += inputs.principal
-        self._discount = np.exp(-inputs.rate * days.payment_years)
-        self._survival = np.exp(-inputs.hazard * days.payment_years)
-        self._risky_discount = self._discount * (1 - inputs.loss + inputs.loss * self._survival)
+        self._discount, self._survival, self._defaulted, self._risky_discount = discounts(
+            inputs.rate, inputs.hazard, inputs.loss, days.payment_years
+        )
         self.present_values = self.promised * self._risky_discount
 
     def totals(self) -> Array:
         inputs, days = self.inputs, self._days
-        lost = -inputs.loss * np.expm1(-inputs.hazard * days.payment_years)
+        lost = inputs.loss * self._defaulted
         earned = self._fixed @ days.day_weight[days.period[: self._past]]
         return np.array(
             [

@@ -12,7 +12,7 @@ from scipy.special import ndtr
 
 from pricing import limits
 from pricing.errors import refuse_where
-from pricing.market.issuer import BASIS_POINT, Issuer
+from pricing.market.issuer import BASIS_POINT, Issuer, discounts
 from pricing.market.ranges import chance_between, chance_slopes, range_edges, require_range
 from pricing.market.underlying import Underlying
 from pricing.numerics.arrays import Array, Numbers, as_rows, shaped, store_arrays
@@ -91,7 +91,6 @@ class DeferredOptionValue:
         issuer: Issuer,
         rate: Numbers,
     ) -> None:
-        is_range = isinstance(option, RangeOption)
         terms = (
             (*range_edges(option.lower, option.upper), option.cash)
             if isinstance(option, RangeOption)
@@ -103,12 +102,11 @@ class DeferredOptionValue:
         self._spot, self._vol, self._growth, self._rate, self._expiry, self._payment = rows[:6]
         self._hazard, self._loss = rows[6:8]
         forward = self._spot * np.exp(self._growth * self._expiry)
-        payoff = _cash_in_range if is_range else _vanilla
+        payoff = _cash_in_range if isinstance(option, RangeOption) else _vanilla
         self._payoff = payoff(forward, self._vol * np.sqrt(self._expiry), rows[8:])
-        self._defaulted = -np.expm1(-self._hazard * self._payment)
-        self._discount = np.exp(-self._rate * self._payment)
-        self._survival = np.exp(-self._hazard * self._payment)
-        self._risky = self._discount * (1 - self._loss + self._loss * self._survival)
+        self._discount, self._survival, self._defaulted, self._risky = discounts(
+            self._rate, self._hazard, self._loss, self._payment
+        )
 
     @property
     def price(self) -> Numbers:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pricing import limits
-from pricing.numerics.arrays import Array
+from pricing.numerics.arrays import Array, Numbers
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,6 +31,6 @@ class CIR:
     def drift(self, level: Array) -> Array:
         return self.speed * (self.mean - level) - self.risk_price * self.vol * np.sqrt(level)
 
-    def expected(self, years: Array) -> Array:
+    def expected(self, years: Numbers) -> Array:
         """The mean path, leaving out the price of risk."""
         return self.level - (self.mean - self.level) * np.expm1(-self.speed * years)

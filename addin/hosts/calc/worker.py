@@ -33,11 +33,9 @@ def _call(
     rows, errors = call_from_cell(name, cells, date(*null_date) if null_date else EPOCH_1900), []
     for row, line in enumerate(rows):
         for column, cell in enumerate(line):
-            if type(cell) is float:
-                continue
             if isinstance(cell, CellError):
                 errors.append([row, column, str(cell), cell.message])
-            line[column] = float(cell) if isinstance(cell, float) else str(cell)
+                line[column] = 0.0
     return rows, errors
 
 

@@ -31,7 +31,7 @@ def _from_excel(value: Any) -> Any:
 def _to_excel(cell: Any) -> Any:
     if isinstance(cell, CellError):
         return f"{cell} {cell.message}"
-    return float(cell) if isinstance(cell, float) else cell
+    return cell
 
 
 def _user_defined_function(function: Function) -> Callable[..., Any]:

@@ -17,7 +17,7 @@ def make_axis(factor: CIR, weight: float, horizon: float, maturity: float, size:
     """Wide enough until `horizon`. Its kind depends on `maturity`, so a trade keeps one kind."""
     if price_move(factor, weight, maturity) < _NEGLIGIBLE_PRICE_MOVE:
         return DriftingAxis(factor, weight, horizon, 1)
-    path = abs(math.sqrt(_expected(factor, maturity)) - math.sqrt(factor.level))
+    path = abs(math.sqrt(float(factor.expected(maturity))) - math.sqrt(factor.level))
     deviation = factor.vol / 2 * math.sqrt(memory(factor.speed, maturity))
     kind = DriftingAxis if path > _DRIFT_DOMINATES * deviation else RootAxis
     return kind(factor, weight, horizon, size)
@@ -25,9 +25,5 @@ def make_axis(factor: CIR, weight: float, horizon: float, maturity: float, size:
 
 def price_move(factor: CIR, weight: float, maturity: float) -> float:
     """Roughly, what one deviation of the factor does to a zero-coupon bond of 100."""
-    level = max(factor.level, _expected(factor, maturity))
+    level = max(factor.level, float(factor.expected(maturity)))
     return 100 * weight * factor.vol * math.sqrt(level * maturity) * memory(factor.speed, maturity)
-
-
-def _expected(factor: CIR, years: float) -> float:
-    return factor.level - (factor.mean - factor.level) * math.expm1(-factor.speed * years)
