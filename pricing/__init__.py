@@ -6,6 +6,9 @@ What is named here is the public library; every submodule is private.
 from pricing.bonds.callable import CallableBondValue, value_callable_bond
 from pricing.bonds.terms import CallableBond, CreditModel
 from pricing.errors import ConvergenceError, OutOfRangeError, PricingError, TermsError
+from pricing.first_passage.bond import RiskyBondValue, value_risky_bond
+from pricing.first_passage.option import BondOptionValue, value_bond_option
+from pricing.first_passage.terms import BondOption, Firm, RiskyBond
 from pricing.market.issuer import Issuer
 from pricing.market.underlying import Underlying
 from pricing.notes.range_accrual import RangeAccrualValue, value_range_accrual
@@ -23,12 +26,15 @@ __all__ = [
     "CIR",
     "AccrualSchedule",
     "ApproximateCallValue",
+    "BondOption",
+    "BondOptionValue",
     "CallableBond",
     "CallableBondValue",
     "ConvergenceError",
     "CreditModel",
     "DeferredOptionValue",
     "EuropeanOption",
+    "Firm",
     "Issuer",
     "JumpOptionValue",
     "Jumps",
@@ -37,6 +43,8 @@ __all__ = [
     "RangeAccrualNote",
     "RangeAccrualValue",
     "RangeOption",
+    "RiskyBond",
+    "RiskyBondValue",
     "SimulatedOptionValue",
     "TermsError",
     "Underlying",
@@ -45,9 +53,11 @@ __all__ = [
     "Writer",
     "approximate_vulnerable_call",
     "simulate_vulnerable_option",
+    "value_bond_option",
     "value_callable_bond",
     "value_deferred_option",
     "value_jump_option",
     "value_range_accrual",
+    "value_risky_bond",
     "value_vulnerable_option",
 ]

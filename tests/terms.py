@@ -6,6 +6,9 @@ from addin.formulas import function_named
 OPTION = dict(function_named("VULN_CALL_VDB").example)
 NOTE = dict(function_named("RANGE_ACCRUAL").example)
 BOND = dict(function_named("CALLABLE_BOND_FD").example)
+RISKY = dict(function_named("RISKY_BOND").example)
+BOND_OPTION = dict(function_named("BOND_OPTION").example)
+WRITTEN = dict(function_named("VULN_BOND_OPTION").example)
 VASICEK = {"rate_speed": 0.5, "rate_mean": 0.08, "rate_vol": 0.03}
 
 
@@ -19,6 +22,9 @@ def pricer(name, base):
 call = pricer("VULN_CALL_VDB", OPTION)
 note = pricer("RANGE_ACCRUAL", NOTE)
 bond = pricer("CALLABLE_BOND_FD", BOND)
+risky = pricer("RISKY_BOND", RISKY)
+bond_option = pricer("BOND_OPTION", BOND_OPTION)
+written = pricer("VULN_BOND_OPTION", WRITTEN)
 
 
 def refusal(price, *args, **changes):

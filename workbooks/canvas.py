@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date, datetime
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -9,10 +10,10 @@ import xlsxwriter
 from xlsxwriter.utility import xl_range, xl_range_abs
 
 from addin import CellError
-from addin.evaluation import result_rows
+from addin.evaluation import Rows, result_rows
 from addin.formulas.reference import literal
+from addin.pages.page import NAVY
 
-NAVY = "#1F3864"
 DATE, PERCENT, MONEY, FIGURE = "yyyy-mm-dd", "0.00%", "#,##0.00", "#,##0.0000"
 # In place of a number format, for text that should run on over the cells to its right.
 MESSAGE = "message"
@@ -43,6 +44,14 @@ class Area:
     def __str__(self) -> str:
         corners = self.top, self.left, self.bottom, self.right
         return xl_range_abs(*corners) if self.fixed else xl_range(*corners)
+
+
+@dataclass(frozen=True)
+class Expression:
+    """An argument that the sheet works out, and what it comes to."""
+
+    text: str
+    value: Any
 
 
 def new_workbook(path: Path) -> Any:
@@ -86,25 +95,40 @@ class Canvas:
 
     def call(self, row: int, column: int, name: str, *args: Any, number: str | list[str]) -> Area:
         """Write `=name(args)`, as an array formula if its result needs several cells."""
-        rows = result_rows(name, [self._read(a) if isinstance(a, Area) else a for a in args], {})
-        text = f"={name}({','.join(str(a) if isinstance(a, Area) else literal(a) for a in args)})"
+        text, rows = self.worked_out(name, *args)
         area = Area(row, column, row + len(rows) - 1, column + len(rows[0]) - 1)
         numbers = [number] * len(rows[0]) if isinstance(number, str) else number
         for down, cells in enumerate(rows):
             for across, cell in enumerate(cells):
-                if isinstance(cell, CellError):
-                    raise cell.exception()
                 self.put(row + down, column + across, cell, "result", numbers[across])
         first = self.format("result", numbers[0]), rows[0][0]
         if area == Area.cell(row, column):
-            self.sheet.write_formula(row, column, text, *first)
+            self.sheet.write_formula(row, column, f"={text}", *first)
         else:
-            self.sheet.write_array_formula(row, column, area.bottom, area.right, text, *first)
+            self.sheet.write_array_formula(row, column, area.bottom, area.right, f"={text}", *first)
             # That call blanks the other cells' stored values.
             for down, cells in enumerate(rows):
                 for across, cell in list(enumerate(cells))[not down :]:
                     self.put(row + down, column + across, cell, "result", numbers[across])
         return area
+
+    def worked_out(self, name: str, *args: Any) -> tuple[str, Rows]:
+        """The text of a call, and its result."""
+        texts, values = zip(*map(self._argument, args), strict=True)
+        rows = result_rows(name, values, {})
+        for cell in chain.from_iterable(rows):
+            if isinstance(cell, CellError):
+                raise cell.exception()
+        return f"{name}({','.join(texts)})", rows
+
+    def formula(
+        self, row: int, column: int, text: str, value: Any, number: str, style: str = "label"
+    ) -> Area:
+        self.values[row, column] = value
+        self.sheet.write_formula(
+            row, column, text, self.format(style, number, align="right"), value
+        )
+        return Area.cell(row, column)
 
     def format(self, style: str, number: str = "General", **more: Any) -> Any:
         if number == MESSAGE:
@@ -113,6 +137,13 @@ class Canvas:
         if (key := repr(properties)) not in self._formats:
             self._formats[key] = self.book.add_format(properties)
         return self._formats[key]
+
+    def _argument(self, argument: Any) -> tuple[str, Any]:
+        if isinstance(argument, Area):
+            return str(argument), self._read(argument)
+        if isinstance(argument, Expression):
+            return argument.text, argument.value
+        return literal(argument), argument
 
     def _read(self, area: Area) -> list[list[Any]]:
         return [

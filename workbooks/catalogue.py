@@ -3,10 +3,14 @@
 from pathlib import Path
 
 from addin.hosts.files.atomic import replacing
-from workbooks import self_test, term_sheets
+from workbooks import papers, self_test, term_sheets
 from workbooks.canvas import new_workbook
 
-BUILDERS = {"term_sheets.xlsx": term_sheets.build, "self_test.xlsx": self_test.build}
+BUILDERS = {
+    "term_sheets.xlsx": term_sheets.build,
+    "self_test.xlsx": self_test.build,
+    "papers.xlsx": papers.build,
+}
 
 
 def build_all(folder: Path) -> list[Path]:

@@ -104,6 +104,13 @@ def _to_one_minus(name: str, cell: Cell, notation: Notation) -> float:
     return round(1 - share, 15)
 
 
+def _to_strike(name: str, cell: Cell, notation: Notation) -> float | str:
+    if isinstance(cell, str) and key(cell) in ("atm", "atthemoney"):
+        return "atm"
+    return to_number(name, cell, notation)
+
+
+STRIKE_OR_ATM = Kind("number, or atm", _to_strike)
 NUMBER = Kind("number", to_number, plain_below=1e300)
 ONE_MINUS = Kind("number", _to_one_minus)
 WHOLE_NUMBER = Kind("whole number", to_whole_number)

@@ -2,7 +2,13 @@
 
 from addin.cells import kinds
 from addin.cells.names import key, suggestion
-from addin.formulas import callable_bond, deferred_options, range_accrual, vulnerable_options
+from addin.formulas import (
+    callable_bond,
+    deferred_options,
+    range_accrual,
+    risky_bonds,
+    vulnerable_options,
+)
 from addin.formulas.declaration import MEASURE, Formula, Function, Parameter
 from pricing import TermsError
 
@@ -11,6 +17,7 @@ FORMULAS: tuple[Formula, ...] = (
     *deferred_options.FORMULAS,
     range_accrual.FORMULA,
     callable_bond.FORMULA,
+    *risky_bonds.FORMULAS,
 )
 TERM_SHEET = Function(
     name="TERM_SHEET",

@@ -5,32 +5,18 @@ from dataclasses import fields, replace
 from addin.cells import kinds
 from addin.formulas import shared
 from addin.formulas.declaration import MEASURE, OPTIONS, Formula, Measure, Parameter, Terms
-from pricing import CIR, CallableBond, CallableBondValue, CreditModel, limits, value_callable_bond
-
-
-def _factor(name: str, terms: Terms) -> CIR:
-    parts = {part: terms[f"{name}_{part}"] for part in ("speed", "mean", "vol", "risk_price")}
-    return CIR(level=terms[name], **parts)
+from pricing import CallableBond, CallableBondValue, CreditModel, limits, value_callable_bond
 
 
 def _value(terms: Terms) -> CallableBondValue:
     return value_callable_bond(
         bond=CallableBond(**{f.name: terms[f.name] for f in fields(CallableBond)}),
         model=CreditModel(
-            rate=_factor("rate", terms),
-            hazard=_factor("hazard", terms),
+            rate=shared.cir_factor("rate", terms),
+            hazard=shared.cir_factor("hazard", terms),
             **{name: terms[name] for name in ("loss", "correlation", "spread", "dynamics")},
         ),
         **{name: terms[name] for name in ("valuation_date", "market_price", "method", "accuracy")},
-    )
-
-
-def _vol(factor: str) -> Parameter:
-    return Parameter(
-        f"{factor}_vol",
-        f"The {factor}'s square-root volatility: its noise is this times its square root",
-        limit=limits.SQUARE_ROOT_VOLATILITY,
-        synonyms=(f"{factor.title()} Volatility",),
     )
 
 
@@ -70,10 +56,7 @@ FORMULA = Formula(
         shared.COUPON,
         shared.FREQUENCY,
         _schedule("call", "Dates and clean call prices per 100, each until the next; may be empty"),
-        replace(shared.RATE, help="Today's short rate, such as 4%", limit=limits.POSITIVE_RATE),
-        shared.RATE_SPEED,
-        replace(shared.RATE_MEAN, limit=limits.POSITIVE_RATE),
-        _vol("rate"),
+        *shared.CIR_RATE,
         shared.HAZARD,
         Parameter(
             "hazard_speed",
@@ -87,7 +70,7 @@ FORMULA = Formula(
             limit=limits.HAZARD,
             synonyms=("Long-Run Hazard", "Long-Term Hazard"),
         ),
-        _vol("hazard"),
+        shared.square_root_vol("hazard"),
         shared.LOSS,
         Parameter(
             "correlation",
@@ -188,7 +171,7 @@ FORMULA = Formula(
         Measure("dv01", "The fall in price when every rate rises by a basis point"),
         shared.CS01,
         Measure("call_probability", "The risk-neutral chance of a call, leaving default aside"),
-        Measure("error_estimate", "How far price may be from the model's exact value"),
+        shared.ERROR_ESTIMATE,
         Measure(
             "cashflows",
             "A table of what the bond promises if it runs to maturity",

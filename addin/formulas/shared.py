@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from addin.cells import kinds
 from addin.formulas.declaration import Measure, Parameter, Terms
-from pricing import Underlying, limits
+from pricing import CIR, Underlying, limits
 
 VALUATION_DATE = Parameter(
     "valuation_date",
@@ -140,6 +140,24 @@ def _bound(name: str, end: str, *words: str) -> Parameter:
 LOWER = _bound("lower", "bottom", "low", "floor", "min")
 UPPER = _bound("upper", "top", "high", "cap", "max")
 
+
+def square_root_vol(factor: str) -> Parameter:
+    return Parameter(
+        f"{factor}_vol",
+        f"The {factor}'s square-root volatility: its noise is this times its square root",
+        limit=limits.SQUARE_ROOT_VOLATILITY,
+        synonyms=(f"{factor.title()} Volatility",),
+    )
+
+
+CIR_RATE = (
+    replace(RATE, help="Today's short rate, such as 4%", limit=limits.POSITIVE_RATE),
+    RATE_SPEED,
+    replace(RATE_MEAN, limit=limits.POSITIVE_RATE),
+    square_root_vol("rate"),
+)
+
+ERROR_ESTIMATE = Measure("error_estimate", "How far price may be from the model's exact value")
 RISKLESS_PRICE = Measure("riskless_price", "The price if default costs nothing")
 CREDIT_CHARGE = Measure("credit_charge", "riskless_price less price")
 CS01 = Measure("cs01", "The fall in price when the credit spread rises by a basis point")
@@ -154,3 +172,8 @@ GREEKS = (
 
 def underlying(terms: Terms) -> Underlying:
     return Underlying(spot=terms["spot"], vol=terms["vol"], dividend=terms["dividend"])
+
+
+def cir_factor(name: str, terms: Terms) -> CIR:
+    parts = {part: terms[f"{name}_{part}"] for part in ("speed", "mean", "vol", "risk_price")}
+    return CIR(level=terms[name], **parts)

@@ -18,6 +18,7 @@ from pricing.bonds.events import Rights
 from pricing.bonds.terms import PAR, CallableBond, CreditModel, Factors
 from pricing.errors import OutOfRangeError, TermsError, require_choice
 from pricing.market.issuer import BASIS_POINT
+from pricing.numerics.refinement import Converged
 from pricing.numerics.roots import falling_root
 from pricing.rates.cir import CIR
 from pricing.schedules.clock import SAME_MOMENT, Clock, Time
@@ -149,7 +150,7 @@ class CallableBondValue:
     def error_estimate(self) -> float:
         """For the explicit method, its distance from the converged price."""
         converged = self._converged
-        return self._scale * (abs(self._dirty - converged.dirty_price) + converged.error_estimate)
+        return self._scale * (abs(self._dirty - converged.price) + converged.error_estimate)
 
     @property
     def duration(self) -> float:
@@ -210,10 +211,10 @@ class CallableBondValue:
     def _dirty(self) -> float:
         if self._method == "explicit":
             return self._pricer()(self._model.spread).dirty_price
-        return max(self._converged.dirty_price, 1e-300)
+        return max(self._converged.price, 1e-300)
 
     @cached_property
-    def _converged(self) -> solver.Converged:
+    def _converged(self) -> Converged:
         return self._converge(self._model.spread)
 
     @cached_property
@@ -221,7 +222,7 @@ class CallableBondValue:
         price, spread = self._pricer(), self._model.spread
         return price(spread - _SHIFT).dirty_price, price(spread + _SHIFT).dirty_price
 
-    def _converge(self, spread: float) -> solver.Converged:
+    def _converge(self, spread: float) -> Converged:
         return solver.converge(self._at_level, spread, self._accuracy)
 
     def _at_level(self, level: int) -> solver.LevelPricer:

@@ -5,11 +5,10 @@ from itertools import pairwise
 from typing import Self
 
 import numpy as np
-from scipy.special import ndtr
 
 from pricing.bonds.terms import Factors
 from pricing.numerics.arrays import Array
-from pricing.numerics.normal import density
+from pricing.numerics.kinks import rounded_excess, squared_steps
 from pricing.numerics.stencils import interpolation_matrix
 from pricing.rates.axes import make_axis, price_move
 from pricing.schedules.clock import SAME_MOMENT
@@ -17,9 +16,8 @@ from pricing.schedules.clock import SAME_MOMENT
 _COARSEST_NODES = 20
 _COARSEST_STEPS_PER_YEAR = 2.5
 _IMPLICIT_SHARE = 1 / 3
-# The width in cells of the kernel that rounds an exercise kink. Its small bias would pile up
-# over close decisions, whose kinks are slight, so it narrows for those nearer than the years here.
-_KINK_WIDTH = 0.4
+# The small bias of rounding a kink would pile up over close decisions, whose kinks are slight, so
+# it narrows for those nearer than this.
 _KINK_YEARS = 0.5
 # A grid gives way to a narrower one when the time left falls to this share of its horizon.
 _ZOOM_AT = 0.25
@@ -69,13 +67,8 @@ class TwoFactorGrid:
         return values
 
     def excess(self, gap: Array, since_kink: float) -> Array:
-        """max(gap, 0), with its kink rounded by a kernel whose first three moments vanish.
-
-        Sampling a bare kink would cost the scheme two orders and make its error erratic.
-        """
-        width = _per_cell(gap) * _KINK_WIDTH * math.sqrt(min(since_kink / _KINK_YEARS, 1))
-        cells = np.clip(gap / width, -10, 10)
-        return gap * ndtr(cells) + width * density(cells) / 2
+        """max(gap, 0), with its kink rounded."""
+        return rounded_excess(gap, _per_cell(gap) * math.sqrt(min(since_kink / _KINK_YEARS, 1)))
 
     def exceeds(self, gap: Array) -> Array:
         """The share of each cell in which gap > 0."""
@@ -120,11 +113,7 @@ class TwoFactorGrid:
 
 
 def _per_cell(gap: Array) -> Array:
-    squares = np.full(gap.shape, 1e-200)
-    for lines, total in ((gap, squares), (gap.T, squares.T)):
-        if len(lines) > 1:
-            total[1:-1] += (lines[2:] - lines[:-2]) ** 2
-    return np.sqrt(squares) / 2
+    return np.sqrt(squared_steps(gap, 0) + squared_steps(gap, 1) + 1e-200)
 
 
 def _size(move: float, largest: float, fineness: float) -> int:

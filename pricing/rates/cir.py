@@ -1,5 +1,6 @@
 """The square-root factor of Cox, Ingersoll and Ross (1985), for a rate or a hazard."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -34,3 +35,12 @@ class CIR:
     def expected(self, years: Numbers) -> Array:
         """The mean path, leaving out the price of risk."""
         return self.level - (self.mean - self.level) * np.expm1(-self.speed * years)
+
+    def zero_bond(self, years: Array) -> tuple[Array, Array]:
+        """A and B of the discount factor exp(A - B x), leaving out the price of risk."""
+        root = math.hypot(self.speed, math.sqrt(2) * self.vol) + 1e-100
+        # Written so that nothing cancels as the vol or the speed goes to 0.
+        bend = self.vol**2 / (root + self.speed) + 1e-100
+        span = -np.expm1(-root * years) / root
+        pull = 2 * self.speed * self.mean / (root + self.speed)
+        return -pull * (years + np.log1p(-bend * span) / bend), span / (1 - bend * span)

@@ -12,6 +12,10 @@ from addin.formulas import FORMULAS, FUNCTIONS, function_named
 from tests.terms import BOND, NOTE, OPTION, bond, call, note, refusal
 
 TEN = "spot strike expiry rate vol assets debt asset_vol correlation deadweight"
+ELEVEN = (
+    "maturity coupon frequency rate rate_speed rate_mean rate_vol leverage asset_vol "
+    "correlation loss"
+)
 # Saved workbooks depend on these. A release may add to the end of a list, and never reorder one.
 RELEASED = {
     **{f"VULN_{k}_{b}": f"{TEN} measure options" for k in ("CALL", "PUT") for b in ("VDB", "FDB")},
@@ -29,6 +33,10 @@ RELEASED = {
         f"{TEN} spot_jumps spot_jump_mean spot_jump_vol asset_jumps asset_jump_mean "
         "asset_jump_vol common_jumps measure options",
     ),
+    "RISKY_BOND": f"{ELEVEN} measure options",
+    "BOND_OPTION": f"kind strike expiry {ELEVEN} measure options",
+    "VULN_BOND_OPTION": f"kind strike expiry {ELEVEN} writer_leverage writer_vol "
+    "writer_correlation writer_loss firm_correlation measure options",
     "TERM_SHEET": "terms measure overrides",
 }
 

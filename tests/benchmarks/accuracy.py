@@ -7,6 +7,7 @@ from datetime import date, timedelta
 import numpy as np
 
 from addin import FormulaError, evaluate
+from addin.formulas import function_named
 from tests.oracles import bonds, structural
 from tests.terms import BOND, bond
 
@@ -92,7 +93,53 @@ def callable_bonds():
         print(f"anytime less daily calls, {day_count}: {gap:+.4f}")
 
 
-PARTS = {"options": options, "callable": callable_bonds}
+def hard_bond_option(rng):
+    def pick(*choices):
+        return choices[rng.integers(len(choices))]
+
+    uniform = rng.uniform
+    maturity = pick(uniform(0.1, 3), 5, uniform(3, 10), 30)
+    terms = {"maturity": maturity, "coupon": pick(0, uniform(0, 0.1)), "frequency": pick(1, 2, 4)}
+    terms |= {"rate": pick(uniform(0, 0.1), 0.04), "rate_mean": uniform(0.01, 0.08)}
+    terms |= {"rate_speed": pick(uniform(0, 0.2), uniform(0.2, 2))}
+    terms |= {"rate_vol": pick(0.00725, 0.1, uniform(0, 0.3))}
+    terms |= {"kind": pick("call", "put"), "exercise": pick("european", "american")}
+    terms |= {"expiry": maturity * pick(uniform(0, 1), uniform(0, 0.5), 0.01, 1)}
+    for prefix in ("", "writer_"):
+        terms |= {
+            f"{prefix}leverage": pick(uniform(0.2, 0.8), uniform(0.2, 0.8), uniform(0.8, 1), 0),
+            f"{prefix or 'asset_'}vol": pick(uniform(0.1, 0.4), uniform(0.02, 0.8)),
+            f"{prefix}correlation": uniform(-0.9, 0.9),
+            f"{prefix}loss": pick(uniform(0.2, 0.8), 1),
+            f"{prefix}asset_payout": uniform(0, 0.08),
+            f"{prefix}debt_payout": uniform(0, 0.08),
+        }
+    first, second = terms["correlation"], terms["writer_correlation"]
+    own = uniform(-0.9, 0.9) * math.sqrt((1 - first**2) * (1 - second**2))
+    terms["firm_correlation"] = first * second + own
+    if rng.random() < 0.15 and maturity < 30:
+        terms |= {"conversion": 0.5, "assets": uniform(150, 500)}
+    return terms
+
+
+def bond_options():
+    for name, accuracy in (("RISKY_BOND", 2e-4), ("BOND_OPTION", 4e-4), ("VULN_BOND_OPTION", 8e-4)):
+        rng, errors, refused, unchecked = np.random.default_rng(3), [], 0, 0
+        for _ in range(100):
+            drawn = hard_bond_option(rng)
+            bond_terms = {k: drawn[k] for k in function_named("RISKY_BOND").inputs if k in drawn}
+            price = None
+            try:
+                drawn["strike"] = evaluate("RISKY_BOND", **bond_terms) * rng.uniform(0.97, 1.05)
+                terms = {k: drawn[k] for k in function_named(name).inputs if k in drawn}
+                price = evaluate(name, **terms)
+                errors.append(price - evaluate(name, **terms, accuracy=accuracy))
+            except FormulaError:
+                refused, unchecked = refused + (price is None), unchecked + (price is not None)
+        report(f"{name}, against accuracy={accuracy:g} ({unchecked} could not be)", errors, refused)
+
+
+PARTS = {"options": options, "callable": callable_bonds, "bond-options": bond_options}
 
 if __name__ == "__main__":
     for part in sys.argv[1:] or PARTS:

@@ -15,7 +15,7 @@ REACH = 5.0
 
 def memory(speed: float, years: float) -> float:
     """The integral of exp(-speed t) over `years`."""
-    return -math.expm1(-speed * years) / speed if speed * years > 1e-12 else years
+    return -math.expm1(-speed * years) / speed if abs(speed * years) > 1e-12 else years
 
 
 class Axis(ABC):

@@ -51,6 +51,19 @@ def test_term_sheets_recalculate_to_what_the_command_prints(calc, tmp_path):
     ]
 
 
+@pytest.mark.parametrize("name", ["papers.xlsx"])
+def test_an_example_recalculates_to_its_stored_values(calc, tmp_path, name):
+    calc.load(without_stored_values(WORKBOOKS / name, tmp_path / "bare.xlsx"))
+    shown = calc.everything()
+    for sheet in openpyxl.load_workbook(WORKBOOKS / name, data_only=True):
+        for cell in (cell for row in sheet.rows for cell in row if cell.data_type == "n"):
+            if cell.value is not None:
+                live = shown[sheet.title][cell.row - 1][cell.column - 1]
+                assert live == pytest.approx(cell.value, rel=1e-6, abs=1e-6), cell
+    cells = [cell for rows in shown.values() for row in rows for cell in row]
+    assert not [cell for cell in cells if str(cell).startswith(("#", "Err"))]
+
+
 def test_the_self_test_passes(calc):
     calc.load(WORKBOOKS / "self_test.xlsx")
     (rows,) = calc.everything().values()

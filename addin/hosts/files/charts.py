@@ -1,0 +1,52 @@
+"""Draw a chart on a sheet of a workbook that XlsxWriter is writing."""
+
+from typing import Any
+
+from addin.pages.chart import COLOURS, HEIGHT, WIDTH, Chart
+
+_KINDS = {
+    "lines": {"type": "scatter", "subtype": "straight"},
+    "points": {"type": "scatter"},
+    "columns": {"type": "column"},
+}
+_PIXELS_PER_POINT = 4 / 3
+
+
+def add_chart(book: Any, sheet: Any, chart: Chart) -> None:
+    drawn, (top, left, bottom, right) = book.add_chart(_KINDS[chart.kind]), chart.source
+    for index, column in enumerate(range(left + 1, right + 1)):
+        colour = {"color": COLOURS[index % len(COLOURS)]}
+        looks: dict[str, dict[str, Any]] = {
+            "lines": {"line": colour | {"width": 1.75}, "marker": {"type": "none"}},
+            "points": {"marker": {"type": "circle", "size": 2, "fill": colour, "border": colour}},
+            "columns": {"fill": colour, "gap": 10},
+        }
+        drawn.add_series(
+            {
+                "name": [sheet.name, top, column],
+                "categories": [sheet.name, top + 1, left, bottom, left],
+                "values": [sheet.name, top + 1, column, bottom, column],
+                **looks[chart.kind],
+            }
+        )
+    drawn.set_title({"name": chart.title, "name_font": {"size": 11}})
+    x_axis = _axis(chart.x_title, chart.x_format, chart.x_range, lines=False)
+    drawn.set_x_axis(x_axis | {"log_base": 10} if chart.log_x else x_axis)
+    drawn.set_y_axis(_axis(chart.y_title, chart.y_format, chart.y_range, lines=True))
+    drawn.set_legend({"position": "bottom", "none": right - left == 1, "font": {"size": 9}})
+    drawn.set_size({"width": WIDTH * _PIXELS_PER_POINT, "height": HEIGHT * _PIXELS_PER_POINT})
+    sheet.insert_chart(*chart.corner, drawn)
+
+
+def _axis(
+    title: str, number_format: str, ends: tuple[float, float] | None, *, lines: bool
+) -> dict[str, Any]:
+    return {
+        "name": title,
+        "name_font": {"size": 9, "bold": False},
+        "num_font": {"size": 9},
+        "num_format": number_format,
+        "label_position": "low",
+        "major_gridlines": {"visible": lines, "line": {"color": "#D9D9D9"}},
+        **({"min": ends[0], "max": ends[1]} if ends else {}),
+    }

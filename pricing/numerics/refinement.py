@@ -1,0 +1,56 @@
+"""Solve on ever finer grids until a price per 100 settles."""
+
+from collections.abc import Callable
+from itertools import pairwise
+from typing import NamedTuple
+
+from pricing.errors import ConvergenceError
+
+REFINEMENT = 1.45
+_LEVELS = 7
+# In multiplications. Past the first, about half a second, the least tolerance will do by default.
+# Past the second a cell would seem to hang.
+_COSTLY_WORK, _MOST_WORK = 5e9, 2e11
+
+
+class Tolerances(NamedTuple):
+    """With no accuracy asked for, a trade too hard for `usual` is still priced to `least`."""
+
+    usual: float
+    least: float
+
+
+class Converged(NamedTuple):
+    price: float
+    error_estimate: float
+    level: int
+
+
+def refine(
+    price: Callable[[int], float],
+    work: Callable[[int], float],
+    accuracy: float | None,
+    tolerances: Tolerances,
+) -> Converged:
+    """Refine until the error estimate, from three levels in a row, is within `accuracy`."""
+    prices = [price(level) for level in range(3)]
+    while True:
+        level = len(prices) - 1
+        earlier, latest = (abs(fine - coarse) for coarse, fine in pairwise(prices[-3:]))
+        # A level divides the error by 2 to 4.4. The earlier change guards against two grids
+        # that agree by chance.
+        result = Converged(prices[-1], max(latest, earlier / 4), level)
+        if result.error_estimate <= (accuracy or tolerances.usual):
+            return result
+        next_work = work(level + 1)
+        exhausted = level + 1 == _LEVELS or next_work > _MOST_WORK
+        costly = exhausted or next_work > _COSTLY_WORK
+        if accuracy is None and costly and result.error_estimate <= tolerances.least:
+            return result
+        if exhausted:
+            raise ConvergenceError(
+                f"accuracy {accuracy or tolerances.least:g} per 100 is out of reach: on the finest "
+                f"grid the price still moves by {result.error_estimate:.2g}; set accuracy above "
+                "that to accept it"
+            )
+        prices.append(price(level + 1))
