@@ -9,8 +9,9 @@ from addin.cells.notation import PLAIN, Notation
 from addin.engine.binding import by_name
 from addin.engine.broadcasting import call_formula
 from addin.engine.measures import CHECK, is_word
-from addin.formulas import function_named
+from addin.formulas import IMPLIED, function_named
 from addin.formulas.declaration import Formula
+from addin.sheets.implied import call_implied
 from addin.sheets.term_sheet import call_term_sheet
 from pricing import PricingError
 
@@ -49,7 +50,7 @@ def result_rows(
         measures = as_grid(cells.pop("measure", None))
         if isinstance(function, Formula):
             return call_formula(function, cells, measures, notation)
-        return call_term_sheet(cells, measures, notation)
+        return (call_implied if function is IMPLIED else call_term_sheet)(cells, measures, notation)
     except PricingError as error:
         failure = CellError.of(error)
         if not any(is_word(measure, CHECK) for row in measures for measure in row):

@@ -1,5 +1,7 @@
 """The base trades that tests vary."""
 
+import numpy as np
+
 from addin import FormulaError, evaluate
 from addin.formulas import function_named
 
@@ -40,3 +42,8 @@ def slope(function, at, step):
     """A fourth-order central difference."""
     near, far = (function(at + k * step) - function(at - k * step) for k in (1, 2))
     return (8 * near - far) / (12 * step)
+
+
+def figures(result):
+    """Of one cell or of an array, in one list."""
+    return np.ravel(result).tolist()

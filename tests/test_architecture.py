@@ -17,6 +17,7 @@ LAYERS = [
     "addin.sheets",
     "addin.evaluation",
     "addin.pages",
+    "addin.macros",
     "addin.hosts",
     "addin.install",
     "addin.cli",

@@ -10,6 +10,8 @@ import xlsxwriter
 from xlsxwriter.utility import xl_range, xl_range_abs
 
 from addin import CellError
+from addin.cells.notation import PLAIN
+from addin.cells.times import to_cell
 from addin.evaluation import Rows, result_rows
 from addin.formulas.reference import literal
 from addin.pages.page import NAVY
@@ -125,6 +127,8 @@ class Canvas:
         self, row: int, column: int, text: str, value: Any, number: str, style: str = "label"
     ) -> Area:
         self.values[row, column] = value
+        if isinstance(value, date):
+            value = to_cell(value, PLAIN)
         self.sheet.write_formula(
             row, column, text, self.format(style, number, align="right"), value
         )
@@ -140,12 +144,12 @@ class Canvas:
 
     def _argument(self, argument: Any) -> tuple[str, Any]:
         if isinstance(argument, Area):
-            return str(argument), self._read(argument)
+            return str(argument), self.read(argument)
         if isinstance(argument, Expression):
             return argument.text, argument.value
         return literal(argument), argument
 
-    def _read(self, area: Area) -> list[list[Any]]:
+    def read(self, area: Area) -> list[list[Any]]:
         return [
             [self.values.get((row, column)) for column in range(area.left, area.right + 1)]
             for row in range(area.top, area.bottom + 1)

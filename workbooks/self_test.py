@@ -5,6 +5,7 @@ from typing import Any
 
 from addin import evaluate
 from addin.formulas import FUNCTIONS
+from addin.formulas.declaration import Function
 from addin.formulas.reference import example_call
 from workbooks.canvas import Area, Canvas
 
@@ -16,10 +17,7 @@ _NOT_RUN = "NOT RUN"
 
 def build(book: Any) -> None:
     canvas = Canvas(book, "Self-test", "xlcredit self-test", _NOTE, [44, 14, 14, 11, 3, 16, 12])
-    checks = [
-        (function.name, example_call(function)[1:], evaluate(function.name, **function.example))
-        for function in FUNCTIONS
-    ]
+    checks = [_formula_check(function) for function in FUNCTIONS]
     checks += _host_checks(canvas)
     canvas.headings(_FIRST - 1, 1, "Check", "Calculated", "Expected", "Verdict")
     for row, (label, formula, expected) in enumerate(checks, _FIRST):
@@ -37,6 +35,13 @@ def build(book: Any) -> None:
         canvas.sheet.conditional_format(
             3, 4, verdicts.bottom, 4, rule | {"format": book.add_format({"bg_color": colour})}
         )
+
+
+def _formula_check(function: Function) -> tuple[str, str, Any]:
+    call, result = example_call(function)[1:], evaluate(function.name, **function.example)
+    if isinstance(result, list):
+        return function.name, f"SUMPRODUCT({call})", sum(map(sum, result))
+    return function.name, call, result
 
 
 def _host_checks(canvas: Canvas) -> list[tuple[str, str, Any]]:

@@ -48,6 +48,9 @@ class TermSheetPage:
         self.canvas.call(self.next_row + 1, RESULTS + 1, name, *args, number=number)
         self.next_row += 3
 
+    def hint(self, text: str) -> None:
+        self.canvas.put(self.next_row, RESULTS, text, "note")
+
     def span(self, name: str, first: str, last: str) -> None:
         """Name the labels and values from `first` to `last`, to pass them as options."""
         self.cells[name] = Area(

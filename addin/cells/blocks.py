@@ -1,5 +1,6 @@
 """Blocks of labels and values, as a range or as text such as `dividend=2%; method=exact`."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -85,6 +86,8 @@ def _without_remarks(rows: list[list[Cell]]) -> Grid | None:
 
 def _is_time(label: Cell) -> bool:
     if not isinstance(label, str):
+        return True
+    if key(label) == "on" or re.fullmatch(r"\d+ ?(?:day|week|month|year)s?", tidy(label).lower()):
         return True
     letters = sum(map(str.isalpha, label))
     return tidy(label).lstrip("-")[:1].isdigit() and letters <= 3

@@ -7,11 +7,11 @@ from functools import partial
 from typing import Any
 
 from addin.cells.errors import pass_on_error
-from addin.cells.grids import Cell, quoted, tidy
+from addin.cells.grids import Cell, as_grid, is_blank, quoted, tidy
 from addin.cells.names import key, suggestion
 from addin.cells.notation import Notation
 from addin.cells.numbers import to_number, to_whole_number
-from addin.cells.schedules import to_dates, to_schedule
+from addin.cells.schedules import to_curve, to_dates, to_schedule
 from addin.cells.times import FIRST_SERIAL, to_flat_time, to_time
 from pricing import TermsError, limits
 from pricing.schedules.day_counts import DAY_COUNTS
@@ -110,6 +110,24 @@ def _to_strike(name: str, cell: Cell, notation: Notation) -> float | str:
     return to_number(name, cell, notation)
 
 
+def _to_years(name: str, cell: Cell, notation: Notation) -> float:
+    if not isinstance(time := to_time(name, cell, notation), float):
+        raise TermsError(f"{name} is the date {time}; type years, such as 1 or 18M")
+    return time
+
+
+def _to_number_or_curve(name: str, cells: Cell, notation: Notation) -> Any:
+    filled = [cell for row in as_grid(cells) for cell in row if not is_blank(cell)]
+    if len(filled) == 1 and "@" not in str(filled[0]):
+        return to_number(name, filled[0], notation)
+    if not filled:
+        raise TermsError(f"{name} is empty; give a number, or tenors and values")
+    return to_curve(name, cells, notation)
+
+
+CURVE = Kind("curve", to_curve, takes_range=True)
+NUMBER_OR_CURVE = Kind("number or curve", _to_number_or_curve, takes_range=True)
+YEARS = Kind("years", _to_years)
 STRIKE_OR_ATM = Kind("number, or atm", _to_strike)
 NUMBER = Kind("number", to_number, plain_below=1e300)
 ONE_MINUS = Kind("number", _to_one_minus)

@@ -17,9 +17,13 @@ from addin.cells.notation import Notation
 from addin.cells.numbers import parse_number, to_number
 from addin.cells.times import to_time
 from pricing import TermsError
-from pricing.schedules.clock import Time, show
+from pricing.schedules.clock import DAYS_PER_YEAR, Time, show
 
 _YEAR = re.compile(r"(?:19|2\d)\d\d")
+_SHORT_TENOR = re.compile(
+    r"(?<![\w.,/-])(?:(\d+)y ?(\d+)m|(\d+) ?w(?:eeks?|k)?|(\d+) ?d(?:ays?)?|(o/?n))(?= *(?:@|$))",
+    re.IGNORECASE,
+)
 _FORMS = "give two columns, times and values, or text such as 2029-06-15 @ 102; 2030-06-15 @ 101"
 
 
@@ -48,6 +52,22 @@ def to_schedule(
             elif not gaps_allowed:
                 raise TermsError(f"{value_name} is empty; type it, or remove the row")
     return tuple(schedule)
+
+
+def to_curve(name: str, cells: Cell, notation: Notation) -> tuple[tuple[Time, float], ...]:
+    """A schedule that may also lie across two rows, with tenors down to a day."""
+    grid = as_grid(cells)
+    if len(grid) == 2 and len(without_blank_columns(grid)[0] if any(map(any, grid)) else ()) > 2:
+        grid = list(zip(*grid, strict=True))
+    return to_schedule(name, [list(map(_short_tenors, row)) for row in grid], notation)
+
+
+def _short_tenors(cell: Cell) -> Cell:
+    def in_years(match: re.Match[str]) -> str:
+        years, months, weeks, days = (int(count or 0) for count in match.groups()[:4])
+        return f"{years + months / 12 + (7 * weeks + days + bool(match[5])) / DAYS_PER_YEAR:.15f}y"
+
+    return _SHORT_TENOR.sub(in_years, cell) if type(cell) is str else cell
 
 
 def to_dates(name: str, cells: Cell, notation: Notation) -> tuple[date, ...]:

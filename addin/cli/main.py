@@ -10,18 +10,24 @@ from typing import Annotated
 
 import typer
 
+from addin.cells.blocks import entries_of
 from addin.cli import installing
 from addin.cli.examples import write_examples
 from addin.cli.formula_help import print_formula, print_formulas
 from addin.cli.price_table import print_priced
+from addin.cli.running import cluster, progress_bar
 from addin.formulas import function_named, reference
+from addin.hosts.files.macros import run_on_file
+from addin.hosts.files.pages import write_pages
 from addin.hosts.files.priced import price_file
 from addin.hosts.files.sheet import FileError
-from addin.hosts.files.writing import require_writable, write_priced
+from addin.hosts.files.writing import require_writable, write_priced, write_safely
 from addin.install.errors import InstallError
+from addin.macros import macro_named
+from addin.sheets.vocabulary import is_schedule
 from pricing import PricingError
 
-_FAULTS_FOUND, _REFUSED = 1, 2
+_FAULTS_FOUND, _REFUSED, _CANCELLED = 1, 2, 130
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
@@ -72,6 +78,42 @@ def price(
     if out:
         typer.echo(f"\nWrote {out}")
     if any(trade.error for trade in priced.trades):
+        raise typer.Exit(_FAULTS_FOUND)
+
+
+@app.command()
+def run(
+    macro: Annotated[str, typer.Argument(help="hedge, monte-carlo, grid or ladder.")],
+    file: Annotated[Path, typer.Argument(help="Term sheets or trade tables, .xlsx or .csv.")],
+    out: Annotated[Path, typer.Option(help="The workbook to write the results to.")],
+    sheet: Annotated[str | None, typer.Option(help="Take the trades of this sheet alone.")] = None,
+    settings: Annotated[
+        list[str] | None, typer.Option("--set", help="Such as paths=20000; may be repeated.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Simulate on this Dask cluster.")
+    ] = None,
+) -> None:
+    """Run a macro on each trade that it takes. The exit status is 1 if any of them fails."""
+    with _plain_errors():
+        chosen = macro_named(macro)
+        require_writable(out, file, (".xlsx",))
+        overrides = entries_of("--set", ";".join(settings or ()), is_schedule)
+        try:
+            with cluster(scheduler) as executor, progress_bar(chosen.label) as progress:
+                outcome = run_on_file(chosen, file, sheet, overrides, progress, executor)
+            if outcome.pages:
+                write_safely(out, lambda draft: write_pages(outcome.pages, draft))
+        except KeyboardInterrupt:
+            typer.echo("xlcredit: cancelled; nothing was written", err=True)
+            raise typer.Exit(_CANCELLED) from None
+    for failure in outcome.failures:
+        typer.echo(f"xlcredit: {failure}", err=True)
+    if outcome.passed_over:
+        typer.echo(f"Passed over {outcome.passed_over} trades that {chosen.name} does not take.")
+    if outcome.pages:
+        typer.echo(f"Wrote {out}: {', '.join(page.name for page in outcome.pages)}")
+    if outcome.failures:
         raise typer.Exit(_FAULTS_FOUND)
 
 

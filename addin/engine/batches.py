@@ -12,17 +12,34 @@ from addin.cells.errors import NUM, CellError
 from addin.cells.grids import Cell
 from addin.engine.measures import CHECK, OK, is_word, measure_named
 from addin.formulas.declaration import Formula, Terms
-from pricing import PricingError, TermsError
+from pricing import OutOfRangeError, PricingError, TermsError
 
 Column = list[Any]
 
 _KEPT_VALUATIONS = 2048
+_MOST_SLOW_TRADES, _USUAL_DRAWS, _USUAL_STEPS = 2_000, 1_200_000, 12
 _WHO_GIVES = "change the method, or ask for all to list its measures"
 
 
 class Trade(NamedTuple):
     formula: Formula
     terms: Terms
+
+
+def most_trades(formula: Formula, terms: Terms) -> int:
+    """How many such trades one call may hold. Long simulations count for more."""
+    most = _MOST_SLOW_TRADES if terms.get("method") in formula.slow_methods else formula.most_rows
+    draws = (terms.get("paths") or 0) * (terms.get("steps") or _USUAL_STEPS)
+    return max(int(most / max(draws / _USUAL_DRAWS, 1)), 1)
+
+
+def require_affordable(trades: Sequence[Trade | CellError]) -> None:
+    load = sum(1 / most_trades(*trade) for trade in trades if isinstance(trade, Trade))
+    if load > 1 + 1e-9:
+        raise OutOfRangeError(
+            f"these {len(trades):,} trades are {load:.3g} times what one call takes; select fewer, "
+            "or price them from a file with xlcredit price"
+        )
 
 
 def valuation(formula: Formula, terms: Terms) -> Any:

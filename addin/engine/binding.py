@@ -64,6 +64,9 @@ def completed(formula: Formula, values: Terms) -> dict[str, Any]:
     """`values` with the defaults of what is left out."""
     terms = {**formula.defaults, **values}
     if len(terms) < len(formula.inputs):
+        inputs = formula.inputs.items()
+        terms |= {n: None for n, p in inputs if n not in terms and p.needless and p.needless(terms)}
+    if len(terms) < len(formula.inputs):
         first, *others = (p for name, p in formula.inputs.items() if name not in terms)
         also = f". Also missing: {', '.join(p.name for p in others)}" if others else ""
         meaning = first.help[0].lower() + first.help[1:]

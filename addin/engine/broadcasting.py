@@ -10,14 +10,19 @@ import numpy as np
 from addin.cells.errors import CellError
 from addin.cells.grids import Grid, as_grid, is_blank, is_range
 from addin.cells.notation import Notation
-from addin.engine.batches import Column, Trade, measure_batch, measure_trades
+from addin.engine.batches import (
+    Column,
+    Trade,
+    measure_batch,
+    measure_trades,
+    most_trades,
+    require_affordable,
+)
 from addin.engine.binding import Given, bind, completed
 from addin.engine.tables import is_table, table
 from addin.formulas.declaration import Formula, Label
 from pricing import OutOfRangeError, PricingError, TermsError
 from pricing.numerics.arrays import Array
-
-_MOST_SLOW_ROWS = 2_000
 
 Shape = tuple[int, int]
 _Ranges = dict[str, tuple[Label, Grid]]
@@ -26,11 +31,15 @@ _Ranges = dict[str, tuple[Label, Grid]]
 def call_formula(
     formula: Formula, cells: Mapping[str, Any], measures: Grid, notation: Notation
 ) -> list[list[Any]]:
+    if formula.default_measures and _shape(measures) == (1, 1) and is_blank(measures[0][0]):
+        rows = call_formula(formula, cells, [formula.default_measures], notation)
+        # Measures that were not asked for by name fail as one.
+        return [rows[0][:1]] if len(rows) == 1 and isinstance(rows[0][0], CellError) else rows
     values, ranges = _split(bind(formula, cells, notation), notation)
     shapes = {name: _shape(grid) for name, (_, grid) in ranges.items()}
     shape = _common_shape(shapes)
     count = math.prod(shape)
-    most = _MOST_SLOW_ROWS if values.get("method") in formula.slow_methods else formula.most_rows
+    most = most_trades(formula, values)
     if count > most:
         raise OutOfRangeError(
             f"the ranges make {count:,} trades, and {formula.name} takes {most:,} "
@@ -115,6 +124,7 @@ def _trades(
             trades.append(Trade(formula, completed(formula, own)))
         except PricingError as error:
             trades.append(CellError.of(error))
+    require_affordable(trades)
     return trades
 
 

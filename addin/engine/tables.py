@@ -32,7 +32,8 @@ def table(trades: Sequence[Trade | CellError], measure: str, notation: Notation)
     if declared is None:
         raise measure_trades(trades, [measure])[0][0].exception()
     rows = getattr(valuation(*trade), declared.name)
-    return [list(declared.columns), *([to_cell(cell, notation) for cell in row] for row in rows)]
+    cells = [[to_cell(cell, notation) for cell in row] for row in rows]
+    return [list(declared.columns), *cells] if declared.headed else cells
 
 
 def _all_measures(trades: Sequence[Trade | CellError]) -> list[list[Any]]:

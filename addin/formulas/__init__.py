@@ -1,10 +1,14 @@
 """The registry: every function that a cell can call."""
 
+from dataclasses import replace
+
 from addin.cells import kinds
 from addin.cells.names import key, suggestion
 from addin.formulas import (
+    calibration,
     callable_bond,
     deferred_options,
+    hedge,
     range_accrual,
     risky_bonds,
     vulnerable_options,
@@ -18,6 +22,8 @@ FORMULAS: tuple[Formula, ...] = (
     range_accrual.FORMULA,
     callable_bond.FORMULA,
     *risky_bonds.FORMULAS,
+    hedge.FORMULA,
+    *calibration.FORMULAS,
 )
 TERM_SHEET = Function(
     name="TERM_SHEET",
@@ -38,7 +44,21 @@ TERM_SHEET = Function(
     ),
     example={"terms": [["formula", FORMULAS[0].name], *map(list, FORMULAS[0].example.items())]},
 )
-FUNCTIONS: tuple[Function, ...] = (*FORMULAS, TERM_SHEET)
+IMPLIED = Function(
+    name="IMPLIED",
+    summary="The one input of a term sheet at which its price, or another measure, meets a target.",
+    arguments=(
+        TERM_SHEET.arguments[0],
+        Parameter("unknown", "The label of the input to solve for, such as vol", kinds.TEXT),
+        Parameter("target", "The figure to match; for a table, one or a column of them"),
+        replace(MEASURE, help="What target is: price if empty. With check, OK or the reason"),
+        TERM_SHEET.arguments[2],
+        Parameter("search_from", "The least value to try", optional=True),
+        Parameter("search_to", "The greatest value to try", optional=True, never_zero=True),
+    ),
+    example={**TERM_SHEET.example, "unknown": "assets", "target": 12},
+)
+FUNCTIONS: tuple[Function, ...] = (*FORMULAS, TERM_SHEET, IMPLIED)
 
 FORMULAS_BY_KEY = {key(name): f for f in FORMULAS for name in (f.name, *f.product_names)}
 _FUNCTIONS_BY_KEY: dict[str, Function] = {key(f.name): f for f in FUNCTIONS}

@@ -1,23 +1,58 @@
 """The callable bond."""
 
 from dataclasses import fields, replace
+from typing import Any
 
 from addin.cells import kinds
-from addin.formulas import shared
+from addin.formulas import curves, shared
 from addin.formulas.declaration import MEASURE, OPTIONS, Formula, Measure, Parameter, Terms
-from pricing import CallableBond, CallableBondValue, CreditModel, limits, value_callable_bond
+from pricing import (
+    CallableBond,
+    CallableBondValue,
+    CreditModel,
+    HullWhite,
+    TermsError,
+    limits,
+    value_callable_bond,
+)
+
+
+def bond_arguments(terms: Terms) -> dict[str, Any]:
+    rates, hazards = curves.zero_curve(terms), curves.hazard_curve(terms)
+    hull_white = terms["rate_model"] == "hull_white"
+    # A factor that is left to its curve starts where that does.
+    starts = {
+        name: max(float(curve.average(0.0)), -1.0 * hull_white)
+        for name, curve in (("rate", rates), ("hazard", hazards))
+        if curve and terms[name] is None
+    }
+    terms = {**terms, **starts}
+    if hull_white and terms["rate_risk_price"]:
+        raise TermsError("rate_risk_price has no effect on hull_white, whose drift is fitted")
+    rate = (
+        HullWhite(level=terms["rate"], speed=terms["rate_speed"], vol=terms["rate_vol"])
+        if hull_white
+        else shared.cir_factor("rate", terms)
+    )
+    return {
+        "bond": CallableBond(**{f.name: terms[f.name] for f in fields(CallableBond)}),
+        "model": CreditModel(
+            rate=rate,
+            hazard=shared.cir_factor("hazard", terms),
+            rate_curve=rates,
+            hazard_curve=hazards,
+            **{name: terms[name] for name in ("loss", "correlation", "spread", "dynamics")},
+        ),
+        "valuation_date": terms["valuation_date"],
+    }
 
 
 def _value(terms: Terms) -> CallableBondValue:
-    return value_callable_bond(
-        bond=CallableBond(**{f.name: terms[f.name] for f in fields(CallableBond)}),
-        model=CreditModel(
-            rate=shared.cir_factor("rate", terms),
-            hazard=shared.cir_factor("hazard", terms),
-            **{name: terms[name] for name in ("loss", "correlation", "spread", "dynamics")},
-        ),
-        **{name: terms[name] for name in ("valuation_date", "market_price", "method", "accuracy")},
-    )
+    settings = {name: terms[name] for name in ("market_price", "method", "accuracy")}
+    return value_callable_bond(**bond_arguments(terms), **settings)
+
+
+_RATE, _RATE_SPEED, _RATE_MEAN, _RATE_VOL = shared.CIR_RATE
 
 
 def _risk_price(factor: str) -> Parameter:
@@ -56,8 +91,11 @@ FORMULA = Formula(
         shared.COUPON,
         shared.FREQUENCY,
         _schedule("call", "Dates and clean call prices per 100, each until the next; may be empty"),
-        *shared.CIR_RATE,
-        shared.HAZARD,
+        curves.replaceable(_RATE),
+        _RATE_SPEED,
+        replace(_RATE_MEAN, needless=lambda terms: terms.get("rate_model") == "hull_white"),
+        replace(_RATE_VOL, help=f"{_RATE_VOL.help}; under hull_white, the noise itself"),
+        curves.HAZARD,
         Parameter(
             "hazard_speed",
             "How fast the hazard returns to its mean, a year",
@@ -152,6 +190,14 @@ FORMULA = Formula(
             optional=True,
             synonyms=("Quoted Price", "Market Quote"),
         ),
+        Parameter(
+            "rate_model",
+            "hull_white has normal rates, which may be negative, and fits rate or rate_curve",
+            kinds.choice("cir", "hull_white", hw="hull_white"),
+            optional=True,
+            default="cir",
+        ),
+        *curves.OPTIONS,
     ),
     measures=(
         Measure("price", "The clean price"),
@@ -172,6 +218,11 @@ FORMULA = Formula(
         shared.CS01,
         Measure("call_probability", "The risk-neutral chance of a call, leaving default aside"),
         shared.ERROR_ESTIMATE,
+        Measure(
+            "key_rate_durations",
+            "A table of duration by tenor, in years: those of rate_curve, if it is given",
+            ("tenor", "duration"),
+        ),
         Measure(
             "cashflows",
             "A table of what the bond promises if it runs to maturity",

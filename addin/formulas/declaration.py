@@ -29,10 +29,13 @@ class Parameter:
     clues: tuple[str, ...] = ()
     # Whether 0 can only stand for an empty cell, as it does when Calc hands one over.
     never_zero: bool = False
+    # Whether other inputs make this required one needless, as a curve does a flat rate.
+    needless: Callable[[Terms], bool] | None = None
 
     @cached_property
     def zero_is_empty(self) -> bool:
-        return self.never_zero or self.kind.takes_range or self.kind is kinds.TEXT
+        is_range = self.kind.takes_range and self.kind is not kinds.NUMBER_OR_CURVE
+        return self.never_zero or is_range or self.kind is kinds.TEXT
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,8 @@ class Measure:
     help: str
     # The headings of a measure that is a table.
     columns: tuple[str, ...] = ()
+    # A table that another formula reads comes without them.
+    headed: bool = True
 
 
 @dataclass(frozen=True)
@@ -98,6 +103,10 @@ class Formula(Function):
     slow_methods: frozenset[str] = frozenset()
     most_rows: int = 2_000_000
     product_names: tuple[str, ...] = field(default=())
+    # What a direct call gives with no measure, if that is not the first one alone.
+    default_measures: tuple[str, ...] = ()
+    # Its labels, such as Style and Leverage, may be mere descriptions on other products' sheets.
+    everyday_labels: bool = False
 
     def takes_arrays(self, terms: Terms) -> bool:
         return self.vectorised and terms.get("method") not in self.slow_methods
@@ -105,7 +114,7 @@ class Formula(Function):
     @cached_property
     def inputs(self) -> dict[str, Parameter]:
         given = (*self.arguments, *self.options)
-        return {p.name: p for p in given if p is not MEASURE and p is not OPTIONS}
+        return {p.name: p for p in given if p.name not in (MEASURE.name, OPTIONS.name)}
 
     @cached_property
     def labels(self) -> dict[str, Label]:

@@ -5,13 +5,12 @@ from dataclasses import replace
 from functools import partial
 
 from addin.cells import kinds
-from addin.formulas import shared
+from addin.formulas import curves, shared
 from addin.formulas.declaration import MEASURE, OPTIONS, Formula, Measure, Parameter, Terms
 from addin.formulas.expiry import years_ahead
 from pricing import (
     DeferredOptionValue,
     EuropeanOption,
-    Issuer,
     RangeOption,
     limits,
     value_deferred_option,
@@ -57,8 +56,8 @@ def _value(option: _Option, terms: Terms) -> DeferredOptionValue:
         option=option(terms, expiry),
         payment=payment,
         underlying=shared.underlying(terms),
-        issuer=Issuer(hazard=terms["hazard"], loss=terms["loss"]),
-        rate=terms["rate"],
+        issuer=curves.issuer(terms),
+        rate=curves.rate(terms),
     )
 
 
@@ -81,14 +80,14 @@ def _range(terms: Terms, expiry: Numbers) -> RangeOption:
 def _declare(
     name: str, what: str, option: _Option, levels: tuple[Parameter, ...], *extra: Parameter
 ) -> Formula:
-    market = shared.RATE, shared.VOL, replace(shared.HAZARD, help=_WRITERS_HAZARD), shared.LOSS
+    market = curves.RATE, shared.VOL, replace(curves.HAZARD, help=_WRITERS_HAZARD), shared.LOSS
     arguments = shared.SPOT, *levels, shared.EXPIRY, _PAYMENT, *market, MEASURE, OPTIONS
     example = _EXAMPLE | _MARKET
     return Formula(
         name=name,
-        summary=f"{what}, paid after expiry by a writer who defaults at a constant rate.",
+        summary=f"{what}, paid after expiry by a writer who defaults at a known rate.",
         arguments=arguments,
-        options=(shared.DIVIDEND, shared.OPTIONAL_VALUATION_DATE, *extra),
+        options=(shared.DIVIDEND, shared.OPTIONAL_VALUATION_DATE, *extra, *curves.OPTIONS),
         measures=_MEASURES,
         value=partial(_value, option),
         vectorised=True,

@@ -1,30 +1,29 @@
 """The range accrual note."""
 
 from dataclasses import fields, replace
+from typing import Any
 
 from addin.cells import kinds
-from addin.formulas import shared
+from addin.formulas import curves, shared
 from addin.formulas.declaration import MEASURE, OPTIONS, Formula, Measure, Parameter, Terms
 from pricing import (
     AccrualSchedule,
-    Issuer,
     RangeAccrualNote,
-    RangeAccrualValue,
     limits,
     value_range_accrual,
 )
 
 
-def _value(terms: Terms) -> RangeAccrualValue:
-    return value_range_accrual(
-        note=RangeAccrualNote(**{f.name: terms[f.name] for f in fields(RangeAccrualNote)}),
-        schedule=AccrualSchedule(**{f.name: terms[f.name] for f in fields(AccrualSchedule)}),
-        underlying=shared.underlying(terms),
-        issuer=Issuer(hazard=terms["hazard"], loss=terms["loss"]),
-        rate=terms["rate"],
-        valuation_date=terms["valuation_date"],
-        fixings=terms["fixings"],
-    )
+def note_arguments(terms: Terms) -> dict[str, Any]:
+    return {
+        "note": RangeAccrualNote(**{f.name: terms[f.name] for f in fields(RangeAccrualNote)}),
+        "schedule": AccrualSchedule(**{f.name: terms[f.name] for f in fields(AccrualSchedule)}),
+        "underlying": shared.underlying(terms),
+        "issuer": curves.issuer(terms),
+        "rate": curves.rate(terms),
+        "valuation_date": terms["valuation_date"],
+        "fixings": terms["fixings"],
+    }
 
 
 FORMULA = Formula(
@@ -43,9 +42,9 @@ FORMULA = Formula(
         shared.LOWER,
         shared.UPPER,
         shared.COUPON,
-        shared.RATE,
+        curves.RATE,
         shared.VOL,
-        shared.HAZARD,
+        curves.HAZARD,
         shared.LOSS,
         MEASURE,
         Parameter(
@@ -117,6 +116,7 @@ FORMULA = Formula(
             synonyms=("Payment Delay", "Pay Lag"),
             clues=("lag",),
         ),
+        *curves.OPTIONS,
     ),
     measures=(
         Measure("price", "The note's value, with what has accrued"),
@@ -139,7 +139,7 @@ FORMULA = Formula(
             ),
         ),
     ),
-    value=_value,
+    value=lambda terms: value_range_accrual(**note_arguments(terms)),
     vectorised=True,
     most_rows=200_000,
     example={

@@ -104,7 +104,10 @@ _BOND = (
 )
 _OPTION = (
     Parameter(
-        "kind", "call or put", kinds.choice("call", "put"), synonyms=("Call/Put", "Put/Call")
+        "kind",
+        "call or put",
+        kinds.choice("call", "put"),
+        synonyms=("Call/Put", "Put/Call", "Option Type"),
     ),
     replace(
         shared.STRIKE,
@@ -214,7 +217,7 @@ def _option_measures(*extra: Measure) -> tuple[Measure, ...]:
         Measure("riskless_price", "The price if the writer cannot default; the issuer still can"),
         shared.CREDIT_CHARGE,
         Measure("early_exercise_premium", "price less that of the European option"),
-        Measure("strike_price", "The strike, which shows what atm stands for"),
+        Measure("strike_used", "The strike, which shows what atm stands for"),
         _BOND_PRICE,
         _SPREAD,
         *extra,
@@ -244,6 +247,7 @@ FORMULAS = (
         ),
         value=_value_bond,
         vectorised=False,
+        everyday_labels=True,
         most_rows=10_000,
         example=_BOND_EXAMPLE,
         product_names=("Convertible Bond",),
@@ -256,6 +260,7 @@ FORMULAS = (
         measures=_option_measures(Measure("default_probability", _ISSUERS_CHANCE)),
         value=_value_option,
         vectorised=False,
+        everyday_labels=True,
         most_rows=2_000,
         example=_OPTION_EXAMPLE,
     ),
@@ -274,6 +279,7 @@ FORMULAS = (
         ),
         value=_value_option,
         vectorised=False,
+        everyday_labels=True,
         most_rows=500,
         example=_OPTION_EXAMPLE | _WRITER_EXAMPLE,
         product_names=("Vulnerable Bond Option",),

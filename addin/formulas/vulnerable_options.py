@@ -47,7 +47,7 @@ def _rate(terms: Terms) -> Numbers | Vasicek:
     )
 
 
-def _value(kind: Kind, boundary: Boundary, terms: Terms) -> object:
+def option_arguments(kind: Kind, terms: Terms) -> dict[str, Any]:
     expiry = years_ahead("expiry", terms["expiry"], terms["valuation_date"])
     given: dict[str, Any] = {
         "underlying": shared.underlying(terms),
@@ -64,7 +64,11 @@ def _value(kind: Kind, boundary: Boundary, terms: Terms) -> object:
     }
     if "common_jumps" in terms:
         given["jumps"] = Jumps(**{p.name: terms[p.name] for p in inputs.JUMPS})
-    method = terms["method"]
+    return given
+
+
+def _value(kind: Kind, boundary: Boundary, terms: Terms) -> object:
+    given, method = option_arguments(kind, terms), terms["method"]
     sampling = {p.name: terms[p.name] for p in inputs.SAMPLING if terms[p.name] is not None}
     if method == "mc":
         return simulate_vulnerable_option(**given, boundary=boundary, **sampling)

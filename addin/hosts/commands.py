@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from addin.formulas import FORMULAS
+from addin.macros import MACROS
 
 
 @dataclass(frozen=True)
@@ -12,6 +13,7 @@ class Command:
     help: str = ""
     icon: str = ""  # one of Office's own
     choices: tuple["Command", ...] = ()
+    in_excel: bool = True
 
 
 MENU = (
@@ -22,6 +24,9 @@ MENU = (
         "TableInsert",
         tuple(Command(f"insert:{formula.name}", formula.name) for formula in FORMULAS),
     ),
+    *(Command(f"run:{macro.name}", macro.label, macro.help, macro.icon) for macro in MACROS),
+    # Excel takes no click while a macro runs.
+    Command("cancel", "Cancel macro", in_excel=False),
     Command(
         "explain", "Explain this cell's error", "Say why the formula refused.", "ErrorChecking"
     ),

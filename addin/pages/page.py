@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
+from addin.pages.chart import Chart
+
 NAVY = "#1F3864"
 
 
@@ -34,6 +36,8 @@ class Patch:
     number_format: str = "General"
     # Text is a formula only if this says so, whatever it starts with.
     formulas: bool = False
+    # A colour for each cell, in place of the style's.
+    fills: list[list[str]] | None = None
 
 
 @dataclass
@@ -41,6 +45,7 @@ class Page:
     name: str
     widths: list[float]  # in characters
     patches: list[Patch] = field(default_factory=list)
+    charts: list[Chart] = field(default_factory=list)
 
 
 def unique_sheet_name(wanted: str, taken: Iterable[str]) -> str:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from addin.cells.grids import Cell, Grid, is_blank
 from addin.cells.names import key
 from addin.formulas import FORMULAS_BY_KEY
-from addin.sheets.vocabulary import FORMULA_LABEL, INPUT_LABELS, PRODUCT_LABELS
+from addin.sheets.vocabulary import FORMULA_LABEL, PRODUCT_LABELS, is_input_label
 
 _ANCHOR_RANKS = {label: rank for rank, label in enumerate((FORMULA_LABEL, *PRODUCT_LABELS))}
 # So many input labels in a line make it a header or a column of labels.
@@ -45,10 +45,6 @@ class _Anchor(NamedTuple):
     rank: int
     row: int
     column: int
-
-
-def is_input_label(cell: Cell) -> bool:
-    return isinstance(cell, str) and key(cell) in INPUT_LABELS
 
 
 def names_a_formula(cell: Cell) -> bool:

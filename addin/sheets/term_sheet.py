@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import chain
 from typing import Any
 
@@ -10,11 +11,13 @@ from addin.cells.errors import pass_on_error
 from addin.cells.grids import Cell, Grid, as_grid, is_blank
 from addin.cells.names import suggestion
 from addin.cells.notation import Notation
-from addin.engine.batches import Column, measure_trades
+from addin.engine.batches import Column, measure_trades, require_affordable
 from addin.engine.tables import is_table, table
+from addin.formulas import TERM_SHEET
+from addin.formulas.declaration import Function
 from addin.sheets import vocabulary
-from addin.sheets.layout import Block, find_trades
-from addin.sheets.trades import SheetTrade, read_trades
+from addin.sheets.layout import Block, Table, find_trades
+from addin.sheets.trades import AS_WRITTEN, Reading, SheetTrade, read_trades
 from pricing import TermsError
 
 NO_TRADES = (
@@ -23,11 +26,15 @@ NO_TRADES = (
 )
 
 
-def call_term_sheet(cells: Mapping[str, Any], measures: Grid, notation: Notation) -> list[Column]:
-    """A term sheet gives the shape of `measures`; a table, a row for each of its own."""
-    for name in cells.keys() - {"terms", "overrides"}:
-        hint = suggestion(name, ("terms", "measure", "overrides"))
-        raise TermsError(f"'{name}' is not an argument of TERM_SHEET; {hint}")
+def one_layout(
+    function: Function, cells: Mapping[str, Any], notation: Notation, reading: Reading = AS_WRITTEN
+) -> tuple[Table | Block, list[SheetTrade], Notation]:
+    """The trades in the `terms` of a call, with its `overrides` applied."""
+    names = [parameter.name for parameter in function.arguments]
+    for name in cells.keys() - names:
+        raise TermsError(
+            f"'{name}' is not an argument of {function.name}; {suggestion(name, names)}"
+        )
     grid = as_grid(cells.get("terms"))
     layouts = find_trades(grid)
     if not layouts:
@@ -35,13 +42,28 @@ def call_term_sheet(cells: Mapping[str, Any], measures: Grid, notation: Notation
         raise TermsError(f"terms {NO_TRADES}")
     if len(layouts) > 1:
         raise TermsError(f"terms holds {len(layouts)} term sheets or tables; select one")
-    (layout,) = layouts
     notation = notation.learned_from(chain.from_iterable(grid))
     overrides = entries_of("overrides", cells.get("overrides"), vocabulary.is_schedule)
-    trades = read_trades(grid, layout, notation, overrides)
+    trades = read_trades(grid, layouts[0], notation, replace(reading, overrides=overrides))
     if not trades:
         raise TermsError("terms has a header but no trade below it; select the trades too")
+    return layouts[0], trades, notation
 
+
+def beside_their_trades(
+    table: Table, trades: Sequence[SheetTrade], rows: list[Column]
+) -> list[Column]:
+    """The table's rows that hold no trade get empty results."""
+    by_row = {trade.row: result for trade, result in zip(trades, rows, strict=True)}
+    return [
+        by_row.get(row, [""] * len(rows[0])) for row in range(table.rows.start, max(by_row) + 1)
+    ]
+
+
+def call_term_sheet(cells: Mapping[str, Any], measures: Grid, notation: Notation) -> list[Column]:
+    """A term sheet gives the shape of `measures`; a table, a row for each of its own."""
+    layout, trades, notation = one_layout(TERM_SHEET, cells, notation)
+    require_affordable([trade.trade for trade in trades])
     asked = list(chain.from_iterable(measures))
     only = asked[0] if len(trades) > 1 or not is_blank(asked[0]) else trades[0].measure
     if len(asked) == 1 and is_table(only):
@@ -50,9 +72,7 @@ def call_term_sheet(cells: Mapping[str, Any], measures: Grid, notation: Notation
     if isinstance(layout, Block):
         width = len(measures[0])
         return [results[0][start : start + width] for start in range(0, len(asked), width)]
-    by_row = {trade.row: result for trade, result in zip(trades, results, strict=True)}
-    # Rows without a trade stay empty, so that each result stands beside its own trade.
-    return [by_row.get(row, [""] * len(asked)) for row in range(layout.rows.start, max(by_row) + 1)]
+    return beside_their_trades(layout, trades, results)
 
 
 def measure_sheet_trades(trades: Sequence[SheetTrade], measures: Sequence[Cell]) -> list[Column]:

@@ -1,8 +1,8 @@
 """From the labels and values of a term sheet, or of a table's row, to a trade."""
 
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from addin.cells.blocks import Entry, entries_in_rows, entries_of
@@ -16,7 +16,8 @@ from addin.engine.units import require_plain_unit
 from addin.formulas import FORMULAS, FORMULAS_BY_KEY
 from addin.formulas.declaration import Formula
 from addin.sheets import vocabulary
-from addin.sheets.layout import Block, Table, is_input_label, names_a_formula
+from addin.sheets.layout import Block, Table, names_a_formula
+from addin.sheets.vocabulary import is_input_label
 from pricing import PricingError, TermsError
 
 _TOTALS = {"total", "totals", "subtotal", "sum", "average"}
@@ -34,13 +35,28 @@ class SheetTrade:
     # The cell of each input, by the name that messages start with.
     places: dict[str, str] = field(default_factory=dict)
     carried: list[str] = field(default_factory=list)
+    aside: list[Entry] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How a caller wants its trades read."""
+
+    overrides: Sequence[Entry] = ()
+    # Whether a label is the caller's own, and so none of the trade's.
+    aside: Callable[[Formula, str], bool] = lambda formula, label: False
+    # The label of an input that may be left out or hold anything, since it is to be solved for.
+    unknown: str = ""
+
+
+AS_WRITTEN = Reading()
 
 
 def read_trades(
-    grid: Grid, layout: Table | Block, notation: Notation, overrides: Sequence[Entry] = ()
+    grid: Grid, layout: Table | Block, notation: Notation, reading: Reading = AS_WRITTEN
 ) -> list[SheetTrade]:
     if isinstance(layout, Block):
-        return [_read_block(grid, layout, notation, overrides)]
+        return [_read_block(grid, layout, notation, reading)]
     header = [(c, text) for c, text in enumerate(grid[layout.header]) if not is_blank(text)]
     labelled = [(c, str(text), unit_of(str(text))) for c, text in header]
     inputs = [column for column, text in header if is_input_label(text)]
@@ -56,7 +72,7 @@ def read_trades(
                 for column, text, unit in labelled
                 if not is_blank(cells[column])
             ]
-            trades.append(_read(trade, notation, overrides))
+            trades.append(_read(trade, notation, reading))
     return trades
 
 
@@ -67,9 +83,7 @@ def _is_meant_as_a_trade(cells: Sequence[Cell], inputs: Sequence[int]) -> bool:
     return sum(not is_blank(cells[c]) and _is_figure(cells[c]) for c in inputs) > 1
 
 
-def _read_block(
-    grid: Grid, block: Block, notation: Notation, overrides: Sequence[Entry]
-) -> SheetTrade:
+def _read_block(grid: Grid, block: Block, notation: Notation, reading: Reading) -> SheetTrade:
     cells = block.cells(grid)
     _, formula_cell, beside = cells[block.formula_row - block.rows.start]
     trade = SheetTrade(block.formula_row, formula_cell)
@@ -82,14 +96,18 @@ def _read_block(
     except PricingError as error:
         trade.trade = CellError.of(error)
         return trade
-    return _read(trade, notation, overrides)
+    return _read(trade, notation, reading)
 
 
-def _read(trade: SheetTrade, notation: Notation, overrides: Sequence[Entry]) -> SheetTrade:
+def _read(trade: SheetTrade, notation: Notation, reading: Reading) -> SheetTrade:
     try:
         formula = _formula_named(trade.formula_cell)
-        replaced = _Reader(formula, trade, notation, shared=True).values(overrides)
-        own = _Reader(formula, trade, notation, shared=False).values(trade.entries, replaced)
+        unknown = formula.labels.get(key(reading.unknown)) if reading.unknown else None
+        replaced: dict[str, Any] = {unknown.parameter.name: None} if unknown else {}
+        replaced = _Reader(formula, trade, notation, reading, True).values(
+            reading.overrides, replaced
+        )
+        own = _Reader(formula, trade, notation, reading, False).values(trade.entries, replaced)
         trade.trade = Trade(formula, completed(formula, own))
     except PricingError as error:
         trade.trade = CellError.of(error)
@@ -110,6 +128,7 @@ class _Reader:
     formula: Formula
     trade: SheetTrade
     notation: Notation
+    reading: Reading
     # Market data for many trades may hold inputs that only some of them use.
     shared: bool
 
@@ -120,6 +139,9 @@ class _Reader:
         sources: dict[str, Entry] = {}
         unknown = []
         for entry in self._with_options(entries):
+            if self.reading.aside(self.formula, entry.label):
+                self.trade.aside.append(replace(entry, place=None) if self.shared else entry)
+                continue
             label = self.formula.labels.get(key(entry.label))
             if label is None:
                 unknown.append(entry)
@@ -150,7 +172,8 @@ class _Reader:
                 yield entry
                 continue
             for option in entries_of("options", entry.value, vocabulary.is_schedule):
-                if key(option.label) not in self.formula.labels and not self.shared:
+                known = key(option.label) in self.formula.labels
+                if not (known or self.shared or self.reading.aside(self.formula, option.label)):
                     raise unknown_option(self.formula, option.label)
                 option.place = entry.place
                 yield option
@@ -160,9 +183,11 @@ class _Reader:
         text, formula = entry.label, self.formula
         if key(text) == vocabulary.MEASURE_LABEL:
             self.trade.measure = entry.value
-        elif vocabulary.is_descriptive(text):
+        elif vocabulary.is_descriptive(text) or key(text) in formula.measures_by_key:
             return
-        elif is_input_label(text):
+        elif vocabulary.is_foreign_input(formula, text, entry.value) or (
+            self.shared and is_input_label(text)
+        ):
             if not self.shared:
                 self._refuse(
                     entry, f"is of no use to {formula.name}; leave it empty for this trade"

@@ -2,6 +2,8 @@
 
 from functools import lru_cache
 
+from addin.cells import kinds
+from addin.cells.grids import Cell
 from addin.cells.names import is_slip, key, words
 from addin.formulas import FORMULAS
 from addin.formulas.declaration import Formula, Parameter
@@ -12,7 +14,8 @@ PRODUCT_LABELS = ("product", "producttype", "function", "instrument", "model")
 MEASURE_LABEL, OPTIONS_LABEL = "measure", "options"
 
 INPUT_LABELS = frozenset(text for formula in FORMULAS for text in formula.labels)
-_RESULTS = {text for formula in FORMULAS for text in formula.measures_by_key}
+_RESULTS = {text for formula in FORMULAS for text in formula.measures_by_key} - INPUT_LABELS
+_TECHNICAL_LABELS = frozenset(text for f in FORMULAS if not f.everyday_labels for text in f.labels)
 _DESCRIPTIONS = """
     id tradeid dealid ref reference isin cusip sedol ticker name description title issuer writer
     counterparty client book desk trader sales portfolio strategy currency ccy underlying rating
@@ -21,13 +24,29 @@ _DESCRIPTIONS = """
     value values label labels term terms market model models bond option optiontype series
     class code line row no stub role base case trade
     issuedate startdate effectivedate settlementdate
+    simulationpaths simulationsteps simulationseed
 """
 _DESCRIPTIVE = frozenset(
     {*_DESCRIPTIONS.split(), *_RESULTS, *PRODUCT_LABELS, FORMULA_LABEL, MEASURE_LABEL}
 )
 _SCHEDULES = frozenset(
-    text for f in FORMULAS for text, label in f.labels.items() if label.kind.takes_range
+    text
+    for formula in FORMULAS
+    for text, label in formula.labels.items()
+    if label.kind.takes_range and label.kind is not kinds.NUMBER_OR_CURVE
 )
+
+
+def is_input_label(cell: Cell) -> bool:
+    return isinstance(cell, str) and key(cell) in INPUT_LABELS
+
+
+def is_foreign_input(formula: Formula, text: str, value: Cell) -> bool:
+    """Whether a label that `formula` lacks is meant as an input, and is no mere description."""
+    if key(text) in _TECHNICAL_LABELS:
+        return True
+    asks_early_exercise = "expiry" in formula.inputs and key(str(value)) in ("american", "bermudan")
+    return key(text) in INPUT_LABELS and (formula.everyday_labels or asks_early_exercise)
 
 
 def is_schedule(text: str) -> bool:

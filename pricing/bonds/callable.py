@@ -11,10 +11,13 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from pricing import limits
 from pricing.bonds import solver
 from pricing.bonds.coupons import Coupons
 from pricing.bonds.events import Rights
+from pricing.bonds.survey import Survey, survey
 from pricing.bonds.terms import PAR, CallableBond, CreditModel, Factors
 from pricing.errors import OutOfRangeError, TermsError, require_choice
 from pricing.market.issuer import BASIS_POINT
@@ -29,7 +32,13 @@ Method = Literal["converged", "explicit"]
 _SHIFT = 10 * BASIS_POINT
 _SPREADS = (limits.RATE.low, 10.0)
 _MARKET_PRICE = limits.Limit(0.01, 500)
+_KEY_TENORS, _MOST_KEY_RATES = (0.5, 1.0, 2.0, 3.0, 5.0, 7.0, 10.0, 20.0, 30.0), 40
 _NO_RATE = CIR(level=0, speed=0, mean=0, vol=0)
+
+
+class KeyRate(NamedTuple):
+    years: float
+    duration: float
 
 
 class BondPayment(NamedTuple):
@@ -134,6 +143,8 @@ class CallableBondValue:
     @cached_property
     def default_probability(self) -> float:
         """By maturity, whether or not the bond is called first."""
+        if curve := self._model.hazard_curve:
+            return -math.expm1(-self._coupons.maturity * curve.average(self._coupons.maturity))
         zero = CallableBond(maturity=self._coupons.maturity, coupon=0, frequency=1)
         model = CreditModel(rate=_NO_RATE, hazard=self._model.hazard, loss=1)
         survival = value_callable_bond(bond=zero, model=model).price / PAR
@@ -157,6 +168,28 @@ class CallableBondValue:
         """Effective: for a parallel shift of the whole curve, on the dirty price."""
         down, up = self._shifted
         return (down - up) / (2 * _SHIFT * self._dirty)
+
+    @cached_property
+    def key_rate_durations(self) -> list[KeyRate]:
+        """For a bump of each zero rate that fades to nothing at its neighbours. The tenors are
+        those of the rate curve, if there is one. They add up to about `duration`."""
+        curve, price, spread = self._model.rate_curve, self._pricer(), self._model.spread
+        tenors = list(curve.years if curve else _KEY_TENORS)
+        if len(tenors) > _MOST_KEY_RATES:
+            tenors = list(_KEY_TENORS)
+
+        def bumped(index: int, size: float) -> float:
+            heights = size * (np.arange(len(tenors)) == index)
+            return price(
+                spread, bump=lambda t: t * float(np.interp(t, tenors, heights))
+            ).dirty_price
+
+        def duration(index: int) -> float:
+            if index and tenors[index - 1] >= self._coupons.maturity:
+                return 0.0
+            return (bumped(index, -BASIS_POINT) - bumped(index, BASIS_POINT)) / 2 / BASIS_POINT
+
+        return [KeyRate(tenor, duration(i) / self._dirty) for i, tenor in enumerate(tenors)]
 
     @property
     def convexity(self) -> float:
@@ -206,6 +239,15 @@ class CallableBondValue:
         payments = [BondPayment(time, self._scale * amount, 0.0) for time, amount in coupons]
         last = payments.pop() if payments else BondPayment(self._bond.maturity, 0.0, 0.0)
         return [*payments, last._replace(principal=float(self._bond.face))]
+
+    def survey(self, time: Time) -> Survey:
+        """Clean prices per 100 at `time` over likely rates and hazards, and the call regions."""
+        return survey(self._factors, self._rights, self._coupons, self._model.spread, time)
+
+    def convergence(self) -> list[tuple[tuple[int, int], float]]:
+        """The nodes and the clean price per 100 of each grid, up to the one that gives `price`."""
+        pricers = map(self._at_level, range(self._converged.level + 1))
+        return [(p.shape, p(self._model.spread).dirty_price - self._accrued) for p in pricers]
 
     @cached_property
     def _dirty(self) -> float:

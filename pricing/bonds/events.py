@@ -34,6 +34,10 @@ class Event:
     put: float | None = None
 
 
+def without_rights(events: dict[float, Event]) -> dict[float, Event]:
+    return {years: Event(event.coupon) for years, event in events.items()}
+
+
 class Rights:
     """The calls and puts that are still open. One that can be used today still counts."""
 

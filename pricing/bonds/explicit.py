@@ -12,7 +12,7 @@ from typing import Self
 import numpy as np
 
 from pricing.bonds.terms import Factors
-from pricing.errors import OutOfRangeError
+from pricing.errors import OutOfRangeError, TermsError
 from pricing.numerics.arrays import Array
 from pricing.numerics.stencils import interpolation_matrix
 from pricing.rates.cir import CIR
@@ -30,14 +30,18 @@ class ExplicitGrid:
     shape = len(_LEVELS), len(_LEVELS)
 
     def __init__(self, factors: Factors, maturity: float) -> None:
-        for name, factor in (("rate", factors.rate), ("hazard", factors.hazard)):
+        if not isinstance(rate := factors.rate, CIR):
+            raise TermsError(
+                "method is explicit, whose grid has no negative rate; use rate_model=cir"
+            )
+        for name, factor in (("rate", rate), ("hazard", factors.hazard)):
             if (level := max(factor.level, factor.mean)) > _HIGHEST_LEVEL:
                 raise OutOfRangeError(
                     f"{name} or its mean is {level:.10g}, too near the edge of the grid of "
                     f"method=explicit; keep both to {_HIGHEST_LEVEL:.0%} or use the default method"
                 )
         self._factors = factors
-        self._by_rate, rate_pace = _generator(factors.rate)
+        self._by_rate, rate_pace = _generator(rate)
         by_hazard, hazard_pace = _generator(factors.hazard)
         self._by_hazard = by_hazard.T
         self._discount_rates = _LEVELS[:, None] + factors.weight * _LEVELS

@@ -1,12 +1,14 @@
 """Carry a bond back from maturity through its events, on any grid."""
 
 import math
+from collections.abc import Callable
 from itertools import pairwise
 from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 
 from pricing.bonds.events import Event, Payment
+from pricing.bonds.shifts import Shift
 from pricing.bonds.terms import PAR
 from pricing.numerics.arrays import Array
 from pricing.schedules.clock import SAME_MOMENT
@@ -29,7 +31,18 @@ class Solution(NamedTuple):
     call_probability: float
 
 
-def solve(grid: Grid, events: dict[float, Event], spread: float, *, track_calls: bool) -> Solution:
+# Shown a time, its event, the bond if nobody acts, and what a call would cost.
+Watch = Callable[[float, Event, Array, Array | None], None]
+
+
+def solve(
+    grid: Grid,
+    events: dict[float, Event],
+    shift: Shift,
+    *,
+    track_calls: bool,
+    watch: Watch = lambda *_: None,
+) -> Solution:
     """The call probability stays 0 unless `track_calls`, which doubles the work."""
     values, called = np.full(grid.shape, PAR), np.zeros(grid.shape)
     next_decision = math.inf
@@ -39,8 +52,10 @@ def solve(grid: Grid, events: dict[float, Event], spread: float, *, track_calls:
             since_kink, next_decision = next_decision - end, end
             horizon = end + (event.call[-1].delay if event.call else 0.0)
             grid, (values, called) = grid.fitted_to(horizon, [values, called])
-        if event.call:
-            gap = values - _cost(grid, event.call, end, spread)
+        costs = _cost(grid, event.call, end, shift) if event.call else None
+        watch(end, event, values, costs)
+        if costs is not None:
+            gap = values - costs
             values = values - grid.excess(gap, since_kink)
             if track_calls:
                 called = called + (1 - called) * grid.exceeds(gap)
@@ -49,29 +64,31 @@ def solve(grid: Grid, events: dict[float, Event], spread: float, *, track_calls:
             values = values + grid.excess(gap, since_kink)
             if track_calls:
                 called = called * (1 - grid.exceeds(gap))
-        values = _discounted(grid, values + event.coupon, start, end, spread)
+        values = _discounted(grid, values + event.coupon, start, end, shift)
         if track_calls:
             called = grid.roll_back(called, start, end, discounted=False)
 
     # Today's choices are made at one point, where there is no kink to round.
     price, probability, event = grid.today(values), grid.today(called), events[0.0]
-    if event.call and (cost := grid.today(_cost(grid, event.call, 0.0, spread))) < price:
+    costs = _cost(grid, event.call, 0.0, shift) if event.call else None
+    watch(0.0, event, values, costs)
+    if costs is not None and (cost := grid.today(costs)) < price:
         price, probability = cost, 1.0
     if event.put is not None and event.put > price:
         price, probability = event.put, 0.0
     return Solution(price, probability)
 
 
-def _discounted(grid: Grid, values: Array, start: float, end: float, spread: float) -> Array:
-    return grid.roll_back(values, start, end) * math.exp(spread * (start - end))
+def _discounted(grid: Grid, values: Array, start: float, end: float, shift: Shift) -> Array:
+    return grid.roll_back(values, start, end) * math.exp(shift(start) - shift(end))
 
 
-def _cost(grid: Grid, payments: tuple[Payment, ...], decided: float, spread: float) -> Array:
+def _cost(grid: Grid, payments: tuple[Payment, ...], decided: float, shift: Shift) -> Array:
     """The value, when notice is given, of what the issuer then owes."""
     values = np.zeros(grid.shape)
     for later, earlier in pairwise([*reversed(payments), Payment(0.0, 0.0)]):
         values = values + later.amount
         if later.delay > earlier.delay + SAME_MOMENT:
             start, end = decided + earlier.delay, decided + later.delay
-            values = _discounted(grid, values, start, end, spread)
+            values = _discounted(grid, values, start, end, shift)
     return values

@@ -1,12 +1,12 @@
 """A callable bond on each level of grid, and on the explicit one."""
 
 from collections.abc import Callable
-from functools import cache
-from typing import Protocol
+from functools import cache, cached_property
 
 from pricing.bonds import explicit
-from pricing.bonds.events import Event, Rights
-from pricing.bonds.rollback import Solution, solve
+from pricing.bonds.events import Event, Rights, without_rights
+from pricing.bonds.rollback import Grid, Solution, solve
+from pricing.bonds.shifts import CurveFit, Shift, payment_times
 from pricing.bonds.terms import Factors
 from pricing.bonds.two_factor import TwoFactorGrid
 from pricing.numerics.refinement import REFINEMENT, Converged, Tolerances, refine
@@ -14,43 +14,51 @@ from pricing.numerics.refinement import REFINEMENT, Converged, Tolerances, refin
 TOLERANCES = Tolerances(usual=0.001, least=0.005)
 
 
-class Pricer(Protocol):
+class Pricer:
     """A bond on one grid. Differences between its solutions are free of a change of grid."""
 
-    def __call__(self, spread: float, *, straight: bool = ..., calls: bool = ...) -> Solution: ...
+    def __init__(
+        self, grid: Grid, factors: Factors, fineness: float, schedules: list[dict[float, Event]]
+    ) -> None:
+        self._grid, self._factors = grid, factors
+        self._fineness, self._schedules = fineness, schedules
 
+    @cached_property
+    def _fit(self) -> CurveFit:
+        curved = self._factors.rate_curve or self._factors.hazard_curve
+        times = payment_times(self._schedules[-1]) if curved else ()
+        return CurveFit(self._factors, self._fineness, times)
 
-class LevelPricer:
-    def __init__(self, factors: Factors, rights: Rights, maturity: float, level: int) -> None:
-        fineness = REFINEMENT**level
-        self._grid = TwoFactorGrid(factors, maturity, fineness, maturity)
-        chances = 4 * round(1.5 * fineness)
-        self._schedules = [rights.events(chances * k) for k in ((1, 2) if rights.anytime else (1,))]
-
-    @property
-    def work(self) -> float:
-        return sum(self._grid.work(len(events)) for events in self._schedules)
-
-    def __call__(self, spread: float, *, straight: bool = False, calls: bool = False) -> Solution:
-        if straight:
-            return solve(
-                self._grid, _without_rights(self._schedules[-1]), spread, track_calls=False
-            )
-        solutions = [solve(self._grid, each, spread, track_calls=calls) for each in self._schedules]
+    def __call__(
+        self,
+        spread: float,
+        *,
+        straight: bool = False,
+        calls: bool = False,
+        bump: Shift | None = None,
+    ) -> Solution:
+        shift = self._fit.shift(spread, bump)
+        schedules = [without_rights(self._schedules[-1])] if straight else self._schedules
+        solutions = [solve(self._grid, each, shift, track_calls=calls) for each in schedules]
         # Calling only at the sampled times errs in proportion to their spacing.
         pairs = zip(solutions[0], solutions[-1], strict=True)
         return Solution(*(fine + (fine - coarse) for coarse, fine in pairs))
 
 
+class LevelPricer(Pricer):
+    def __init__(self, factors: Factors, rights: Rights, maturity: float, level: int) -> None:
+        fineness = REFINEMENT**level
+        grid = TwoFactorGrid(factors, maturity, fineness, maturity)
+        chances = 4 * round(1.5 * fineness)
+        schedules = [rights.events(chances * k) for k in ((1, 2) if rights.anytime else (1,))]
+        super().__init__(grid, factors, fineness, schedules)
+        self.shape = grid.shape
+        self.work = sum(grid.work(len(events)) for events in schedules)
+
+
 def explicit_pricer(factors: Factors, rights: Rights, maturity: float) -> Pricer:
     grid = explicit.ExplicitGrid(factors, maturity)
-    events = rights.events(explicit.STEPS_PER_YEAR)
-
-    def price(spread: float, *, straight: bool = False, calls: bool = False) -> Solution:
-        chosen = _without_rights(events) if straight else events
-        return solve(grid, chosen, spread, track_calls=calls)
-
-    return price
+    return Pricer(grid, factors, REFINEMENT**2, [rights.events(explicit.STEPS_PER_YEAR)])
 
 
 def converge(
@@ -63,7 +71,3 @@ def converge(
         accuracy,
         TOLERANCES,
     )
-
-
-def _without_rights(events: dict[float, Event]) -> dict[float, Event]:
-    return {years: Event(event.coupon) for years, event in events.items()}

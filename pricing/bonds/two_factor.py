@@ -11,6 +11,7 @@ from pricing.numerics.arrays import Array
 from pricing.numerics.kinks import rounded_excess, squared_steps
 from pricing.numerics.stencils import interpolation_matrix
 from pricing.rates.axes import make_axis, price_move
+from pricing.rates.axes.base import Cover
 from pricing.schedules.clock import SAME_MOMENT
 
 _COARSEST_NODES = 20
@@ -24,16 +25,27 @@ _ZOOM_AT = 0.25
 
 
 class TwoFactorGrid:
-    """Wide enough for all that can happen up to `horizon`; `fineness` 1 is the coarsest."""
+    """Wide enough for all that can happen up to `horizon`; `fineness` 1 is the coarsest.
 
-    def __init__(self, factors: Factors, maturity: float, fineness: float, horizon: float) -> None:
+    With `covers` it also spans those rates and hazards, and keeps its width to the end.
+    """
+
+    def __init__(
+        self,
+        factors: Factors,
+        maturity: float,
+        fineness: float,
+        horizon: float,
+        covers: tuple[Cover, Cover] = (None, None),
+    ) -> None:
+        self._is_fixed = any(covers)
         self._factors, self._maturity = factors, maturity
         self._fineness, self._horizon = fineness, horizon
         weighted = (factors.rate, 1.0), (factors.hazard, factors.weight)
         moves = [price_move(factor, weight, maturity) for factor, weight in weighted]
         self._rate, self._hazard = (
-            make_axis(factor, weight, horizon, maturity, _size(move, max(moves), fineness))
-            for (factor, weight), move in zip(weighted, moves, strict=True)
+            make_axis(factor, weight, horizon, maturity, _size(move, max(moves), fineness), cover)
+            for (factor, weight), move, cover in zip(weighted, moves, covers, strict=True)
         )
         self.shape = len(self._rate.nodes), len(self._hazard.nodes)
         self._cuts = sorted({*self._rate.cuts, *self._hazard.cuts}, reverse=True)
@@ -78,9 +90,25 @@ class TwoFactorGrid:
         rate, hazard = np.array([[self._rate.today], [self._hazard.today]])
         return float(self._interpolated([values], rate, hazard)[0][0, 0])
 
+    def at(self, values: Array, rates: Array, hazards: Array) -> Array:
+        places = self._rate.places(rates), self._hazard.places(hazards)
+        return self._interpolated([values], *places)[0]
+
+    def log_zeros(self, times: Array) -> Array:
+        """For each factor alone, the log of its discount factor at rising `times` from 0."""
+        knots = np.union1d(times, [cut for cut in self._cuts if cut < times[-1]])
+        logs = np.zeros((2, len(knots)))
+        for line, axis in zip(logs, (self._rate, self._hazard), strict=True):
+            prices = interpolation_matrix(axis.nodes, np.array([axis.today]))[0]
+            for index, (start, end) in enumerate(pairwise(knots), 1):
+                prices = prices @ axis.step(start, end - start, True)
+                total = max(prices.sum(), 1e-300)
+                line[index], prices = line[index - 1] + math.log(total), prices / total
+        return logs[:, np.searchsorted(knots, times)]
+
     def fitted_to(self, years: float, layers: list[Array]) -> tuple[Self, list[Array]]:
         """A narrower grid for a decision so near that its kink would not spread over a cell."""
-        if years > _ZOOM_AT * self._horizon:
+        if self._is_fixed or years > _ZOOM_AT * self._horizon:
             return self, layers
         grid = type(self)(self._factors, self._maturity, self._fineness, years)
         return grid, self._interpolated(layers, grid._rate.nodes, grid._hazard.nodes)

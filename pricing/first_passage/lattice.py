@@ -153,9 +153,9 @@ class Lattice:
 
     def _log_balance_sheet(self, index: int, walk: _Walk) -> tuple[Array, Array, Array]:
         """What the rate's node and the firm's add to the log assets, and the debt's log growth."""
-        by_rate = walk.per_rate_node * self._offsets[index][:, None]
+        by_rate = walk.per_rate_node * self._offsets[index][:, None].astype(float)
         growth = (self._roots(index)[:, None] ** 2 - walk.firm.debt_payout) * index * self._step
-        return by_rate, walk.per_node * np.arange(-index, index + 1), growth
+        return by_rate, walk.per_node * np.arange(-index, index + 1.0), growth
 
     def _kept(self, index: int, walk: _Walk | None) -> Array | float:
         if walk is None:

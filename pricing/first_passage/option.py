@@ -13,6 +13,7 @@ from pricing.bonds.terms import PAR
 from pricing.errors import OutOfRangeError, TermsError
 from pricing.first_passage import closed_form
 from pricing.first_passage.bond import RiskyBondValue, bond_problem
+from pricing.first_passage.boundary import BoundaryPoint, exercise_boundary
 from pricing.first_passage.method import Change, Method, MethodName, Sensitivities, Solution
 from pricing.first_passage.problem import Problem, Right
 from pricing.first_passage.terms import BondOption, Firm, RiskyBond, require_consistent
@@ -155,7 +156,7 @@ class BondOptionValue(Sensitivities):
         return self.price - self._scale * self._european.prices.price
 
     @property
-    def strike_price(self) -> float:
+    def strike_used(self) -> float:
         return self._scale * self._right.strike
 
     @property
@@ -190,6 +191,12 @@ class BondOptionValue(Sensitivities):
     @cached_property
     def writer_vega(self) -> float | None:
         return self._slope("writer", "asset_vol", 2e-4) if self._problem.writer else None
+
+    def exercise_boundary(self) -> list[BoundaryPoint]:
+        """Of the stated model, under either method. A European option has one point, at expiry."""
+        if not self._right.expiry:
+            return []
+        return exercise_boundary(self._problem)
 
     @cached_property
     def _converged(self) -> _Prices:

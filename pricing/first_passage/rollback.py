@@ -126,7 +126,7 @@ class Rollback:
         self.time = step.start
         if (rest := self._rest) is None:
             return
-        if self._is_coupon_date(step.start + step.length):
+        if self.is_coupon_date(step.start + step.length):
             rest.lift = None
         effect = None
         if self._is_correlated:
@@ -140,7 +140,7 @@ class Rollback:
 
     def _step_option(self, right: Right, option: _Layer, step: Step) -> None:
         vulnerable = self._vulnerable
-        if right.american and self._is_coupon_date(self.time):
+        if right.american and self.is_coupon_date(self.time):
             self._exercise_before_coupon(right, option)
         self._step_bond(step)
         if not right.american:
@@ -171,7 +171,7 @@ class Rollback:
             return None
         return np.maximum(gain, (1 - writer.loss) * option.values)
 
-    def _is_coupon_date(self, time: float) -> bool:
+    def is_coupon_date(self, time: float) -> bool:
         return bool((np.abs(self._problem.payments.years[:-1] - time) < SAME_MOMENT).any())
 
     def _conversion_floor(self) -> Array:

@@ -1,4 +1,4 @@
-"""An issuer who defaults at a constant rate, whatever the market does."""
+"""An issuer who defaults at a known rate, whatever the market does."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing import limits
+from pricing.market.curves import HazardCurve
 from pricing.numerics.arrays import Array, Numbers, store_arrays
 
 BASIS_POINT = 1e-4
@@ -15,12 +16,13 @@ BASIS_POINT = 1e-4
 class Issuer:
     """Default arrives at `hazard` a year, and takes the share `loss` of each later payment."""
 
-    hazard: Numbers
+    hazard: Numbers | HazardCurve
     loss: Numbers
 
     def __post_init__(self) -> None:
         store_arrays(self)
-        limits.HAZARD.check("hazard", self.hazard)
+        if not isinstance(self.hazard, HazardCurve):
+            limits.HAZARD.check("hazard", self.hazard)
         limits.FRACTION.check("loss", self.loss)
 
 

@@ -10,11 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pricing import limits
 from pricing.errors import TermsError, refuse_where
-from pricing.market.issuer import BASIS_POINT, Issuer, discounts
-from pricing.market.ranges import chance_between, chance_slopes, range_edges
+from pricing.market.curves import ZeroCurve, average, checked_rate
+from pricing.market.issuer import Issuer
+from pricing.market.ranges import range_edges
 from pricing.market.underlying import Underlying
+from pricing.notes.flows import Bends, Flows, Inputs
 from pricing.notes.observations import Observations, observations
 from pricing.notes.terms import AccrualSchedule, RangeAccrualNote
 from pricing.numerics.arrays import Array, Numbers, as_rows, in_chunks, shaped
@@ -35,26 +36,13 @@ class NotePayment(NamedTuple):
     present_value: float
 
 
-class _Inputs(NamedTuple):
-    spot: Array
-    vol: Array
-    growth: Array
-    lower: Array
-    upper: Array
-    rate: Array
-    hazard: Array
-    loss: Array
-    coupon_amount: Array  # a year
-    principal: Array
-
-
 def value_range_accrual(
     *,
     note: RangeAccrualNote,
     schedule: AccrualSchedule,
     underlying: Underlying,
     issuer: Issuer,
-    rate: Numbers,
+    rate: Numbers | ZeroCurve,
     valuation_date: Time = 0.0,
     fixings: Schedule = (),
 ) -> "RangeAccrualValue":
@@ -70,22 +58,22 @@ def value_range_accrual(
     >>> round(value.price, 4)
     95.4854
     """
-    if not isinstance(rate, float):
-        rate = np.asarray(rate, dtype=float)
-    limits.RATE.check("rate", rate)
+    rate = checked_rate(rate)
+    days = observations(schedule, Clock(valuation_date), fixings)
+    bends = Bends.of(rate, issuer.hazard, days)
+    rate, hazard = average(rate, 0.0), average(issuer.hazard, 0.0)
     rows, shape = as_rows(
         underlying.spot,
         underlying.vol + _LEAST_VOL,
         rate - underlying.dividend,
         *range_edges(note.lower, note.upper),
         rate,
-        issuer.hazard,
+        hazard,
         issuer.loss,
         note.face * note.coupon,
         note.face * note.guarantee,
     )
-    days = observations(schedule, Clock(valuation_date), fixings)
-    return RangeAccrualValue(rows, shape, days, note.face)
+    return RangeAccrualValue(rows, shape, days, note.face, bends)
 
 
 class RangeAccrualValue:
@@ -96,10 +84,11 @@ class RangeAccrualValue:
     """
 
     def __init__(
-        self, rows: Array, shape: tuple[int, ...], days: Observations, face: Numbers
+        self, rows: Array, shape: tuple[int, ...], days: Observations, face: Numbers, bends: Bends
     ) -> None:
+        self._bends = bends
         self._rows, self._shape, self._days, self._face = rows, shape, days, face
-        self._inputs = _Inputs(*rows)
+        self._inputs = Inputs(*rows)
         self._rows_per_chunk = max(1, _DAYS_PER_CHUNK // len(days.years))
 
     @property
@@ -134,7 +123,8 @@ class RangeAccrualValue:
 
     @property
     def default_probability(self) -> Numbers:
-        return self._shaped(-np.expm1(-self._inputs.hazard * self._days.payment_years[-1]))
+        hazard = self._inputs.hazard + np.ravel(self._bends.hazard)[-1]
+        return self._shaped(-np.expm1(-hazard * self._days.payment_years[-1]))
 
     @property
     def fair_coupon(self) -> Numbers:
@@ -179,7 +169,7 @@ class RangeAccrualValue:
     def cashflows(self) -> list[NotePayment]:
         if self._rows.shape[1] > 1:
             raise TermsError("cashflows is a table for one note; give single values, not ranges")
-        flows = _Flows(self._rows, self._days)
+        flows = self._flows(self._rows)
         coupons = flows.inputs.coupon_amount * flows.coupon_years
         columns = (flows.days_in_range, coupons, flows.promised - coupons, flows.present_values)
         return [
@@ -191,75 +181,14 @@ class RangeAccrualValue:
 
     @cached_property
     def _totals(self) -> Array:
-        return in_chunks(lambda r: _Flows(r, self._days).totals(), self._rows, self._rows_per_chunk)
+        return in_chunks(lambda r: self._flows(r).totals(), self._rows, self._rows_per_chunk)
 
     @cached_property
     def _greeks(self) -> Array:
-        return in_chunks(lambda r: _Flows(r, self._days).greeks(), self._rows, self._rows_per_chunk)
+        return in_chunks(lambda r: self._flows(r).greeks(), self._rows, self._rows_per_chunk)
+
+    def _flows(self, rows: Array) -> Flows:
+        return Flows(rows, self._days, self._bends)
 
     def _shaped(self, flat: Array) -> Numbers:
         return shaped(flat, self._shape)
-
-
-class _Flows:
-    """Expected payments: a note a row, and a day or a period a column."""
-
-    def __init__(self, rows: Array, days: Observations) -> None:
-        self.inputs = inputs = _Inputs(*rows[:, :, None])
-        self._days = days
-        self._past = past = len(days.fixings)
-        levels = np.where(np.isnan(days.fixings), inputs.spot, days.fixings)
-        self._fixed = (levels >= inputs.lower) & (levels <= inputs.upper)
-
-        self._years = years = days.years[past:]
-        self._std = std = inputs.vol * np.sqrt(years)
-        centre = np.log(inputs.spot) + inputs.growth * years - std**2 / 2
-        # Black's d2 at each bound.
-        self._above = (centre - np.log([inputs.lower, inputs.upper])) / std
-        inside = np.concatenate([self._fixed, chance_between(self._above)], axis=1)
-
-        first_days = np.searchsorted(days.period, np.arange(len(days.payments)))
-        self.days_in_range = np.add.reduceat(inside, first_days, axis=1)
-        self.coupon_years = self.days_in_range * days.day_weight
-        self.promised = inputs.coupon_amount * self.coupon_years
-        self.promised[:, -1:] += inputs.principal
-        self._discount, self._survival, self._defaulted, self._risky_discount = discounts(
-            inputs.rate, inputs.hazard, inputs.loss, days.payment_years
-        )
-        self.present_values = self.promised * self._risky_discount
-
-    def totals(self) -> Array:
-        inputs, days = self.inputs, self._days
-        lost = inputs.loss * self._defaulted
-        earned = self._fixed @ days.day_weight[days.period[: self._past]]
-        return np.array(
-            [
-                inputs.principal[:, 0] * self._risky_discount[:, -1],
-                (self.coupon_years * self._risky_discount).sum(axis=1),
-                (self.promised * self._discount * lost).sum(axis=1),
-                self.days_in_range.sum(axis=1),
-                inputs.coupon_amount[:, 0] * earned,
-            ]
-        )
-
-    def greeks(self) -> Array:
-        inputs, days, years, std = self.inputs, self._days, self._years, self._std
-        day_value = inputs.coupon_amount * days.day_weight * self._risky_discount
-        day_value = day_value[:, days.period[self._past :]]
-        slope, bend = (day_value * part for part in chance_slopes(self._above, std))
-        at_risk = self.promised * self._discount * self._survival
-
-        def total(values: Array) -> Array:
-            return values.sum(axis=1, keepdims=True)
-
-        carry = inputs.rate * total(self.present_values)
-        carry += inputs.hazard * inputs.loss * total(at_risk)
-        greeks = [
-            total(slope) / inputs.spot,
-            total(bend) / inputs.spot**2,
-            inputs.vol * total(bend * years),
-            carry - inputs.growth * total(slope) - inputs.vol**2 * total(bend) / 2,
-            total(slope * years) - total(self.present_values * days.payment_years),
-            BASIS_POINT * total(at_risk * days.payment_years) * (inputs.loss > 0),
-        ]
-        return np.array(greeks)[:, :, 0]

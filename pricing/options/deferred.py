@@ -1,4 +1,4 @@
-"""Options that are settled after they expire, by a writer who defaults at a constant rate.
+"""Options that are settled after they expire, by a writer who defaults at a known rate.
 
 Wu, Lee and Kuo (2012), equations 5 to 12. Default is independent of the underlying, so each price
 is a default-free expectation at expiry times one risky discount factor to the payment.
@@ -12,6 +12,7 @@ from scipy.special import ndtr
 
 from pricing import limits
 from pricing.errors import refuse_where
+from pricing.market.curves import ZeroCurve, average, checked_rate
 from pricing.market.issuer import BASIS_POINT, Issuer, discounts
 from pricing.market.ranges import chance_between, chance_slopes, range_edges, require_range
 from pricing.market.underlying import Underlying
@@ -51,7 +52,7 @@ def value_deferred_option(
     payment: Numbers,
     underlying: Underlying,
     issuer: Issuer,
-    rate: Numbers,
+    rate: Numbers | ZeroCurve,
 ) -> "DeferredOptionValue":
     """Value an option that is paid at `payment`, in years from today. Every number broadcasts.
 
@@ -65,9 +66,8 @@ def value_deferred_option(
     >>> round(value.price, 4)
     10.9456
     """
-    payment, rate = np.asarray(payment, dtype=float), np.asarray(rate, dtype=float)
+    payment, rate = np.asarray(payment, dtype=float), checked_rate(rate)
     limits.YEARS.check("payment", payment)
-    limits.RATE.check("rate", rate)
     refuse_where(
         payment < option.expiry,
         lambda paid, expiry: (
@@ -89,23 +89,27 @@ class DeferredOptionValue:
         payment: Numbers,
         underlying: Underlying,
         issuer: Issuer,
-        rate: Numbers,
+        rate: Numbers | ZeroCurve,
     ) -> None:
         terms = (
             (*range_edges(option.lower, option.upper), option.cash)
             if isinstance(option, RangeOption)
             else (option.strike, 1.0 if option.kind == "call" else -1.0)
         )
-        market = underlying.spot, underlying.vol + NEGLIGIBLE, rate - underlying.dividend, rate
         times = option.expiry + NEGLIGIBLE, payment
-        rows, self._shape = as_rows(*market, *times, issuer.hazard, issuer.loss, *terms)
-        self._spot, self._vol, self._growth, self._rate, self._expiry, self._payment = rows[:6]
-        self._hazard, self._loss = rows[6:8]
-        forward = self._spot * np.exp(self._growth * self._expiry)
+        rates = [average(rate, time) for time in (0.0, *times)]
+        hazards = [average(issuer.hazard, time) for time in (0.0, payment)]
+        market = underlying.spot, underlying.vol + NEGLIGIBLE, underlying.dividend, issuer.loss
+        rows, self._shape = as_rows(*market, *times, *rates, *hazards, *terms)
+        self._spot, self._vol, dividend, self._loss, self._expiry, self._payment = rows[:6]
+        # Theta needs today's rate and hazard, and the price their averages.
+        self._rate, to_expiry, to_payment, self._hazard, hazard = rows[6:11]
+        self._growth = self._rate - dividend
+        forward = self._spot * np.exp((to_expiry - dividend) * self._expiry)
         payoff = _cash_in_range if isinstance(option, RangeOption) else _vanilla
-        self._payoff = payoff(forward, self._vol * np.sqrt(self._expiry), rows[8:])
+        self._payoff = payoff(forward, self._vol * np.sqrt(self._expiry), rows[11:])
         self._discount, self._survival, self._defaulted, self._risky = discounts(
-            self._rate, self._hazard, self._loss, self._payment
+            to_payment, hazard, self._loss, self._payment
         )
 
     @property

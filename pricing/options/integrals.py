@@ -61,6 +61,21 @@ def balance_sheet(rows: Array) -> Array:
     return sums[:3] / sums[3]
 
 
+def slopes(rows: Array) -> Array:
+    """The first two of `derivatives`, which are all that a hedge needs."""
+
+    def integrand(ray: Ray, at: Point) -> list[Array]:
+        distance, recovered = _conditional(ray, at)
+        recovered = ray.recovery * recovered
+        by_assets = at.payoff * (
+            (1 - ray.recovery) * density(distance) / ray.residual_std + recovered
+        )
+        share = ndtr(distance) + recovered
+        return [at.signed_spot * (share - ray.variable * by_assets / at.boundary), by_assets]
+
+    return _integrate(rows, integrand, _least_front)
+
+
 def derivatives(rows: Array) -> Array:
     """Of the value U in the forward F and assets V: F U_F, V U_V, F² U_FF, V² U_VV, F V U_FV."""
 

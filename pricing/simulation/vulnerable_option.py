@@ -5,6 +5,7 @@ law. The standard error is that of the estimate; the thesis prints the deviation
 """
 
 import math
+from concurrent.futures import Executor
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +16,7 @@ from pricing.market.underlying import Underlying
 from pricing.numerics.arrays import Array
 from pricing.options.jumps import value_jump_option
 from pricing.options.structural import value_vulnerable_option
+from pricing.options.terminal import TerminalLaw
 from pricing.options.terms import (
     Boundary,
     EuropeanOption,
@@ -23,11 +25,12 @@ from pricing.options.terms import (
     default_terms,
     require_single,
 )
-from pricing.rates.vasicek import Vasicek, duration_integrals
+from pricing.rates.vasicek import Vasicek
+from pricing.simulation.chunks import Progress, require_sampling
 from pricing.simulation.controlled import Moments
+from pricing.simulation.market_paths import MarketPaths
 
 PATHS, STEPS = 100_000, 12
-MOST_DRAWS = 200_000_000
 # Beyond this deviation the paths that carry the value are too rare for an error to be believed.
 _MOST_STD = 2.5
 _PAID, _PROMISED, _SPOT, _ASSETS, _DEFAULTED = range(5)
@@ -56,22 +59,22 @@ def simulate_vulnerable_option(
     paths: int = PATHS,
     steps: int = STEPS,
     seed: int = 0,
+    executor: Executor | None = None,
+    progress: Progress | None = None,
 ) -> SimulatedOptionValue:
     """Value one option on antithetic pairs of paths.
 
     The default-free option, the underlying and the assets are control variates.
     """
     require_single(option, underlying, writer, rate)
-    for name, limit, value in (("paths", limits.PATHS, paths), ("steps", limits.STEPS, steps)):
-        limit.check(name, value)
-    limits.SEED.check("seed", seed)
-    if paths * steps > MOST_DRAWS:
-        raise OutOfRangeError(f"paths times steps is {paths * steps:,}; keep it to {MOST_DRAWS:,}")
+    limits.STEPS.check("steps", steps)
+    require_sampling(paths, steps, seed)
     exact = value_vulnerable_option(
         option=option, underlying=underlying, writer=writer, rate=rate, boundary=boundary
     )
     riskless = float(exact.riskless_price)
-    variance = float(exact._law.moments.spot_variance)
+    law = TerminalLaw(option.expiry, underlying, writer, rate)
+    variance = float(law.moments.spot_variance)
     if jumps is not None:
         if isinstance(rate, Vasicek):
             raise TermsError("rate is a Vasicek rate, and jumps need a flat one")
@@ -80,22 +83,26 @@ def simulate_vulnerable_option(
         ).riskless_price
         count = (jumps.spot_jumps + jumps.common_jumps) * float(option.expiry)
         variance += count * (jumps.spot_jump_mean**2 + jumps.spot_jump_vol**2)
-    if variance > _MOST_STD**2:
-        raise OutOfRangeError(
-            f"vol gives a deviation of {math.sqrt(variance):.3g} by expiry, and above "
-            f"{_MOST_STD:g} a simulation misses the paths that matter; use the exact method"
-        )
+    require_tame(variance)
     sampler = _Sampler(option, underlying, writer, rate, boundary, jumps, steps)
-    moments = Moments(sampler, (paths + 1) // 2, seed)
+    moments = Moments(sampler, (paths + 1) // 2, seed, executor, progress)
     controls = {_PROMISED: riskless, _SPOT: 1.0}
     # Assets that are too dispersed would be a control with a tail that no sample sees.
-    if exact._law.asset_std < 1 and jumps is None:
+    if law.asset_std < 1 and jumps is None:
         controls[_ASSETS] = 1.0
     price, error = moments.controlled(_PAID, controls)
-    defaulted = float(moments.means[_DEFAULTED] / exact._discount)
+    defaulted = float(moments.means[_DEFAULTED] / np.exp(law.moments.log_discount))
     return SimulatedOptionValue(
         min(max(price, 0.0), riskless), error, riskless, min(defaulted, 1.0)
     )
+
+
+def require_tame(variance: float) -> None:
+    if variance > _MOST_STD**2:
+        raise OutOfRangeError(
+            f"vol gives a deviation of {math.sqrt(variance):.3g} by expiry, and above "
+            f"{_MOST_STD:g} a simulation misses the paths that matter; lower vol or expiry"
+        )
 
 
 class _Sampler:
@@ -114,32 +121,14 @@ class _Sampler:
         self._option, self._underlying, self._writer = option, underlying, writer
         self._variable, self._jumps, self._steps = boundary == "variable", jumps, steps
         self._time = float(option.expiry)
-        self._rate = (
-            rate if isinstance(rate, Vasicek) else Vasicek(level=rate, speed=0, mean=0, vol=0)
-        )
-        values, vectors = np.linalg.eigh(self._step_covariance())
-        # A square root that, unlike the vectors' signs, is the same on every machine.
-        self._mix = vectors * np.sqrt(np.maximum(values, 0)) @ vectors.T
+        self._market = MarketPaths(rate, float(writer.correlation), self._time / steps)
 
     def __call__(self, rng: np.random.Generator, pairs: int) -> Array:
-        rate, step = self._rate, self._time / self._steps
-        duration, fade = duration_integrals(rate.speed, step)[0], math.exp(-rate.speed * step)
-        # The surprises in the two Brownian motions, in the short rate and in its integral.
         state = np.zeros((4, pairs))
         for _ in range(self._steps):
-            state[3] += duration * state[2]
-            state[2] *= fade
-            state += self._mix @ rng.standard_normal((4, pairs))
+            self._market.advance(state, rng)
         leaps = self._leaps(rng, pairs)
         return (self._outcomes(state, leaps) + self._outcomes(-state, leaps)) / 2
-
-    def _step_covariance(self) -> Array:
-        rate, step, rho = self._rate, self._time / self._steps, self._writer.correlation
-        duration, integral, squared = duration_integrals(rate.speed, step)
-        own = duration_integrals(2 * rate.speed, step)[0]
-        with_rate = np.outer([rate.spot_correlation, rate.asset_correlation], [duration, integral])
-        rates = np.array([[own, duration**2 / 2], [duration**2 / 2, squared]])
-        return np.block([[step * np.array([[1, rho], [rho, 1]]), with_rate], [with_rate.T, rates]])
 
     def _leaps(self, rng: np.random.Generator, pairs: int) -> Array:
         """What jumps add to the two log values, net of their compensation."""
@@ -155,10 +144,8 @@ class _Sampler:
         return sizes - self._time * np.array(jumps.drifts)[:, None]
 
     def _outcomes(self, state: Array, leaps: Array) -> Array:
-        rate, time, underlying, writer = self._rate, self._time, self._underlying, self._writer
-        duration, integral, _ = duration_integrals(rate.speed, time)
-        pull = rate.speed * rate.mean - rate.risk_price * rate.vol
-        discount = np.exp(-rate.level * duration - pull * integral - rate.vol * state[3])
+        time, underlying, writer = self._time, self._underlying, self._writer
+        discount = np.exp(self._market.log_discount(state, time))
         vols = np.array([[underlying.vol], [writer.asset_vol]])
         spot, assets = np.exp(vols * state[:2] - vols**2 * time / 2 + leaps)
         carried = underlying.spot * math.exp(-underlying.dividend * time)

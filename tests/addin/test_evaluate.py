@@ -37,7 +37,12 @@ RELEASED = {
     "BOND_OPTION": f"kind strike expiry {ELEVEN} measure options",
     "VULN_BOND_OPTION": f"kind strike expiry {ELEVEN} writer_leverage writer_vol "
     "writer_correlation writer_loss firm_correlation measure options",
+    "VULN_HEDGE": f"{TEN} hedge_model payoff_model measure options",
+    "HAZARD_CURVE": "cds_spreads loss rate measure options",
+    "FIRM_ASSETS": "equity equity_vol debt horizon rate measure options",
+    "RATE_FIT": "history model measure options",
     "TERM_SHEET": "terms measure overrides",
+    "IMPLIED": "terms unknown target measure overrides search_from search_to",
 }
 
 

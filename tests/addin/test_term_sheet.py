@@ -142,3 +142,16 @@ def test_a_call_price_that_is_not_a_schedule_is_refused():
 )
 def test_what_is_not_one_term_sheet(terms, message):
     assert refusal(sheet, terms).startswith(message)
+
+
+def test_everyday_labels_of_other_products_stay_descriptions():
+    rows = [["formula", "VULN_CALL_VDB"], *OPTION.items()]
+    described = [["Exercise Style", "European"], ["Leverage", 2], ["Kind", "OTC"], ["History", "x"]]
+    assert evaluate("TERM_SHEET", rows + described) == call()
+    for row in (["Exercise Style", "American"], ["rate_curve", "1Y @ 3%"]):
+        assert "is of no use to VULN_CALL_VDB" in refusal(evaluate, "TERM_SHEET", [*rows, row])
+
+
+def test_slow_methods_are_limited_in_a_table_too():
+    table = [["formula", "method", *OPTION], *[["VULN_CALL_VDB", "mc", *OPTION.values()]] * 2001]
+    assert "times what one call takes" in refusal(evaluate, "TERM_SHEET", table)

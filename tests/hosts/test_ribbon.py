@@ -25,15 +25,16 @@ def test_an_inserted_term_sheet_prices(formula):
     cells = {place: v[1:] if isinstance(v, str) else v for place, v in written["raw_value"].items()}
     last = int(written["formula"][5, 7].removeprefix("=TERM_SHEET($B$5:$D$").removesuffix(",F5)"))
     terms = [[cells.get((row, column)) for column in (2, 3, 4)] for row in range(5, last + 1)]
-    assert evaluate("TERM_SHEET", terms, cells[5, 6]) == evaluate(formula.name, **formula.example)
+    expected = evaluate(formula.name, **formula.example, measure=cells[5, 6])
+    assert evaluate("TERM_SHEET", terms, cells[5, 6]) == expected
 
 
 def test_a_failure_leaves_no_sheet():
     with calling_book() as book:
         book.fails_on = "formula"
-        with pytest.raises(RuntimeError):
-            ribbon.run("insert:RANGE_ACCRUAL")
+        ribbon.run("insert:RANGE_ACCRUAL")
     assert len(book.sheets) == 1
+    assert book.app.alerts == ["Nothing was changed, because of this failure: Excel refused"]
 
 
 def test_help_opens_a_local_reference(monkeypatch, tmp_path):

@@ -9,7 +9,7 @@ from addin import evaluate
 from addin.formulas import FUNCTIONS, function_named
 from addin.hosts import calls
 from tests.hosts.windows import MISSING, com_error
-from tests.terms import bond, call, note
+from tests.terms import bond, call, figures, note
 
 
 @pytest.fixture
@@ -26,7 +26,7 @@ def cell(call_udf):
 
 @pytest.mark.parametrize("function", FUNCTIONS, ids=lambda function: function.name)
 def test_every_function(cell, function):
-    assert cell(function.name) == evaluate(function.name, **function.example)
+    assert figures(cell(function.name)) == figures(evaluate(function.name, **function.example))
 
 
 def test_rows_and_columns_keep_their_shape(cell):

@@ -15,7 +15,7 @@ from addin.formulas import FUNCTIONS
 from addin.formulas.reference import example_call
 from addin.hosts.excel import package
 from tests.hosts.windows import com_error
-from tests.terms import bond, call, note
+from tests.terms import bond, call, figures, note
 
 RESERVED_WORDS = """
 and any as boolean byref byte byval call case const currency date debug decimal declare
@@ -123,11 +123,11 @@ def fill(excel, **cells):
 @pytest.mark.parametrize("function", FUNCTIONS, ids=lambda function: function.name)
 def test_every_wrapper(excel, function):
     expression = example_call(function)[1:]
-    if function.name == "TERM_SHEET":
+    if "terms" in function.example:
         for row, (label, content) in enumerate(function.example["terms"], 1):
             fill(excel, **{f"A{row}": label, f"B{row}": content})
-        expression = 'TERM_SHEET(Range("A1:B11"))'
-    assert value(excel, expression) == evaluate(function.name, **function.example)
+        expression = re.sub(r"\{.*\}", 'Range("A1:B11")', expression)
+    assert figures(value(excel, expression)) == figures(evaluate(function.name, **function.example))
 
 
 def test_arrays_blanks_and_real_errors(excel):
@@ -181,7 +181,8 @@ def test_relinking_drops_links_and_nothing_else(excel, before, after):
 def test_ribbon_commands(excel):
     excel.run("XlcreditCommand", "insert:RANGE_ACCRUAL")
     assert (
-        value(excel, "ran") == "import addin.hosts.excel.ribbon as r; r.run('insert:RANGE_ACCRUAL')"
+        value(excel, "ran") == "import addin.hosts.excel.ribbon as r; "
+        "r.run('insert:RANGE_ACCRUAL', False)"
     )
     fill(excel, A1="=1+1", A2="=_xludf.TERM_SHEET(B1:C2)")
     excel.run("XlcreditCommand", "explain")

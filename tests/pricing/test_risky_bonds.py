@@ -151,7 +151,7 @@ def test_a_clean_strike_adds_accrued_interest():
     )
     (row,) = risky(["price", "clean_price", "accrued"], maturity=4.75)
     assert row[1:] == pytest.approx([row[0] - 1.5, 1.5])
-    assert bond_option("strike_price", maturity=4.75, strike="ATM", strike_basis="clean") == row[1]
+    assert bond_option("strike_used", maturity=4.75, strike="ATM", strike_basis="clean") == row[1]
 
 
 def test_the_ends_of_time():

@@ -107,8 +107,8 @@ def _figures(book: Any) -> None:
     lines |= {f"{name}, converged": terms for name, terms in _styles("BOND_OPTION").items()}
     sheet.figure("Figure 2: the European put has a hump", expiry, unit, years, lines)
     sheet.notes(
-        "The lattice takes the write-down again at every step below the barrier, so it overstates "
-        "the puts. The converged lines solve the model that the paper states."
+        "The lattice takes the write-down again at every step below the barrier, which makes the "
+        "hump. The converged lines solve the model that the paper states, and have none."
     )
     put = {"formula": "VULN_BOND_OPTION", "method": "lattice"}
     lines = {f"Writer at {k}0%": put | {"writer_leverage": k / 10} for k in range(4, 8)}

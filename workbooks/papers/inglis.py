@@ -40,9 +40,8 @@ def build(book: Any) -> None:
     alone = _terms(40, 40, 0.3333, 0.05, 0.3, 5, 0, 0.3, 0.5, 0.25)
     _prices(book, 4, alone, "0.00", {3: 0.31, 13: 1.89}).notes(
         _NOISE,
-        "With assets of 1 the approximation is 0.326, and the printed 0.31 is a slip. With no "
-        "deadweight the thesis's rule for p has no local optimum, so that printed figure cannot be "
-        "reproduced. The rows with a stochastic rate are left out: their terms are not legible.",
+        "With assets of 1 the approximation is 0.326, and the printed 0.31 is a slip. The rows "
+        "with a stochastic rate are left out.",
     )
     _margins(book)
     _figures(book)

@@ -58,7 +58,7 @@ class PaperSheet:
         y_title: str,
         xs: Sequence[float],
         lines: Columns,
-        y_range: tuple[float, float] | None = None,
+        y_scale: charts.Scale | None = None,
     ) -> None:
         """`x` is the input that varies and its title."""
         canvas, top = self.canvas, self._row
@@ -72,8 +72,9 @@ class PaperSheet:
                 self._live(row, place, column, overrides, "0.0000", 1)
         source = top + 1, _LEFT, top + 1 + len(xs), _LEFT + len(lines)
         corner = top, _LEFT + _FIGURE_COLUMNS + 1
+        x_scale = xs[0], xs[-1], xs[2] - xs[0]
         chart = charts.Chart(
-            title, "lines", x[1], y_title, source, corner, x_range=(xs[0], xs[-1]), y_range=y_range
+            title, "lines", x[1], y_title, source, corner, x_scale=x_scale, y_scale=y_scale
         )
         add_chart(canvas.book, canvas.sheet, chart)
         self._row = top + max(len(xs) + 3, charts.ROWS)

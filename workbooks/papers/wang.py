@@ -18,7 +18,7 @@ def build(book: Any) -> None:
     lines["Straight"] = bond | {"measure": "straight_price"}
     rates, unit = [k / 50 for k in range(7)], "Price, per 100"
     sheet.figure(
-        "The call caps the price", ("rate", "Short rate, a year"), unit, rates, lines, (70, 120)
+        "The call caps the price", ("rate", "Short rate, a year"), unit, rates, lines, (70, 120, 10)
     )
     sheet.figure(
         "The hazard's own dynamics",
@@ -26,7 +26,7 @@ def build(book: Any) -> None:
         unit,
         rates,
         {"Rate and hazard": bond, "As printed": bond | {"dynamics": "adjusted_rate"}},
-        (80, 105),
+        (75, 105, 5),
     )
     sheet.notes(
         "As printed, the adjusted rate is itself the factor that discounts, so where the hazard is "

@@ -12,6 +12,8 @@ from addin.formulas import FUNCTIONS
 from addin.hosts.calc import configuration
 from addin.hosts.calc.configuration import SERVICE
 from addin.hosts.files import atomic
+from addin.macros.running import MOST_CELLS
+from addin.pages import chart
 
 FILE_NAME = "xlcredit.oxt"
 _PACKAGE = "xlcredit_calc"
@@ -45,6 +47,9 @@ def settings() -> dict[str, Any]:
         "worker": worker_command(),
         "first_serial": FIRST_SERIAL,
         "functions": functions,
+        "most_cells": MOST_CELLS,
+        "chart_size": [chart.WIDTH, chart.HEIGHT],
+        "chart_colours": chart.COLOURS,
     }
 
 

@@ -7,10 +7,11 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict
 from datetime import date
+from functools import partial
 from typing import Any
 
 from addin.cells.errors import CellError
-from addin.cells.notation import EPOCH_1900
+from addin.cells.notation import EPOCH_1900, Notation
 from addin.formulas import function_named
 from addin.hosts.calc.extension.pipe import Pipe
 from addin.hosts.calls import call_from_cell
@@ -39,6 +40,24 @@ def _call(
     return rows, errors
 
 
+def _macro(
+    pipe: Pipe,
+    name: str,
+    grid: Rows,
+    selection: tuple[int, int, int, int],
+    null_date: tuple[int, int, int],
+    taken: list[str],
+) -> dict[str, Any]:
+    from addin.macros import macro_named
+    from addin.macros.running import run_on_selection
+
+    def progress(done: float) -> None:
+        pipe.send((None, float(done)))
+
+    notation = Notation(epoch=date(*null_date))
+    return asdict(run_on_selection(macro_named(name), grid, selection, notation, taken, progress))
+
+
 _ANSWERS: dict[str, Callable[..., Any]] = {
     "call": _call,
     "template": lambda name, taken: asdict(term_sheet_template(name, taken)),
@@ -58,11 +77,12 @@ def serve() -> None:
     # A large range would otherwise have the collector walk every imported module many times.
     gc.freeze()
     gc.set_threshold(100_000)
+    answers = _ANSWERS | {"macro": partial(_macro, pipe)}
     with suppress(EOFError, BrokenPipeError):
         while True:
             verb, *args = pipe.receive()
             try:
-                answer = True, _ANSWERS[verb](*args)
+                answer = True, answers[verb](*args)
             except PricingError as error:
                 answer = False, str(error)
             pipe.send(answer)

@@ -54,10 +54,11 @@ def build(path: Path) -> None:
 
 
 def ribbon() -> str:
+    commands = [command for command in MENU if command.in_excel]
     return (
         '<customUI xmlns="http://schemas.microsoft.com/office/2006/01/customui"><ribbon><tabs>'
         f'<tab id="{NAME}Tab" label="{NAME}"><group id="{NAME}Group" label="Formulas">'
-        f"{_controls(MENU)}</group></tab></tabs></ribbon></customUI>"
+        f"{_controls(commands)}</group></tab></tabs></ribbon></customUI>"
     )
 
 

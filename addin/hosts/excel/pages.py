@@ -2,7 +2,15 @@
 
 from typing import Any
 
+from addin.pages.chart import COLOURS, HEIGHT, WIDTH, Chart
 from addin.pages.page import Page, Patch
+
+_CHART_TYPES = {
+    "lines": "xy_scatter_lines_no_markers",
+    "points": "xy_scatter",
+    "trend": "line",
+    "columns": "column_clustered",
+}
 
 
 def add_page(book: Any, page: Page) -> None:
@@ -13,6 +21,9 @@ def add_page(book: Any, page: Page) -> None:
             sheet.range((1, column)).column_width = width
         for patch in page.patches:
             _put(sheet, patch)
+        for chart in page.charts:
+            _draw(sheet, chart)
+        sheet.show_gridlines = False
     except BaseException:
         sheet.delete()
         raise
@@ -33,3 +44,41 @@ def _put(sheet: Any, patch: Patch) -> None:
         cells.font.size = style.size
     if style.fill:
         cells.color = style.fill
+    if patch.fills:
+        cells.set_colors(patch.fills)
+    cells.horizontal_alignment = "right" if style.right else "left"
+
+
+def _draw(sheet: Any, chart: Chart) -> None:
+    top, left, bottom, right = (place + 1 for place in chart.source)
+    # From the series alone, or Excel would take figures for x as one more of them.
+    drawn = sheet.charts.add(
+        width=WIDTH,
+        height=HEIGHT,
+        chart_type=_CHART_TYPES["trend"],
+        source=sheet.range((top, left + 1), (bottom, right)),
+        plot_by="columns",
+        anchor=sheet.range((chart.corner[0] + 1, chart.corner[1] + 1)),
+    )
+    drawn.chart_type = _CHART_TYPES[chart.kind]
+    drawn.set_x_axis_values(sheet.range((top + 1, left), (bottom, left)))
+    drawn.title, drawn.legend.visible = chart.title, right - left > 1
+    if right - left > 1:
+        drawn.legend.position = "bottom"
+    for axis, title, number_format, scale in (
+        (drawn.category_axis, chart.x_title, chart.x_format, chart.x_scale),
+        (drawn.value_axis, chart.y_title, chart.y_format, chart.y_scale),
+    ):
+        more: dict[str, Any] = (
+            {} if number_format == "General" else {"number_format": number_format}
+        )
+        if scale:
+            more |= zip(("minimum_scale", "maximum_scale", "major_unit"), scale, strict=True)
+            more["crosses"] = "minimum"
+        axis.set(title=title, **more)
+    for series, colour in zip(drawn.series, COLOURS, strict=False):
+        if chart.kind == "points":
+            dots = {"marker_foreground_color": colour, "marker_background_color": colour}
+            series.set(marker_style="circle", marker_size=2, **dots)
+        else:
+            series.set(**{"fill_color" if chart.kind == "columns" else "line_color": colour})

@@ -22,7 +22,7 @@ _COM_ERRORS = {number - 2146828288: code for code, number in ERROR_NUMBERS.items
 _DATE_SYSTEM = "date_1904"
 
 
-def _from_excel(value: Any) -> Any:
+def from_excel(value: Any) -> Any:
     if not isinstance(value, list):
         return value
     return [[_COM_ERRORS.get(c, c) if type(c) is int else c for c in row] for row in value]
@@ -39,7 +39,7 @@ def _user_defined_function(function: Function) -> Callable[..., Any]:
 
     def udf(*args: Any) -> list[list[Any]]:
         date_1904 = args[count:] in (([[True]],), (True,))
-        cells = [_from_excel(arg) for arg in args[:count]]
+        cells = [from_excel(arg) for arg in args[:count]]
         rows = call_from_cell(function.name, cells, EPOCH_1904 if date_1904 else EPOCH_1900)
         return [[_to_excel(cell) for cell in row] for row in rows]
 

@@ -2,11 +2,12 @@
 
 from typing import Any
 
-from addin.pages.chart import COLOURS, HEIGHT, WIDTH, Chart
+from addin.pages.chart import COLOURS, HEIGHT, WIDTH, Chart, Scale
 
 _KINDS = {
     "lines": {"type": "scatter", "subtype": "straight"},
     "points": {"type": "scatter"},
+    "trend": {"type": "line"},
     "columns": {"type": "column"},
 }
 _PIXELS_PER_POINT = 4 / 3
@@ -26,21 +27,20 @@ def add_chart(book: Any, sheet: Any, chart: Chart) -> None:
                 "name": [sheet.name, top, column],
                 "categories": [sheet.name, top + 1, left, bottom, left],
                 "values": [sheet.name, top + 1, column, bottom, column],
-                **looks[chart.kind],
+                **looks.get(chart.kind, looks["lines"]),
             }
         )
     drawn.set_title({"name": chart.title, "name_font": {"size": 11}})
-    x_axis = _axis(chart.x_title, chart.x_format, chart.x_range, lines=False)
-    drawn.set_x_axis(x_axis | {"log_base": 10} if chart.log_x else x_axis)
-    drawn.set_y_axis(_axis(chart.y_title, chart.y_format, chart.y_range, lines=True))
+    x_axis = _axis(chart.x_title, chart.x_format, chart.x_scale, lines=False)
+    # Dates as labels, so that each is shown as it is and not as the first of its month.
+    drawn.set_x_axis(x_axis | {"text_axis": chart.kind == "trend"})
+    drawn.set_y_axis(_axis(chart.y_title, chart.y_format, chart.y_scale, lines=True))
     drawn.set_legend({"position": "bottom", "none": right - left == 1, "font": {"size": 9}})
     drawn.set_size({"width": WIDTH * _PIXELS_PER_POINT, "height": HEIGHT * _PIXELS_PER_POINT})
     sheet.insert_chart(*chart.corner, drawn)
 
 
-def _axis(
-    title: str, number_format: str, ends: tuple[float, float] | None, *, lines: bool
-) -> dict[str, Any]:
+def _axis(title: str, number_format: str, scale: Scale | None, *, lines: bool) -> dict[str, Any]:
     return {
         "name": title,
         "name_font": {"size": 9, "bold": False},
@@ -48,5 +48,5 @@ def _axis(
         "num_format": number_format,
         "label_position": "low",
         "major_gridlines": {"visible": lines, "line": {"color": "#D9D9D9"}},
-        **({"min": ends[0], "max": ends[1]} if ends else {}),
+        **(dict(zip(("min", "max", "major_unit"), scale, strict=True)) if scale else {}),
     }

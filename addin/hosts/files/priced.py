@@ -99,10 +99,10 @@ def _priced(source: SheetTrade, names: list[str], row: list[Cell], lenient: bool
     results = [None if isinstance(cell, CellError) else cell for cell in row]
     if not errors or (lenient and any(isinstance(cell, float) for cell in results)):
         return PricedTrade(source, results, "")
-    return PricedTrade(source, results, _with_place(errors[0], source.places))
+    return PricedTrade(source, results, with_place(errors[0], source.places))
 
 
-def _with_place(message: str, places: dict[str, str]) -> str:
+def with_place(message: str, places: dict[str, str]) -> str:
     """A message starts with the name of the input at fault, or names the schedule soon after."""
     for name, place in places.items():
         if message.startswith(f"{name} "):

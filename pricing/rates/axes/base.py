@@ -11,6 +11,8 @@ from pricing.numerics.arrays import Array
 
 # An axis ends this many deviations from the factor's path.
 REACH = 5.0
+# Levels that an axis must span, however unlikely they are.
+Cover = tuple[float, float] | None
 
 
 def memory(speed: float, years: float) -> float:
@@ -37,6 +39,10 @@ class Axis(ABC):
     @abstractmethod
     def motion(self, start: float, length: float) -> tuple[Array, Array]:
         """The generator without discounting, and the noise times the first derivative."""
+
+    def places(self, levels: Array) -> Array:
+        """Where levels lie among the nodes of an axis that is steady."""
+        return levels
 
     def step(self, start: float, length: float, discounted: bool) -> Array:
         """The matrix that takes values at `start + length` back to `start`."""

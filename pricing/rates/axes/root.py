@@ -10,23 +10,30 @@ import numpy as np
 
 from pricing.numerics.arrays import Array
 from pricing.numerics.stencils import derivative_matrices
-from pricing.rates.axes.base import REACH, Axis, memory
+from pricing.rates.axes.base import REACH, Axis, Cover, memory
 from pricing.rates.cir import CIR
 
 
 class RootAxis(Axis):
-    def __init__(self, factor: CIR, weight: float, horizon: float, size: int) -> None:
-        super().__init__(_nodes(factor, weight, horizon, size), math.sqrt(factor.level), weight)
+    def __init__(
+        self, factor: CIR, weight: float, horizon: float, size: int, cover: Cover = None
+    ) -> None:
+        super().__init__(
+            _nodes(factor, weight, horizon, size, cover), math.sqrt(factor.level), weight
+        )
         self._motion = _generator(factor, self.nodes)
 
     def levels(self, start: float, length: float) -> Array:
         return self.nodes**2
 
+    def places(self, levels: Array) -> Array:
+        return np.sqrt(np.maximum(levels, 0))
+
     def motion(self, start: float, length: float) -> tuple[Array, Array]:
         return self._motion
 
 
-def _nodes(factor: CIR, weight: float, horizon: float, size: int) -> Array:
+def _nodes(factor: CIR, weight: float, horizon: float, size: int, cover: Cover) -> Array:
     """Close around the path of the mean, and wider apart in the tails."""
     # Discounting thins the upper tail as faster mean reversion would.
     speed = (factor.speed + math.sqrt(factor.speed**2 + 2 * weight * factor.vol**2)) / 2
@@ -34,6 +41,8 @@ def _nodes(factor: CIR, weight: float, horizon: float, size: int) -> Array:
     start, end = np.sqrt(factor.expected(np.array([0, horizon])))
     pushed = end - factor.risk_price * factor.vol / 2 * memory(factor.speed / 2, horizon)
     lowest, highest = max(min(start, end, pushed), 0), max(start, end, pushed)
+    if cover:
+        lowest, highest = min(lowest, math.sqrt(cover[0])), max(highest, math.sqrt(cover[1]))
     # The path's own ends need nodes beyond them, however little noise there is.
     margin = max(REACH * deviation, (highest - lowest) / 8)
     low, high = lowest - margin, highest + margin

@@ -5,6 +5,7 @@ Each line of input is a call of one function here, as JSON, and each line of out
 
 import json
 import sys
+import threading
 import time
 import traceback
 
@@ -129,6 +130,31 @@ def click(command, place=None):
     return job.execute(
         [uno.createUnoStruct("com.sun.star.beans.NamedValue", command, documents[-1])]
     )
+
+
+def charts(sheet):
+    """Of each chart: its titles, its kind, and the ranges that its series read."""
+    found = []
+    for chart in documents[-1].Sheets.getByName(sheet).Charts:
+        drawn = chart.EmbeddedObject
+        (plotted,) = drawn.FirstDiagram.CoordinateSystems[0].ChartTypes
+        titles = drawn.Title, drawn.Diagram.XAxisTitle, drawn.Diagram.YAxisTitle
+        series = [
+            {s.Values.Role: s.Values.SourceRangeRepresentation for s in each.DataSequences}
+            for each in plotted.DataSeries
+        ]
+        found.append([[t.String for t in titles], plotted.ChartType.rpartition(".")[2], series])
+    return found
+
+
+def click_then_cancel(command, place, seconds):
+    """The two messages, with the second entry chosen while the first still runs."""
+    later = []
+    timer = threading.Timer(seconds, lambda: later.append(click("cancel")))
+    timer.start()
+    message = click(command, place)
+    timer.join()
+    return [message, *later]
 
 
 def dispatch(url):

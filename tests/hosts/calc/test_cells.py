@@ -8,7 +8,7 @@ import pytest
 from addin import evaluate
 from addin.formulas import FORMULAS, FUNCTIONS
 from addin.formulas.reference import example_call
-from tests.terms import OPTION, bond, call, note
+from tests.terms import OPTION, bond, call, figures, note
 
 TAIL = "100;90;0.1;0;0.25"
 
@@ -26,7 +26,10 @@ def result(sheet, formula):
 
 @pytest.mark.parametrize("function", FUNCTIONS, ids=lambda function: function.name)
 def test_every_function_and_its_wizard_help(sheet, function):
-    assert result(sheet, example_call(function)) == evaluate(function.name, **function.example)
+    assert (
+        result(sheet, example_call(function))
+        == figures(evaluate(function.name, **function.example))[0]
+    )
     assert sheet.typed("Z1").startswith(f"={function.name}(")
     assert sheet.wizard(function.name) == [
         function.summary,
@@ -98,4 +101,5 @@ def test_an_inserted_term_sheet_prices(sheet, formula):
     _, rows = sheet.everything().values()
     results = {row[5]: row[6] for row in rows}
     assert rows[2][1:3] == ["check", "OK"]
-    assert results[formula.measures[0].name] == evaluate(formula.name, **formula.example)
+    first = formula.measures[0].name
+    assert results[first] == evaluate(formula.name, **formula.example, measure=first)

@@ -51,7 +51,7 @@ def test_term_sheets_recalculate_to_what_the_command_prints(calc, tmp_path):
     ]
 
 
-@pytest.mark.parametrize("name", ["papers.xlsx"])
+@pytest.mark.parametrize("name", ["papers.xlsx", "hedging.xlsx", "grids.xlsx", "desk.xlsx"])
 def test_an_example_recalculates_to_its_stored_values(calc, tmp_path, name):
     calc.load(without_stored_values(WORKBOOKS / name, tmp_path / "bare.xlsx"))
     shown = calc.everything()
@@ -62,6 +62,20 @@ def test_an_example_recalculates_to_its_stored_values(calc, tmp_path, name):
                 assert live == pytest.approx(cell.value, rel=1e-6, abs=1e-6), cell
     cells = [cell for rows in shown.values() for row in rows for cell in row]
     assert not [cell for cell in cells if str(cell).startswith(("#", "Err"))]
+
+
+def test_one_cds_quote_reprices_the_trades_that_depend_on_it(calc):
+    calc.load(WORKBOOKS / "desk.xlsx")
+
+    def prices():
+        return {row[8]: row[1] for row in calc.everything()["Book"] if row[8].startswith("T-")}
+
+    before = prices()
+    assert calc.values("Quotes!J7:K7") == [["5Y", 0.0185]]
+    calc.put("Quotes!K7", [[0.02]])
+    moved = [name for name, price in prices().items() if abs(price - before[name]) > 1e-9]
+    # The issuer's third bond matures within three years, where its curve has not moved.
+    assert moved == list(before)[4:6]
 
 
 def test_the_self_test_passes(calc):

@@ -9,7 +9,7 @@ import os
 import subprocess
 import tempfile
 import threading
-from typing import IO, Any
+from typing import IO, Any, Callable
 
 from .pipe import Pipe
 
@@ -29,7 +29,7 @@ class Client:
         self._pipe: Pipe
         self._log: IO[bytes]
 
-    def ask(self, *request: Any) -> Any:
+    def ask(self, *request: Any, progress: Callable[[float], None] | None = None) -> Any:
         with self._lock:
             # A request changes nothing in the worker, so it is safe to repeat.
             for _ in range(2):
@@ -38,6 +38,9 @@ class Client:
                         self._start()
                     self._pipe.send(request)
                     succeeded, answer = self._pipe.receive()
+                    while succeeded is None and progress:
+                        progress(answer)
+                        succeeded, answer = self._pipe.receive()
                 except (OSError, EOFError) as error:
                     reason = self.stop() or str(error) or "it stopped"
                 else:

@@ -12,6 +12,7 @@ from com.sun.star.task import XJob, XJobExecutor
 from .client import WorkerError
 from .functions import Functions
 from .links import array_around, calculate_again, relink, unnoticed
+from .macros import cancel, run_macro
 from .pages import add_page
 from .settings import WORKER
 
@@ -41,6 +42,10 @@ def run_command(document: Any, command: str) -> str:
     try:
         if verb == "insert":
             add_page(document, WORKER.ask("template", subject, document.Sheets.ElementNames))
+        elif verb == "run":
+            run_macro(document, subject)
+        elif verb == "cancel":
+            return cancel()
         elif verb == "explain":
             return _explanation(document)
         elif verb == "relink":

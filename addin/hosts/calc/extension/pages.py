@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 from com.sun.star.lang import Locale
 from com.sun.star.table.CellHoriJustify import LEFT, RIGHT
 
+from .charts import add_chart
 from .links import relink
 
 _ENGLISH = Locale("en", "US", "")
@@ -22,7 +24,10 @@ def add_page(document: Any, page: dict[str, Any]) -> None:
     try:
         sheets.insertNewByName(name, sheets.Count)
         try:
-            _fill(document, sheets.getByName(name), page)
+            sheet = sheets.getByName(name)
+            _fill(document, sheet, page)
+            for number, chart in enumerate(page["charts"], 1):
+                add_chart(sheet, f"{name} chart {number}", chart, partial(_format_key, document))
         except Exception:
             sheets.removeByName(name)
             document.setModified(modified)
@@ -48,13 +53,20 @@ def _fill(document: Any, sheet: Any, page: dict[str, Any]) -> None:
         else:
             cells.setDataArray([["" if cell is None else cell for cell in row] for row in rows])
         _style(document, cells, patch["style"], patch["number_format"])
+        for row, fills in enumerate(patch["fills"] or ()):
+            for column, fill in enumerate(fills):
+                cells.getCellByPosition(column, row).CellBackColor = int(fill[1:], 16)
+
+
+def _format_key(document: Any, number_format: str) -> int:
+    """Converted, so that the figures show with the user's own decimal mark."""
+    if number_format == "General":
+        return 0
+    return int(document.NumberFormats.addNewConverted(number_format, _ENGLISH, Locale()))
 
 
 def _style(document: Any, cells: Any, style: dict[str, Any], number_format: str) -> None:
-    if number_format != "General":
-        # Converted, so that the figures show with the user's own decimal mark.
-        formats = document.NumberFormats
-        cells.NumberFormat = formats.addNewConverted(number_format, _ENGLISH, Locale())
+    cells.NumberFormat = _format_key(document, number_format)
     cells.HoriJustify = RIGHT if style["right"] else LEFT
     cells.CharWeight = 150 if style["bold"] else 100
     cells.CharColor = int(style["colour"][1:], 16)

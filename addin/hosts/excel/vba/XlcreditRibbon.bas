@@ -9,7 +9,8 @@ Public Sub XlcreditCommand(ByVal action As String)
     Select Case action
         Case "explain": MsgBox Explanation(ActiveCell), vbInformation, "xlcredit"
         Case "relink": MsgBox Relink(ActiveWorkbook), vbInformation, "xlcredit"
-        Case Else: RunPython "import addin.hosts.excel.ribbon as r; r.run('" & action & "')"
+        Case Else: RunPython "import addin.hosts.excel.ribbon as r; r.run('" & action & "', " & _
+            IIf(Uses1904(), "True", "False") & ")"
     End Select
 End Sub
 

@@ -1,0 +1,65 @@
+"""Run a macro on the selection, in a worker of its own so that cells can still calculate."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from .client import Client, WorkerError
+from .functions import null_date
+from .pages import add_page
+from .settings import SETTINGS
+
+# The macro that is running, if any, and whether the user has asked it to stop.
+_RUNNING: dict[str, bool] = {}
+CANCELLED = "Cancelled. Nothing was changed."
+
+
+def cancel() -> str:
+    if not _RUNNING:
+        return "No macro is running."
+    _RUNNING["cancelled"] = True
+    return ""
+
+
+def run_macro(document: Any, name: str) -> None:
+    if _RUNNING:
+        raise WorkerError("A macro is running. Wait for it, or choose Cancel macro.")
+    if document.isReadonly() or document.isProtected():
+        raise WorkerError("This workbook takes no new sheet: it is read-only or protected.")
+    grid, selection = _selected(document)
+    worker, indicator = Client(SETTINGS["worker"]), document.CurrentController.StatusIndicator
+
+    def progress(done: float) -> None:
+        # Calc takes the user's clicks while it redraws the bar.
+        indicator.setValue(round(100 * done))
+        if _RUNNING["cancelled"]:
+            raise WorkerError(CANCELLED)
+
+    _RUNNING["cancelled"] = False
+    indicator.start(f"xlcredit: {name}", 100)
+    try:
+        request = "macro", name, grid, selection, null_date(document), document.Sheets.ElementNames
+        page = worker.ask(*request, progress=progress)
+        progress(1.0)
+    finally:
+        _RUNNING.clear()
+        worker.stop()
+        indicator.end()
+    add_page(document, page)
+
+
+def _selected(document: Any) -> tuple[list[list[Any]], tuple[int, int, int, int]]:
+    area = getattr(document.CurrentSelection, "RangeAddress", None)
+    if area is None:
+        raise WorkerError("Select a cell of a term sheet first.")
+    sheet = document.Sheets.getByIndex(area.Sheet)
+    cursor = sheet.createCursor()
+    cursor.gotoEndOfUsedArea(False)
+    end = cursor.RangeAddress
+    if (end.EndRow + 1) * (end.EndColumn + 1) > SETTINGS["most_cells"]:
+        most = f"{SETTINGS['most_cells']:,}"
+        raise WorkerError(f"This sheet spans over {most} cells; copy the terms to a new one.")
+    cells = sheet.getCellRangeByPosition(0, 0, end.EndColumn, end.EndRow).getDataArray()
+    # An error comes as None, and must not pass for an empty cell.
+    grid = [["#VALUE!" if cell is None else cell for cell in row] for row in cells]
+    return grid, (area.StartRow, area.StartColumn, area.EndRow, area.EndColumn)

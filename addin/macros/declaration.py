@@ -1,0 +1,39 @@
+"""What is said of a macro, once, for every host."""
+
+from collections.abc import Callable
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import Any
+
+from addin.cells.grids import Cell
+from addin.cells.notation import Notation
+from addin.formulas.declaration import Formula, Parameter, Terms
+from addin.pages.report import Report
+from pricing.simulation.chunks import Progress
+
+
+@dataclass(frozen=True)
+class Job:
+    formula: Formula
+    terms: Terms
+    # The macro's own, with None where one is left out and has no default.
+    settings: dict[str, Any]
+    measure: Cell
+    notation: Notation
+    progress: Progress
+    executor: Executor | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Macro:
+    name: str
+    label: str
+    help: str
+    icon: str  # one of Office's own
+    # The formulas whose term sheets it takes; all of them, if empty.
+    formulas: tuple[str, ...]
+    settings: tuple[Parameter, ...]
+    run: Callable[[Job], Report]
+
+    def takes(self, formula: Formula) -> bool:
+        return not self.formulas or formula.name in self.formulas

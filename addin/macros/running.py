@@ -1,0 +1,142 @@
+"""From the cells of a term sheet to the page of a macro's results."""
+
+from collections.abc import Iterable, Sequence
+from concurrent.futures import Executor
+from importlib.metadata import version
+from itertools import chain
+from typing import Any
+
+from addin.cells import kinds
+from addin.cells.blocks import Entry
+from addin.cells.grids import Grid, is_blank, is_range
+from addin.cells.names import key
+from addin.cells.notation import Notation
+from addin.cells.times import from_flat_time
+from addin.engine.batches import Trade
+from addin.formulas.declaration import Formula, Parameter, Terms
+from addin.macros import MACROS
+from addin.macros.declaration import Job, Macro
+from addin.pages.page import Page
+from addin.pages.report import Line, Report
+from addin.pages.report_page import report_page
+from addin.sheets import vocabulary
+from addin.sheets.layout import Block, Table, find_trades
+from addin.sheets.term_sheet import NO_TRADES
+from addin.sheets.trades import Reading, SheetTrade, read_trades
+from pricing import TermsError
+from pricing.simulation.chunks import Progress
+
+# Top, left, bottom and right, from 0.
+Selection = tuple[int, int, int, int]
+
+MOST_CELLS = 2_000_000
+
+
+def _labels(settings: Iterable[Parameter]) -> dict[str, Parameter]:
+    return {key(label): p for p in settings for label in (p.name, *p.synonyms)}
+
+
+_ANY_SETTING = _labels(chain.from_iterable(macro.settings for macro in MACROS))
+
+
+def macro_reading(overrides: Sequence[Entry] = ()) -> Reading:
+    """One term sheet may hold the settings of several macros."""
+
+    def aside(formula: Formula, label: str) -> bool:
+        return key(label) in _ANY_SETTING and key(label) not in formula.labels
+
+    return Reading(overrides, aside)
+
+
+def run_on_selection(
+    macro: Macro,
+    grid: Grid,
+    selection: Selection,
+    notation: Notation,
+    taken: Iterable[str],
+    progress: Progress,
+) -> Page:
+    """`grid` is the whole sheet, so one cell of a term sheet, or of a table's row, is enough."""
+    top, left, bottom, right = selection
+    selected = [row[left : right + 1] for row in grid[top : bottom + 1]]
+    if sum(not is_blank(cell) for row in selected for cell in row) > 1 and find_trades(selected):
+        grid, top, left = selected, 0, 0
+    layouts = find_trades(grid)
+    if not layouts:
+        raise TermsError(f"Select a term sheet first. This sheet {NO_TRADES}")
+    notation = notation.learned_from(chain.from_iterable(grid))
+    if len(layouts) > 1:
+        layouts = [each for each in layouts if grid is not selected and _holds(each, top, left)]
+    trades = [t for each in layouts for t in read_trades(grid, each, notation, macro_reading())]
+    if len(trades) > 1:
+        trades = [trade for trade in trades if trade.row == top and grid is not selected]
+    if len(trades) != 1:
+        raise TermsError("Select one trade: a cell of its term sheet, or of its row in a table.")
+    return report_page(run_macro(macro, trades[0], notation, progress), taken, notation)
+
+
+def _holds(layout: Block | Table, row: int, column: int) -> bool:
+    across = not isinstance(layout, Block) or layout.label_column <= column <= layout.columns[-1]
+    return row in layout.rows and across
+
+
+def run_macro(
+    macro: Macro,
+    source: SheetTrade,
+    notation: Notation,
+    progress: Progress,
+    executor: Executor | None = None,
+) -> Report:
+    if not isinstance(source.trade, Trade):
+        raise source.trade.exception()
+    formula, terms = source.trade
+    if not macro.takes(formula):
+        raise TermsError(
+            f"formula is {formula.name}, and {macro.name} takes {', '.join(macro.formulas)}"
+        )
+    settings = _settings(macro, source.aside, terms, notation)
+    report = macro.run(Job(formula, terms, settings, source.measure, notation, progress, executor))
+    described: list[Line] = [
+        Line(entry.label, entry.value)
+        for entry in source.entries
+        if not (is_blank(entry.value) or is_range(entry.value) or _is_used(formula, entry.label))
+    ]
+    inputs = [
+        _line(parameter, terms[name])
+        for name, parameter in formula.inputs.items()
+        if terms[name] not in (None, ()) and name not in settings
+    ]
+    report.record = {
+        "Terms": [Line("formula", formula.name), *described, *inputs],
+        "This run": [
+            Line("macro", macro.name),
+            *(_line(p, settings[p.name]) for p in macro.settings if settings[p.name] is not None),
+            Line("xlcredit version", version("xlcredit")),
+        ],
+    }
+    return report
+
+
+def _settings(
+    macro: Macro, entries: Sequence[Entry], terms: Terms, notation: Notation
+) -> dict[str, Any]:
+    """An override, which has no place, comes before the trade's own input of the same name."""
+    labels, overridden, written = _labels(macro.settings), dict[str, Any](), dict[str, Any]()
+    for entry in entries:
+        if (parameter := labels.get(key(entry.label))) and not is_blank(entry.value):
+            value = parameter.kind.value_of(parameter.name, entry.value, notation)
+            if (written if entry.place else overridden).setdefault(parameter.name, value) != value:
+                raise TermsError(f"{parameter.name} is given twice; keep one")
+    own = {p.name: terms[p.name] for p in macro.settings if terms.get(p.name) is not None}
+    return {p.name: p.default for p in macro.settings} | written | own | overridden
+
+
+def _is_used(formula: Formula, label: str) -> bool:
+    taken = vocabulary.FORMULA_LABEL, vocabulary.OPTIONS_LABEL, *vocabulary.PRODUCT_LABELS
+    return key(label) in (*formula.labels, *_ANY_SETTING, *taken, "macro", "xlcreditversion")
+
+
+def _line(parameter: Parameter, value: Any) -> Line:
+    if parameter.kind is kinds.FLAT_TIME:
+        value = from_flat_time(value)
+    return Line(parameter.name, value, bool(parameter.limit and parameter.limit.percent))

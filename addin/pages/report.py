@@ -1,0 +1,49 @@
+"""What a macro finds: named tables, and the charts to draw from them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from addin.pages.chart import ChartKind
+
+PERCENT, WHOLE = "0.00%", "#,##0"
+
+
+class Plot(NamedTuple):
+    """Of a table's other columns against its first."""
+
+    kind: ChartKind
+    x_title: str
+    y_title: str
+    rows: int | None = None
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    headings: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+    note: str = ""
+    # By column, the last holding for the rest. None suits the size of the figures.
+    formats: Sequence[str | None] = (None,)
+    plot: Plot | None = None
+    heat: bool = False
+
+
+class Line(NamedTuple):
+    label: str
+    value: Any  # a cell, or the rows of a schedule
+    percent: bool = False
+
+
+@dataclass
+class Report:
+    sheet: str
+    title: str
+    tables: list[Table]
+    # What the results came from, under headings.
+    record: dict[str, list[Line]] = field(default_factory=dict)
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.6g}%"

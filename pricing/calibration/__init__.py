@@ -1,0 +1,1 @@
+"""From what a screen shows to the inputs of the models."""

@@ -1,0 +1,44 @@
+"""Small term sheets for each macro, and what every writer must show for them."""
+
+import pytest
+
+from addin.cells.notation import PLAIN
+from addin.macros import macro_named
+from addin.macros.running import run_on_selection
+from tests.terms import BOND, OPTION
+
+
+def term_sheet(formula, terms, **more):
+    rows = {"formula": formula, "Trade ID": "=1+1", **terms, **more}.items()
+    return [[label, value] for label, value in rows]
+
+
+SHEETS = {
+    "hedge": term_sheet("VULN_PUT_VDB", OPTION, paths=200, steps=4, seed=7),
+    "monte-carlo": term_sheet("VULN_CALL_FDB", OPTION, simulation_paths=2000),
+    "grid": term_sheet("CALLABLE_BOND_FD", BOND, maturity=5, grid_date=1.25),
+    "ladder": term_sheet("VULN_CALL_VDB", OPTION, ladder_input_2="vol", ladder_measure="delta"),
+}
+
+
+def page_of(name, rows=None):
+    grid = rows or SHEETS[name]
+    return run_on_selection(macro_named(name), grid, (0, 0, 0, 0), PLAIN, [], lambda done: None)
+
+
+def cells_of(page):
+    """By row and column, from 0."""
+    return {
+        (patch.top + down, patch.left + across): cell
+        for patch in page.patches
+        for down, row in enumerate(patch.rows)
+        for across, cell in enumerate(row)
+        if cell is not None
+    }
+
+
+def close_to(cells, rel):
+    return {
+        place: cell if isinstance(cell, str) else pytest.approx(cell, rel=rel, abs=rel)
+        for place, cell in cells.items()
+    }
