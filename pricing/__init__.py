@@ -19,7 +19,8 @@ from pricing.notes.range_accrual import RangeAccrualValue, value_range_accrual
 from pricing.notes.terms import AccrualSchedule, RangeAccrualNote
 from pricing.options.approximation import ApproximateCallValue, approximate_vulnerable_call
 from pricing.options.deferred import DeferredOptionValue, RangeOption, value_deferred_option
-from pricing.options.jumps import JumpOptionValue, value_jump_option
+from pricing.options.jump_batch import value_jump_option
+from pricing.options.jumps import JumpOptionValue
 from pricing.options.structural import VulnerableOptionValue, value_vulnerable_option
 from pricing.options.terms import EuropeanOption, Jumps, Writer
 from pricing.rates.cir import CIR

@@ -18,7 +18,7 @@ _PERCENTS = {"coupon", "rate_mean", "rate_vol", "hazard_mean", "hazard_vol", "de
 
 
 def build(book: Any) -> None:
-    quotes = Canvas(book, "Quotes", "Market quotes", _NOTE, [21, 14, 11, 3] * 3)
+    quotes = Canvas(book, "Quotes", "Market quotes", _NOTE, [21, 24, 11, 3] * 3)
     cells = _quotes(quotes)
     markets = [_credit(quotes, cells, index) for index in range(2)] + [_dealer(quotes, cells)]
     note = (

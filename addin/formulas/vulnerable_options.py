@@ -126,7 +126,8 @@ def _declare_with_jumps(kind: Kind) -> Formula:
         options=(*inputs.COMMON_OPTIONS, _method("mc"), *inputs.SAMPLING, inputs.BARRIER),
         measures=inputs.MEASURES,
         value=partial(_value, kind, "fixed"),
-        vectorised=False,
+        vectorised=True,
+        slow_methods=frozenset({"mc"}),
         most_rows=100_000,
         example=inputs.EXAMPLE | {p.name: sizes[p.name.rpartition("_")[2]] for p in inputs.JUMPS},
     )

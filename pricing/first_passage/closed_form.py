@@ -3,35 +3,47 @@
 A grid has only to add what correlation and conversion change, which is small and has no jump.
 """
 
+import math
+
 import numpy as np
-from scipy.special import log_ndtr, ndtr
+from scipy.special import erfcx, ndtr
 
 from pricing.first_passage.problem import Payments
 from pricing.first_passage.terms import Firm
 from pricing.numerics.arrays import Array, Numbers
-from pricing.numerics.normal import TAIL_END, density
+from pricing.numerics.normal import density
 from pricing.rates.cir import CIR
 
 _LEAST_VOL, _LEAST_TIME, _FARTHEST = 1e-7, 1e-30, 1e6
+_MOST_EXPONENT = 200.0
 
 
 def default_probability(firm: Firm, years: float) -> float:
-    return float(passage(firm, np.zeros(1), np.array([years]))[0][0, 0])
+    return float(_Passage(firm, np.zeros(1), np.array([years])).chance()[0, 0])
 
 
-def passage(firm: Firm, health: Array, years: Array) -> tuple[Array, Array]:
-    """By time and health: the chance of default, and vol times the slope of survival in health."""
-    vol, drift = max(firm.asset_vol, _LEAST_VOL), firm.drift
-    distance = np.clip(health - firm.barrier, 0, _FARTHEST)
-    root = np.sqrt(years + _LEAST_TIME)[:, None]
-    ahead, behind = ((drift * root + side * distance / root) / vol for side in (1, -1))
-    # The paths that cross and come back. Their chance is below exp(-ahead² / 2) if the drift is
-    # down, which caps what rounding can make of two huge logarithms.
-    exponent = log_ndtr(behind) - 2 * drift * distance / vol**2
-    returned = np.exp(np.minimum(exponent, -(ahead**2) / 2 * (drift < 0)))
-    alive = distance > 0
-    slope = 2 * density(np.clip(ahead, -TAIL_END, TAIL_END)) / root + 2 * drift / vol * returned
-    return np.where(alive, np.minimum(ndtr(-ahead) + returned, 1), 1), slope * alive
+class _Passage:
+    """By time and health."""
+
+    def __init__(self, firm: Firm, health: Array, years: Array) -> None:
+        vol = max(firm.asset_vol, _LEAST_VOL)
+        self._drift = drift = firm.drift / vol
+        distance = np.minimum(np.maximum(health - firm.barrier, 0), _FARTHEST) / vol
+        self._root, self._alive = np.sqrt(years + _LEAST_TIME)[:, None], distance > 0
+        path, gap = drift * self._root, distance / self._root
+        self._ahead = path + gap
+        # The chance of the paths that cross and come back.
+        if -2 * drift * distance.max() < _MOST_EXPONENT:
+            self._returned = np.exp(-2 * drift * distance) * ndtr(path - gap)
+        else:
+            self._returned = np.exp(-(self._ahead**2) / 2) * erfcx((gap - path) / math.sqrt(2)) / 2
+
+    def chance(self) -> Array:
+        return np.where(self._alive, np.minimum(ndtr(-self._ahead) + self._returned, 1), 1)
+
+    def survival_slope(self) -> Array:
+        """In health, times the vol."""
+        return 2 * self._alive * (density(self._ahead) / self._root + self._drift * self._returned)
 
 
 class IndependentBond:
@@ -44,7 +56,7 @@ class IndependentBond:
         self, time: float, rates: Array, health: Array, *, with_coupon: bool = False
     ) -> Array:
         years, amounts = self._payments.after(time, with_coupon=with_coupon)
-        defaulted = passage(self._issuer, health, years)[0]
+        defaulted = _Passage(self._issuer, health, years).chance()
         return self._promised(years, amounts, rates)[0] @ (1 - self._issuer.loss * defaulted)
 
     def correlation_effect(self, time: float, rates: Array, health: Array) -> Array:
@@ -53,7 +65,7 @@ class IndependentBond:
         promised, durations = self._promised(years, amounts, rates)
         noise = self._rate.vol * np.sqrt(np.maximum(rates, 0))[:, None]
         by_rate = -issuer.correlation * issuer.loss * noise * promised * durations
-        return by_rate @ passage(issuer, health, years)[1]
+        return by_rate @ _Passage(issuer, health, years).survival_slope()
 
     def _promised(self, years: Array, amounts: Numbers, rates: Array) -> tuple[Array, Array]:
         constant, durations = self._rate.zero_bond(years)

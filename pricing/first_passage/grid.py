@@ -3,7 +3,6 @@
 Values have those four dimensions, in that order. One that they do not depend on has length 1.
 """
 
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -11,6 +10,7 @@ import numpy as np
 
 from pricing.first_passage.axes import GrowthAxis, HealthAxis
 from pricing.first_passage.problem import Problem
+from pricing.first_passage.scheme import Scheme, along
 from pricing.numerics.arrays import Array
 from pricing.numerics.kinks import rounded_excess, squared_steps
 from pricing.numerics.stencils import interpolation_matrix
@@ -20,6 +20,7 @@ from pricing.rates.axes.base import Axis
 WRITER, GROWTH, RATE, ISSUER = range(4)
 # The least shares at which the scheme is stable with two and with three correlated factors.
 _IMPLICIT_SHARES = 1 / 3, 6 / 13
+_KEPT_SCHEMES = 4
 
 
 class Sizes(NamedTuple):
@@ -27,15 +28,6 @@ class Sizes(NamedTuple):
     growth: int
     rate: int
     issuer: int
-
-
-def along(matrix: Array, values: Array, dimension: int) -> Array:
-    shape = values.shape
-    if dimension == ISSUER:
-        result = values.reshape(-1, shape[-1]) @ matrix.T
-    else:
-        result = matrix @ values.reshape(math.prod(shape[:dimension]), shape[dimension], -1)
-    return result.reshape(*shape[:dimension], len(matrix), *shape[dimension + 1 :])
 
 
 class Grid:
@@ -54,53 +46,22 @@ class Grid:
             (WRITER, ISSUER): problem.firm_correlation,
             (WRITER, RATE): writer.correlation,
         }
+        self._schemes: dict[object, Scheme] = {}
         self._share = _IMPLICIT_SHARES[min(sizes.writer, sizes.issuer) > 1]
 
     def step(
         self, values: Array, start: float, length: float, gain: Array | None, *, rough: bool
     ) -> Array:
-        """Back from `start + length`, earning `gain` a year on the way.
-
-        It is the modified Craig-Sneyd scheme, except for values with a fresh jump or kink.
-        """
-        values = self._grown(values, start + length / 2, length / 2)
-        moving = {d: a for d, a in self._axes.items() if values.shape[d] > 1 or d == RATE}
-        parts = {
-            d: a.implicit_parts(start, length, 1, self._share, True) for d, a in moving.items()
-        }
+        """Back from `start + length`, earning `gain` a year on the way."""
+        key = values.shape, length, None if self.rate.steady else start
+        if key not in self._schemes:
+            moving = {d: a for d, a in self._axes.items() if values.shape[d] > 1 or d == RATE}
+            self._schemes[key] = Scheme(moving, self._correlations, start, length, self._share)
+            if len(self._schemes) > _KEPT_SCHEMES:
+                del self._schemes[next(iter(self._schemes))]
+        step = self._schemes[key].rough_step if rough else self._schemes[key].smooth_step
         earned = 0.0 if gain is None else length * gain
-
-        def crossed(layer: Array) -> Array | float:
-            total: Array | float = 0.0
-            noises: dict[int, Array] = {}
-            for (first, second), correlation in self._correlations.items():
-                if correlation and min(layer.shape[first], layer.shape[second]) > 1:
-                    if second not in noises:
-                        noises[second] = along(parts[second][2], layer, second)
-                    noise = length * correlation * parts[first][2]
-                    total = total + along(noise, noises[second], first)
-            return total
-
-        def moved(layer: Array) -> Array | float:
-            return sum(along(part[0], layer, d) for d, part in parts.items())
-
-        def solved(layer: Array) -> Array:
-            for dimension, part in parts.items():
-                layer = along(part[1], layer, dimension)
-            return layer
-
-        def spread(layer: Array) -> Array:
-            for dimension, axis in moving.items():
-                layer = along(axis.step(start + length / 4, length / 2, True), layer, dimension)
-            return layer
-
-        if rough:
-            values = spread(values)
-            values = spread(values + crossed(values + crossed(values) / 2) + earned)
-        else:
-            change = solved(np.add(moved(values), crossed(values)) + earned)
-            mend = np.add((0.5 - self._share) * moved(change), 0.5 * crossed(change))
-            values = values + change + solved(mend)
+        values = step(self._grown(values, start + length / 2, length / 2), earned)
         return self._grown(values, start, length / 2)
 
     def excess(self, gap: Array, time: float) -> Array:
@@ -127,7 +88,7 @@ class Grid:
                     if dimension == GROWTH
                     else interpolation_matrix(self._axes[dimension].nodes, wanted)
                 )
-                values = along(matrix, values, dimension)
+                values = along(matrix, dimension)(values)
         return values
 
     def _grown(self, values: Array, start: float, length: float) -> Array:

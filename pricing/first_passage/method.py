@@ -48,6 +48,10 @@ class Solution:
     def converged(self) -> Converged:
         return Solver(self._problem).converge(self._accuracy)
 
+    @cached_property
+    def rough(self) -> float:
+        return Solver(self._problem).price(self._problem, 0)
+
     def difference(self, low: Change, high: Change) -> float:
         """Both sides use the grid sizes of `high`, which has every factor that matters."""
         solver, level = Solver(high(self._problem)), max(self.converged.level, 2)

@@ -20,6 +20,9 @@ from pricing.first_passage.terms import BondOption, Firm, RiskyBond, require_con
 from pricing.rates.cir import CIR
 from pricing.schedules.clock import SAME_MOMENT, Clock, Time, show
 
+# Per 100: well above the error of the coarsest grid.
+_PLAIN_GAP = 0.05
+
 
 def value_bond_option(
     *,
@@ -94,10 +97,11 @@ class _Prices(NamedTuple):
 class _Exercise:
     """One style of exercise: the option from a safe writer, less the writer's charge."""
 
-    def __init__(self, problem: Problem, accuracy: float | None, floor: float = 0.0) -> None:
-        self._problem, self._floor = problem, floor
+    def __init__(self, problem: Problem, accuracy: float | None) -> None:
+        self._problem, self._accuracy = problem, accuracy
         writer = problem.writer
         self._safe = Solution(replace(problem, writer=None), accuracy)
+        self._bond = Solution(replace(problem, right=None, writer=None), accuracy)
         self._charge = Solution(problem, accuracy) if writer and writer.loss else None
 
     @cached_property
@@ -105,7 +109,7 @@ class _Exercise:
         right, writer = self._problem.right, self._problem.writer
         assert right is not None
         riskless, error, _ = self._safe.converged
-        riskless = max(riskless, self._floor)
+        riskless = max(riskless, self._floor(riskless))
         if writer is None or self._charge is None:
             return _Prices(riskless, riskless, error)
         least = (1 - writer.loss) * riskless
@@ -114,8 +118,22 @@ class _Exercise:
         if closed_form.default_probability(writer, right.expiry) < 1e-14:
             return _Prices(riskless, riskless, error)
         charge, more, _ = self._charge.converged
-        price = min(max(riskless - charge, least, self._floor), riskless)
+        price = min(max(riskless - charge, least, self._floor(riskless - charge)), riskless)
         return _Prices(riskless, price, error + more)
+
+    def is_clearly_below(self, other: _Prices) -> bool:
+        """By the coarsest grid, which saves a full solve where the answer is plain."""
+        return self._safe.rough + _PLAIN_GAP * self._problem.scale < other.price
+
+    def _floor(self, price: float) -> float:
+        """What exercise pays today, if `price` is anywhere near that."""
+        right = self._problem.right
+        if right is None or not right.american:
+            return 0.0
+        bond, cost = self._bond, right.cost(0.0)
+        if right.sign * (bond.rough - cost) + _PLAIN_GAP * self._problem.scale < price:
+            return 0.0
+        return max(right.sign * (bond.converged.price - cost), 0.0)
 
     def difference(self, low: Change, high: Change) -> float:
         change, writer = self._safe.difference(low, high), self._problem.writer
@@ -153,7 +171,7 @@ class BondOptionValue(Sensitivities):
     def early_exercise_premium(self) -> float:
         if self._method.name == "lattice":
             return self.price - self._scale * self._method.lattice_price(self._european_problem)
-        return self.price - self._scale * self._european.prices.price
+        return max(self.price - self._scale * self._european.prices.price, 0.0)
 
     @property
     def strike_used(self) -> float:
@@ -200,7 +218,10 @@ class BondOptionValue(Sensitivities):
 
     @cached_property
     def _converged(self) -> _Prices:
-        own, european = self._own.prices, self._european.prices
+        own = self._own.prices
+        if self._own is self._european or self._european.is_clearly_below(own):
+            return own
+        european = self._european.prices
         # Where early exercise is worthless, two grids' errors must not make it seem a cost.
         riskless, price = max(own.riskless, european.riskless), max(own.price, european.price)
         return _Prices(riskless, price, own.error)
@@ -217,10 +238,7 @@ class BondOptionValue(Sensitivities):
     def _own(self) -> _Exercise:
         if not self._right.american:
             return self._european
-        floor = 0.0
-        if self._method.name != "lattice":
-            floor = self._right.sign * (self.bond_price / self._scale - self._right.cost(0.0))
-        return _Exercise(self._problem, self._method.accuracy, max(floor, 0.0))
+        return _Exercise(self._problem, self._method.accuracy)
 
     def _difference(self, low: Change, high: Change) -> float:
         return self._scale * self._own.difference(low, high)

@@ -37,7 +37,7 @@ class Payments:
 
     def after(self, time: float, *, with_coupon: bool = False) -> tuple[Array, Array]:
         """The delays and amounts of what a buyer at `time` receives."""
-        first = np.searchsorted(self.years, time + SAME_MOMENT * (-1 if with_coupon else 1))
+        first = self.years.searchsorted(time + SAME_MOMENT * (-1 if with_coupon else 1))
         left = slice(min(int(first), len(self.years) - 1), None)
         return np.maximum(self.years[left] - time, 0), self.amounts[left]
 

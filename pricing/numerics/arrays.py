@@ -1,6 +1,8 @@
 """Array types, and the step from broadcast inputs to flat rows and back."""
 
+import os
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -9,6 +11,8 @@ from numpy.typing import NDArray
 Array: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.intp]
 Numbers: TypeAlias = float | Array
+
+_LEAST_SHARED_CHUNKS = 4
 
 
 def as_rows(*values: Numbers) -> tuple[Array, tuple[int, ...]]:
@@ -29,6 +33,21 @@ def in_chunks(kernel: Callable[[Array], Array], rows: Array, size: int) -> Array
         return kernel(rows)
     parts = [kernel(rows[:, start : start + size]) for start in range(0, rows.shape[1], size)]
     return np.concatenate(parts, axis=-1)
+
+
+def on_all_cores(kernel: Callable[[Array], Array], rows: Array, size: int) -> Array:
+    """`in_chunks`, on threads if there are chunks enough: numpy works outside Python's lock."""
+    if rows.shape[1] < _LEAST_SHARED_CHUNKS * size or cores() == 1:
+        return in_chunks(kernel, rows, size)
+    chunks = (rows[:, start : start + size] for start in range(0, rows.shape[1], size))
+    with ThreadPoolExecutor(cores()) as threads:
+        return np.concatenate(list(threads.map(kernel, chunks)), axis=-1)
+
+
+def cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 def store_arrays(terms: Any) -> None:

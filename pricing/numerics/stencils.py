@@ -1,6 +1,7 @@
 """Finite-difference and interpolation matrices on uneven nodes, from local polynomials."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,21 +9,27 @@ import numpy as np
 from pricing.numerics.arrays import Array, Indices
 
 
-def stencil_matrix(nodes: Array, points: Array, first: Indices, size: int, order: int) -> Array:
-    """Row i takes derivative `order` at `points[i]` from `size` nodes, starting at `first[i]`.
-
-    A stencil that would pass an end of the nodes slides back inside.
+def stencil_matrices(
+    nodes: Array, points: Array, first: Indices, size: int, orders: Sequence[int]
+) -> Array:
+    """For each of `orders`: row i takes that derivative at `points[i]` from `size` nodes, starting
+    at `first[i]`. A stencil that would pass an end of the nodes slides back inside.
     """
-    columns = np.clip(first, 0, len(nodes) - size)[:, None] + np.arange(size)
+    columns = np.minimum(np.maximum(first, 0), len(nodes) - size)[:, None] + np.arange(size)
     offsets = nodes[columns] - points[:, None]
-    scale = np.abs(offsets).max(axis=1, keepdims=True)
-    powers = (offsets / scale)[:, None, :] ** np.arange(size)[:, None]
-    wanted = np.zeros((len(points), size, 1))
-    wanted[:, order] = math.factorial(order)
-    matrix = np.zeros((len(points), len(nodes)))
-    weights = np.linalg.solve(powers, wanted)[:, :, 0] / scale**order
-    np.put_along_axis(matrix, columns, weights, axis=1)
-    return matrix
+    # A weight is a Taylor coefficient of the polynomial that is 1 at its node and 0 at the others.
+    terms = np.zeros((max(orders) + 1, len(points), size))
+    terms[0] = 1
+    for shift in range(1, size):
+        other = offsets[:, np.arange(size) - shift]
+        gap = offsets - other
+        raised = terms[:-1] / gap
+        terms *= -other / gap
+        terms[1:] += raised
+    matrices = np.zeros((len(orders), len(points), len(nodes)))
+    for matrix, order in zip(matrices, orders, strict=True):
+        matrix[np.arange(len(points))[:, None], columns] = terms[order] * math.factorial(order)
+    return matrices
 
 
 def interpolation_matrix(nodes: Array, points: Array, size: int = 6) -> Array:
@@ -30,7 +37,7 @@ def interpolation_matrix(nodes: Array, points: Array, size: int = 6) -> Array:
     if len(nodes) == 1:
         return np.ones((len(points), 1))
     points = np.clip(points, nodes[0], nodes[-1])
-    return stencil_matrix(nodes, points, np.searchsorted(nodes, points) - size // 2, size, 0)
+    return stencil_matrices(nodes, points, np.searchsorted(nodes, points) - size // 2, size, [0])[0]
 
 
 def derivative_matrices(
@@ -42,12 +49,13 @@ def derivative_matrices(
     """
     size, index = len(nodes), np.arange(len(nodes))
 
-    def derivative(order: int, behind: Any, width: int) -> Array:
-        matrix = np.zeros((size, size))
+    def derivatives(orders: list[int], behind: Any, width: int) -> Array:
         first = index - behind
-        fits = (first + width <= size) & ((first >= 0) | (not open_start))
-        for chosen, points, start in ((fits, width, first), (~fits, 3, first + (width - 3) // 2)):
-            matrix[chosen] = stencil_matrix(nodes, nodes[chosen], start[chosen], points, order)
-        return matrix
+        matrices = stencil_matrices(nodes, nodes, first, width, orders)
+        edge = (first + width > size) | ((first < 0) & open_start)
+        narrow = first[edge] + (width - 3) // 2
+        matrices[:, edge] = stencil_matrices(nodes, nodes[edge], narrow, 3, orders)
+        return matrices
 
-    return derivative(1, np.where(drift > 0, 2, 3), 6), derivative(1, 2, 5), derivative(2, 2, 5)
+    slope, curve = derivatives([1, 2], 2, 5)
+    return derivatives([1], np.where(drift > 0, 2, 3), 6)[0], slope, curve

@@ -6,7 +6,7 @@ Where that would cost digits, the integral of the variable boundary prices the o
 
 import numpy as np
 
-from pricing.numerics.arrays import Array, in_chunks
+from pricing.numerics.arrays import Array, on_all_cores
 from pricing.numerics.normal import bivariate_cdf
 from pricing.options import integrals
 from pricing.options.exposure import Exposure
@@ -25,7 +25,7 @@ def paid(rows: Array, promised: Array, scale: float = 0.0) -> Array:
 
     It has ten digits of its own, or of `scale` if that is larger.
     """
-    value = in_chunks(lambda chunk: _closed_form(chunk, scale), rows, _ROWS_PER_CHUNK)
+    value = on_all_cores(lambda chunk: _closed_form(chunk, scale), rows, _ROWS_PER_CHUNK)
     unsure = np.isnan(value)
     if unsure.any():
         value[unsure] = promised[unsure] * integrals.paid_share(rows[:, unsure])

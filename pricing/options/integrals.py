@@ -5,21 +5,22 @@ integral, over the writer's assets, has a closed form, which leaves one dimensio
 """
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 from scipy.special import ndtr
 
-from pricing.numerics.arrays import Array, in_chunks
+from pricing.numerics.arrays import Array, in_chunks, on_all_cores
 from pricing.numerics.normal import density
 from pricing.options.exposure import Exposure
-from pricing.options.panels import NODES, WEIGHTS, panels
+from pricing.options.panels import panels, rule, single_rule
 from pricing.options.ray import Point, Ray
 
 _Integrand = Callable[[Ray, Point], Sequence[Array]]
 
-_ROWS_PER_CHUNK = 2048
+_ROWS_PER_CHUNK = 4096
 # Small enough for the integrand's temporaries to stay in the processor's cache.
-_PANELS_PER_CHUNK = 512
+_NODES_PER_CHUNK = 12_288
 # A front of no width has derivatives that no rule can sample. Widening it to this share of the
 # cover's spread costs its square, which balances the rounding in a second derivative.
 _LEAST_FRONT_FOR_DERIVATIVES = 3e-5
@@ -128,20 +129,32 @@ def _integrate(
     integrand: _Integrand,
     least_std: Callable[[Exposure], Array | float] = lambda _: 0.0,
 ) -> Array:
-    def over_panels(table: Array) -> Array:
-        start, width, *fields = table
-        ray = Ray(*fields)
-        distance = start + width * NODES
+    def over_panels(size: int, table: Array) -> Array:
+        start, end, *fields = table
+        ray, (nodes, weights) = Ray(*fields), rule(size)
+        distance = start + (end - start) * nodes[:, None]
         weight = density(ray.start + distance)
         values = integrand(ray, ray.at(distance))
-        return np.array([WEIGHTS @ (weight * value) for value in values]) * width
+        return np.array([weights @ (weight * value) for value in values]) * (end - start)
 
     def over_rows(chunk: Array) -> Array:
         exposure = Exposure(*chunk)
         rays = np.array(Ray.of(exposure, least_std(exposure)))
-        owner, start, width = panels(rays)
-        table = np.concatenate([[start, width], rays[:, owner]])
-        sums = in_chunks(over_panels, table, _PANELS_PER_CHUNK)
-        return np.array([np.bincount(owner, line, chunk.shape[1]) for line in sums])
+        owner, ends, sizes = panels(rays)
+        table, totals = np.concatenate([ends, rays[:, owner]]), []
+        for size in np.unique(sizes).tolist():
+            alike = sizes == size
+            sums = in_chunks(partial(over_panels, size), table[:, alike], _NODES_PER_CHUNK // size)
+            totals.append([np.bincount(owner[alike], line, chunk.shape[1]) for line in sums])
+        return np.sum(totals, axis=0)
 
-    return in_chunks(over_rows, rows, _ROWS_PER_CHUNK)
+    if rows.shape[1] == 1:
+        # Arithmetic on plain numbers takes a tenth of the time that arrays of one element do.
+        exposure = Exposure(*rows[:, 0].tolist())
+        ray = Ray.of(exposure, least_std(exposure))
+        if size := single_rule(ray):
+            nodes, weights = rule(size)
+            distance = ray.length * nodes
+            weights = ray.length * weights * density(ray.start + distance)
+            return np.array([[weights @ value] for value in integrand(ray, ray.at(distance))])
+    return on_all_cores(over_rows, rows, _ROWS_PER_CHUNK)

@@ -21,34 +21,13 @@ from pricing.options.greeks import Greeks
 from pricing.options.limiting import denoised
 from pricing.options.ray import COVER_ROUNDING
 from pricing.options.terminal import TerminalLaw
-from pricing.options.terms import EuropeanOption, Jumps, Writer, default_terms, require_single
+from pricing.options.terms import EuropeanOption, Jumps, Writer, default_terms
 
 MOST_JUMPS = 3000
 # The weight that a sum may leave out.
 _TOLERANCE = 1e-13
 # Up to this deviation, a ratio beyond exp(_FAR) is as good as infinite.
 _MOST_STD, _FAR = 12.0, 200.0
-
-
-def value_jump_option(
-    *, option: EuropeanOption, underlying: Underlying, writer: Writer, rate: float, jumps: Jumps
-) -> "JumpOptionValue":
-    """Value one option with a fixed default boundary.
-
-    >>> size = {"spot_jump_mean": 0, "spot_jump_vol": 0.1}
-    >>> size |= {"asset_jump_mean": 0, "asset_jump_vol": 0.1}
-    >>> value = value_jump_option(
-    ...     option=EuropeanOption(kind="call", strike=10, expiry=1),
-    ...     underlying=Underlying(spot=10, vol=0.3),
-    ...     writer=Writer(assets=10, debt=10, asset_vol=0.3, correlation=0.5, deadweight=0.5),
-    ...     rate=0.02,
-    ...     jumps=Jumps(spot_jumps=1, asset_jumps=1, common_jumps=1, **size),
-    ... )
-    >>> round(value.price, 4)
-    1.1457
-    """
-    require_single(option, underlying, writer, rate)
-    return JumpOptionValue(option, underlying, writer, rate, jumps)
 
 
 class _Terms(NamedTuple):

@@ -6,6 +6,7 @@ zero. The cover is convex or concave along a ray, so its values and slopes at a 
 bound all three. No error estimate is needed, and none can step over a narrow front.
 """
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -13,40 +14,52 @@ import numpy as np
 from pricing.numerics.arrays import Array, Indices
 from pricing.options.ray import COVER_ROUNDING, Ray
 
-_nodes, _weights = np.polynomial.legendre.leggauss(24)
-NODES, WEIGHTS = (_nodes[:, None] + 1) / 2, _weights / 2
-
-# What 24 nodes resolve: so many deviations of a normal curve, so many e-folds of the boundary.
-_DEVIATIONS_PER_PANEL = 9.0
-_FOLDS_PER_PANEL = 7.0
+# A unit of demand: so many deviations of a normal curve, or so many e-folds of the boundary.
+_DEVIATIONS_PER_UNIT = 9.0
+_FOLDS_PER_UNIT = 7.0
+# A rule has this many nodes for each unit and this many more, rounded up to a multiple of 8.
+_NODES_PER_UNIT, _MORE_NODES = 17.0, 7.0
 _FRONT_HALF_WIDTH = 8.0
-# A stretch that needs more equal panels than this is uneven, and is cut where the trouble is.
-_MOST_EQUAL_PANELS = 6
+# A stretch that demands more than this is uneven, and is cut where the trouble is.
+_MOST_DEMAND = 6.0
 # Of a stretch, relative to its far end: a quarter of this is still wider than rounding.
 _NARROWEST = 16 * np.finfo(float).eps
 
 
-def panels(table: Array) -> tuple[Indices, Array, Array]:
-    """For the rays in the columns of `table`: the ray, start and width of every panel."""
+@cache
+def rule(size: int) -> tuple[Array, Array]:
+    """Nodes and weights from 0 to 1."""
+    nodes, weights = np.polynomial.legendre.leggauss(size)
+    return (nodes + 1) / 2, weights / 2
+
+
+def panels(table: Array) -> tuple[Indices, Array, Indices]:
+    """For the rays in the columns of `table`: the ray, the ends and the rule of every panel."""
     owner = np.arange(table.shape[1])
     ray = Ray(*table)
     ends = np.array([np.zeros(len(owner)), ray.length])
     settled = []
     while True:
-        needed, front = _survey(ray, ends)
-        uneven = needed > _MOST_EQUAL_PANELS
-        if not uneven.any():
-            settled.append(_equal_panels(owner, ends, needed))
+        demand, front = _survey(ray, ends)
+        even = demand <= _MOST_DEMAND
+        settled.append((owner[even], ends[:, even], _rule_size(demand[even])))
+        if even.all():
             break
-        even = ~uneven
-        settled.append(_equal_panels(owner[even], ends[:, even], needed[even]))
-        cuts = front.cuts(ends)
-        owner, ends = _cut(owner[uneven], ends[:, uneven], cuts[:, uneven])
+        owner, ends = _cut(owner[~even], ends[:, ~even], front.cuts(ends)[:, ~even])
         ray = Ray(*table[:, owner])
-    if len(settled) == 1:
-        return settled[0]
-    owners, starts, widths = zip(*settled, strict=True)
-    return np.concatenate(owners), np.concatenate(starts), np.concatenate(widths)
+    owners, all_ends, sizes = (np.concatenate(part, axis=-1) for part in zip(*settled, strict=True))
+    return owners, all_ends, sizes
+
+
+def single_rule(ray: Ray) -> int | None:
+    """For one ray of plain numbers: the rule that covers it whole, if there is one."""
+    demand = _survey(ray, np.array([0, ray.length]))[0]
+    return int(_rule_size(demand)) if demand <= _MOST_DEMAND else None
+
+
+def _rule_size(demand: Array) -> Indices:
+    nodes = _NODES_PER_UNIT * np.maximum(demand, 1) + _MORE_NODES
+    return 8 * np.ceil(nodes / 8).astype(np.intp)
 
 
 class _Front(NamedTuple):
@@ -71,23 +84,26 @@ class _Front(NamedTuple):
 
 
 def _survey(ray: Ray, ends: Array) -> tuple[Array, _Front]:
-    """How many equal panels each stretch needs."""
+    """The demand of each stretch."""
     width = ends[1] - ends[0]
     point = ray.at(ends)
+    first, last = point.cover[0], point.cover[1]
     boundary_slope = ray.variable * ray.spot_slope * point.signed_spot / point.boundary
     slope = ray.asset_slope - boundary_slope
-    sag = np.abs(slope[1] - slope[0]) * width / 4
+    sag = abs(slope[1] - slope[0]) * width / 4
     overshoot = sag * ((slope[0] > 0) != (slope[1] > 0))
     half_width = ray.residual_std * (_FRONT_HALF_WIDTH + ray.residual_std / 2)
-    may_default = np.minimum(*point.cover) - overshoot < half_width
-    crossed = may_default & (np.maximum(*point.cover) + overshoot > -half_width)
+    may_default = np.minimum(first, last) - overshoot < half_width
+    crossed = may_default & (np.maximum(first, last) + overshoot > -half_width)
 
-    steepest = np.maximum(*np.abs(slope))
+    steepest = np.maximum(abs(slope[0]), abs(slope[1]))
     front = crossed * (steepest * width > COVER_ROUNDING) * steepest / ray.residual_std
-    folds = may_default * np.maximum(np.maximum(*boundary_slope), np.abs(ray.spot_slope))
-    per_unit = np.maximum(np.hypot(1, front) / _DEVIATIONS_PER_PANEL, folds / _FOLDS_PER_PANEL)
-    needed = np.where(width > _NARROWEST * ends[1], np.ceil(width * per_unit), 1)
-    return needed, _Front(point.cover, sag, half_width, crossed)
+    folds = may_default * np.maximum(
+        np.maximum(boundary_slope[0], boundary_slope[1]), abs(ray.spot_slope)
+    )
+    per_unit = np.maximum(np.hypot(1, front) / _DEVIATIONS_PER_UNIT, folds / _FOLDS_PER_UNIT)
+    demand = (width > _NARROWEST * ends[1]) * width * per_unit
+    return demand, _Front(point.cover, sag, half_width, crossed)
 
 
 def _cut(owner: Indices, ends: Array, fractions: Array) -> tuple[Indices, Array]:
@@ -97,9 +113,3 @@ def _cut(owner: Indices, ends: Array, fractions: Array) -> tuple[Indices, Array]
     )
     kept = pieces[1] > pieces[0]
     return np.tile(owner, 3)[kept], pieces[:, kept]
-
-
-def _equal_panels(owner: Indices, ends: Array, needed: Array) -> tuple[Indices, Array, Array]:
-    stretch, position = np.nonzero(np.arange(_MOST_EQUAL_PANELS) < needed[:, None])
-    width = ((ends[1] - ends[0]) / needed)[stretch]
-    return owner[stretch], ends[0][stretch] + position * width, width

@@ -71,6 +71,7 @@ class Jumps:
     """Poisson jumps a year in the underlying alone, the assets alone, and both at once.
 
     A jump multiplies a value by exp(N(mean, vol²)). The two sizes of a common one are independent.
+    `value_jump_option` also takes arrays for them.
     """
 
     spot_jumps: float
@@ -82,6 +83,7 @@ class Jumps:
     common_jumps: float
 
     def __post_init__(self) -> None:
+        store_arrays(self)
         for name, value in vars(self).items():
             by_ending = {"jumps": limits.JUMPS, "mean": limits.JUMP_MEAN, "vol": limits.JUMP_VOL}
             by_ending[name.rpartition("_")[2]].check(name, value)

@@ -1,7 +1,6 @@
 """Run a simulation in chunks. Each has a stream of its own and they are gathered in order, so the
 result does not depend on who runs them."""
 
-import os
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
@@ -12,6 +11,7 @@ import numpy as np
 
 from pricing import limits
 from pricing.errors import OutOfRangeError
+from pricing.numerics.arrays import cores
 
 # Told the share of the work that is done. It may raise, which stops the run.
 Progress = Callable[[float], None]
@@ -52,8 +52,7 @@ def in_order(
     waiting: deque[Future[Result]] = deque()
     with ExitStack() as stack:
         if executor is None:
-            cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else None
-            executor = stack.enter_context(ThreadPoolExecutor(cores or os.cpu_count()))
+            executor = stack.enter_context(ThreadPoolExecutor(cores()))
         stack.callback(lambda: [future.cancel() for future in waiting])
         for index in range(len(tasks)):
             for task in tasks[index + len(waiting) : index + _MOST_IN_FLIGHT]:

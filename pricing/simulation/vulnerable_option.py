@@ -14,7 +14,7 @@ from pricing import limits
 from pricing.errors import OutOfRangeError, TermsError
 from pricing.market.underlying import Underlying
 from pricing.numerics.arrays import Array
-from pricing.options.jumps import value_jump_option
+from pricing.options.jumps import JumpOptionValue
 from pricing.options.structural import value_vulnerable_option
 from pricing.options.terminal import TerminalLaw
 from pricing.options.terms import (
@@ -66,7 +66,7 @@ def simulate_vulnerable_option(
 
     The default-free option, the underlying and the assets are control variates.
     """
-    require_single(option, underlying, writer, rate)
+    require_single(option, underlying, writer, rate, jumps)
     limits.STEPS.check("steps", steps)
     require_sampling(paths, steps, seed)
     exact = value_vulnerable_option(
@@ -78,9 +78,7 @@ def simulate_vulnerable_option(
     if jumps is not None:
         if isinstance(rate, Vasicek):
             raise TermsError("rate is a Vasicek rate, and jumps need a flat one")
-        riskless = value_jump_option(
-            option=option, underlying=underlying, writer=writer, rate=rate, jumps=jumps
-        ).riskless_price
+        riskless = JumpOptionValue(option, underlying, writer, rate, jumps).riskless_price
         count = (jumps.spot_jumps + jumps.common_jumps) * float(option.expiry)
         variance += count * (jumps.spot_jump_mean**2 + jumps.spot_jump_vol**2)
     require_tame(variance)

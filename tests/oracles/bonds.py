@@ -6,6 +6,7 @@ A factor is (level, speed, mean, vol). Bonds pay semiannually, and times are in 
 import math
 
 import numpy as np
+import QuantLib as ql
 from scipy import sparse
 from scipy.optimize import brentq
 from scipy.sparse.linalg import splu
@@ -139,3 +140,33 @@ def extrapolated(terms, sizes, *args, **more):
         finite_differences(terms, [k * s for s in sizes], *args, **more) for k in (1, 2)
     )
     return fine + (fine - coarse) / 3
+
+
+def quantlib_callable(rates, coupon, speed, vol, first_call, steps):
+    today, basis = ql.Date(15, 1, 2026), ql.Thirty360(ql.Thirty360.BondBasis)
+    ql.Settings.instance().evaluationDate = today
+    dates = [today + ql.Period(years, ql.Years) for years in (0, 1, 5, 10)]
+    curve = ql.YieldTermStructureHandle(ql.ZeroCurve(dates, [rates[0], *rates], basis))
+    rule = ql.DateGeneration.Backward
+    schedule = ql.Schedule(
+        today,
+        dates[-1],
+        ql.Period("6M"),
+        ql.NullCalendar(),
+        ql.Unadjusted,
+        ql.Unadjusted,
+        rule,
+        False,
+    )
+    calls = ql.CallabilitySchedule()
+    for day in list(schedule)[2 * first_call : -1]:
+        calls.append(
+            ql.Callability(ql.BondPrice(100, ql.BondPrice.Clean), ql.Callability.Call, day)
+        )
+    callable_ = ql.CallableFixedRateBond(
+        0, 100, schedule, [coupon], basis, ql.Unadjusted, 100, today, calls
+    )
+    callable_.setPricingEngine(
+        ql.TreeCallableFixedRateBondEngine(ql.HullWhite(curve, speed, vol), steps)
+    )
+    return callable_.cleanPrice()

@@ -116,8 +116,8 @@ def history(model, seed, speed=0.8, mean=0.04, vol=0.1, count=1500):
 )
 def test_a_fit_recovers_simulated_parameters_within_its_errors(model, vol):
     scores = []
-    for seed in range(12):
-        fit = dict(evaluate("RATE_FIT", history(model, seed, vol=vol, count=6000), model, "all"))
+    for seed in range(25):
+        fit = dict(evaluate("RATE_FIT", history(model, seed, vol=vol, count=3000), model, "all"))
         truth = {"speed": 0.8, "mean": 0.04, "vol": vol}
         scores.append([(fit[n] - value) / fit[f"{n}_std_error"] for n, value in truth.items()])
     assert np.abs(scores).max() < 4

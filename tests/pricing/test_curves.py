@@ -9,6 +9,7 @@ import QuantLib as ql
 
 from addin import evaluate
 from addin.formulas import function_named
+from tests.oracles.bonds import quantlib_callable
 from tests.terms import bond, note, pricer, refusal, slope
 
 ZEROS = [["Tenor", "Rate"], ["6M", -0.006], ["2Y", 0.045], [5, 0.03], ["10Y", 0.02]]
@@ -100,36 +101,6 @@ def test_the_models_own_curve_changes_nothing():
     assert bond(rate_curve=curve, correlation=-0.4) == pytest.approx(
         bond(correlation=-0.4), abs=1e-3
     )
-
-
-def quantlib_callable(rates, coupon, speed, vol, first_call, steps):
-    today, basis = ql.Date(15, 1, 2026), ql.Thirty360(ql.Thirty360.BondBasis)
-    ql.Settings.instance().evaluationDate = today
-    dates = [today + ql.Period(years, ql.Years) for years in (0, 1, 5, 10)]
-    curve = ql.YieldTermStructureHandle(ql.ZeroCurve(dates, [rates[0], *rates], basis))
-    rule = ql.DateGeneration.Backward
-    schedule = ql.Schedule(
-        today,
-        dates[-1],
-        ql.Period("6M"),
-        ql.NullCalendar(),
-        ql.Unadjusted,
-        ql.Unadjusted,
-        rule,
-        False,
-    )
-    calls = ql.CallabilitySchedule()
-    for day in list(schedule)[2 * first_call : -1]:
-        calls.append(
-            ql.Callability(ql.BondPrice(100, ql.BondPrice.Clean), ql.Callability.Call, day)
-        )
-    callable_ = ql.CallableFixedRateBond(
-        0, 100, schedule, [coupon], basis, ql.Unadjusted, 100, today, calls
-    )
-    callable_.setPricingEngine(
-        ql.TreeCallableFixedRateBondEngine(ql.HullWhite(curve, speed, vol), steps)
-    )
-    return callable_.cleanPrice()
 
 
 def test_hull_white_gives_the_converged_value_of_quantlibs_tree():

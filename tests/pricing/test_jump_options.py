@@ -132,3 +132,30 @@ def test_expiry_today_and_refusals():
     assert refusal(call, spot_jumps=1e5).startswith("#NUM! spot_jumps is 100000, so over 3,000")
     assert refusal(call, spot_jump_vol=10).startswith("#NUM! spot_jump_vol is 10, which is 1000%")
     assert "rate_vol is of no use to VULN_CALL_JUMP" in refusal(call, rate_vol=0.01)
+
+
+@pytest.mark.parametrize("name", ["VULN_CALL_JUMP", "VULN_PUT_JUMP"])
+def test_a_range_gives_what_its_cells_give(name):
+    """A range is an integral over a shared factor, and a cell a sum of bivariate terms."""
+    rng, count = np.random.default_rng(4), 150
+    spans = {"spot": (5, 200), "expiry": (0, 4), "vol": (0, 0.8), "asset_vol": (0, 0.6)}
+    spans |= {"debt": (0, 200), "correlation": (-1, 1), "deadweight": (0, 1), "rate": (-0.02, 0.1)}
+    for side in ("spot", "asset"):
+        spans |= {f"{side}_jumps": (0, 2), f"{side}_jump_mean": (-0.6, 0.4)}
+        spans |= {f"{side}_jump_vol": (0, 0.4)}
+    columns = {
+        label: np.clip(rng.uniform(1.03 * low - 0.03 * high, 1.03 * high, count), low, high)
+        for label, (low, high) in (spans | {"common_jumps": (0, 1)}).items()
+    }
+    columns["spot_jumps"][7] = 1e5
+    fixed, measures = {"strike": 50, "assets": 100}, ["price", "riskless_price", "delta"]
+    together = evaluate(
+        name, **fixed, **{n: c[:, None] for n, c in columns.items()}, measure=measures
+    )
+    assert together.pop(7) == ["#NUM!"] * 3
+    alone = [
+        evaluate(name, **fixed, **{n: c[k] for n, c in columns.items()}, measure=measures)[0]
+        for k in range(count)
+        if k != 7
+    ]
+    assert np.array(together) == pytest.approx(np.array(alone), abs=2e-10)
