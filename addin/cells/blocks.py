@@ -61,7 +61,8 @@ def entries_in_rows(
         elif schedule is None or key(label) not in _SCHEDULE_HEADINGS or not _is_words(value):
             schedule = None
             remark = tidy(extra).lower() if isinstance(extra, str) else ""
-            if not (isinstance(value, str) and key(value) in _HEADINGS):
+            # By its key, the error #VALUE! would pass for a heading.
+            if not (_is_words(value) and key(value) in _HEADINGS):
                 unit = unit_of(label) or (remark if remark in _UNITS else "")
                 entries.append(Entry(label, value, unit, place))
     for entry in entries:

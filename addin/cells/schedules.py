@@ -16,8 +16,10 @@ from addin.cells.grids import (
 from addin.cells.notation import Notation
 from addin.cells.numbers import parse_number, to_number
 from addin.cells.times import to_time
-from pricing import TermsError
+from pricing import OutOfRangeError, TermsError
 from pricing.schedules.clock import DAYS_PER_YEAR, Time, show
+
+MOST_ROWS = 200_000
 
 _YEAR = re.compile(r"(?:19|2\d)\d\d")
 _SHORT_TENOR = re.compile(
@@ -33,6 +35,9 @@ def to_schedule(
     """With `gaps_allowed`, a time whose value is still empty is passed over."""
     schedule: list[tuple[Time, float]] = []
     grid = as_grid(cells)
+    if len(grid) > MOST_ROWS:
+        grid = [row for row in grid if row.count(None) + row.count("") < len(row)] or [[None]]
+        _require_rows(name, len(grid))
     for row in without_blank_columns(grid) if len(grid[0]) > 2 else grid:
         filled = [cell for cell in row if not is_blank(cell)]
         if len(filled) == 1 and _is_text(name, filled[0]) and "@" in filled[0]:
@@ -57,9 +62,10 @@ def to_schedule(
 def to_curve(name: str, cells: Cell, notation: Notation) -> tuple[tuple[Time, float], ...]:
     """A schedule that may also lie across two rows, with tenors down to a day."""
     grid = as_grid(cells)
-    if len(grid) == 2 and len(without_blank_columns(grid)[0] if any(map(any, grid)) else ()) > 2:
+    if len(grid) == 2 and all(sum(not is_blank(cell) for cell in row) > 2 for row in grid):
         grid = list(zip(*grid, strict=True))
-    return to_schedule(name, [list(map(_short_tenors, row)) for row in grid], notation)
+    rows = [list(map(_short_tenors, row)) for row in grid if not all(map(is_blank, row))]
+    return to_schedule(name, rows, notation)
 
 
 def _short_tenors(cell: Cell) -> Cell:
@@ -73,6 +79,7 @@ def _short_tenors(cell: Cell) -> Cell:
 def to_dates(name: str, cells: Cell, notation: Notation) -> tuple[date, ...]:
     """Words beside or above the dates, such as the names of holidays, are passed over."""
     filled = [cell for row in as_grid(cells) for cell in row if not is_blank(cell)]
+    _require_rows(name, len(filled))
     items: list[Cell] = []
     for cell in filled:
         if not _is_text(name, cell):
@@ -86,6 +93,13 @@ def to_dates(name: str, cells: Cell, notation: Notation) -> tuple[date, ...]:
             raise TermsError(f"{name} has {quoted(item)}, which is not a date; type dates only")
         dates.append(time)
     return tuple(dates)
+
+
+def _require_rows(name: str, count: int) -> None:
+    if count > MOST_ROWS:
+        raise OutOfRangeError(
+            f"{name} has {count:,} entries, and the most is {MOST_ROWS:,}; select fewer"
+        )
 
 
 def split_list(text: str) -> list[str]:

@@ -35,6 +35,8 @@ def print_priced(priced: PricedFile) -> None:
     carried = dict.fromkeys(label for trade in priced.trades for label in trade.source.carried)
     if carried:
         console.print(_printable(f"\nNot used in pricing: {', '.join(carried)}"))
+    for name in priced.passed_over:
+        console.print(_printable(f"\nNot priced: sheet {name} has terms, but no formula label"))
     if failures:
         console.print(f"\n{len(failures)} of {len(priced.trades)} trades have an error:")
         for failure in failures:

@@ -31,9 +31,7 @@ def cluster(address: str | None) -> Iterator[Executor | None]:
     try:
         from distributed import Client
     except ImportError:
-        raise FileError(
-            '--scheduler needs Dask; add it with pip install "xlcredit[dask]"'
-        ) from None
+        raise FileError("--scheduler needs the dask extra; run pip install distributed") from None
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:

@@ -3,15 +3,22 @@
 from dataclasses import fields, replace
 from typing import Any
 
+import numpy as np
+
 from addin.cells import kinds
 from addin.formulas import curves, shared
 from addin.formulas.declaration import MEASURE, OPTIONS, Formula, Measure, Parameter, Terms
 from pricing import (
     AccrualSchedule,
+    OutOfRangeError,
     RangeAccrualNote,
+    RangeAccrualValue,
     limits,
     value_range_accrual,
 )
+from pricing.schedules.clock import Clock
+
+MOST_NOTE_YEARS = 4_000_000
 
 
 def note_arguments(terms: Terms) -> dict[str, Any]:
@@ -24,6 +31,18 @@ def note_arguments(terms: Terms) -> dict[str, Any]:
         "valuation_date": terms["valuation_date"],
         "fixings": terms["fixings"],
     }
+
+
+def _value(terms: Terms) -> RangeAccrualValue:
+    count = max((len(v) for v in terms.values() if isinstance(v, np.ndarray)), default=1)
+    if count > 1:
+        years = Clock(terms["valuation_date"]).years_within_limit(terms["maturity"], "maturity")
+        if count * years > MOST_NOTE_YEARS:
+            raise OutOfRangeError(
+                f"maturity is {years:.3g} years away for each of {count:,} notes, and one call "
+                f"takes {MOST_NOTE_YEARS:,} years in all; select fewer"
+            )
+    return value_range_accrual(**note_arguments(terms))
 
 
 FORMULA = Formula(
@@ -139,7 +158,7 @@ FORMULA = Formula(
             ),
         ),
     ),
-    value=lambda terms: value_range_accrual(**note_arguments(terms)),
+    value=_value,
     vectorised=True,
     most_rows=200_000,
     example={

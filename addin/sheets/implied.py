@@ -10,7 +10,7 @@ from addin.cells.grids import Cell, Grid, as_grid, is_blank, quoted
 from addin.cells.names import key, suggestion
 from addin.cells.notation import Notation
 from addin.cells.numbers import to_number
-from addin.engine.batches import Column, Trade
+from addin.engine.batches import Column, Trade, most_trades
 from addin.engine.implied import implied
 from addin.engine.measures import CHECK, OK, is_word
 from addin.formulas import IMPLIED
@@ -19,7 +19,7 @@ from addin.sheets.term_sheet import beside_their_trades, one_layout
 from addin.sheets.trades import Reading, SheetTrade
 from pricing import OutOfRangeError, PricingError, TermsError
 
-MOST_SOLVES = 1000
+MOST_SOLVES, _PRICES_PER_SOLVE = 1000, 25
 _BOUNDS = "search_from", "search_to"
 _BOUND_KEYS = frozenset(map(key, _BOUNDS))
 
@@ -38,8 +38,10 @@ def call_implied(cells: Mapping[str, Any], measures: Grid, notation: Notation) -
     layout, trades, notation = one_layout(IMPLIED, cells, notation, reading)
     targets = as_grid(cells.get("target"))
     flat = list(chain.from_iterable(targets))
-    if max(len(flat), len(trades)) > MOST_SOLVES:
-        raise OutOfRangeError(f"IMPLIED solves {MOST_SOLVES:,} trades in one call; select fewer")
+    read = [trade.trade for trade in trades if isinstance(trade.trade, Trade)]
+    most = min([MOST_SOLVES, *(max(most_trades(*trade) // _PRICES_PER_SOLVE, 1) for trade in read)])
+    if max(len(flat), len(trades)) > most:
+        raise OutOfRangeError(f"IMPLIED solves {most:,} such trades in one call; select fewer")
 
     def solved(trade: SheetTrade, target: Cell) -> Any:
         try:

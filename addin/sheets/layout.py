@@ -1,5 +1,6 @@
 """Find the term sheets and trade tables in a grid of cells, wherever they stand."""
 
+from collections import Counter
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
@@ -67,11 +68,12 @@ def find_trades(grid: Grid) -> list[Table | Block]:
                 stack.append(anchor)
         elif _is_header(grid, anchor):
             headers.setdefault(anchor.row, anchor.column)
-    if not headers and not stacks:
-        # A misspelt formula still marks a term sheet, which then gets its own error.
-        for anchor in anchors:
-            if sum(is_input_label(line[anchor.column]) for line in grid) >= _LEAST_LABELS:
-                stacks.setdefault(anchor.column, [anchor])
+    # A misspelt formula still marks a term sheet, which then gets its own error.
+    alone = not headers and not stacks
+    for anchor in anchors:
+        marks = alone or (anchor.rank == 0 and not any(row <= anchor.row for row in headers))
+        if marks and sum(is_input_label(line[anchor.column]) for line in grid) >= _LEAST_LABELS:
+            stacks.setdefault(anchor.column, [anchor])
     _add_misspelt(anchors, stacks, headers)
 
     blocks = [block for stack in stacks.values() for block in _blocks(grid, stack, headers)]
@@ -81,6 +83,14 @@ def find_trades(grid: Grid) -> list[Table | Block]:
         for row, column in sorted(headers.items())
     ]
     return [*blocks, *tables]
+
+
+def has_terms(grid: Grid) -> bool:
+    """Whether some row or column holds enough labels to have been meant as a trade."""
+    places = [
+        (r, c) for r, line in enumerate(grid) for c, x in enumerate(line) if is_input_label(x)
+    ]
+    return any(max(Counter(line).values()) >= _LEAST_LABELS for line in zip(*places, strict=True))
 
 
 def _at(grid: Grid, row: int, column: int) -> Cell:

@@ -73,7 +73,17 @@ def read_trades(
                 if not is_blank(cells[column])
             ]
             trades.append(_read(trade, notation, reading))
+            if isinstance(trade.trade, CellError):
+                _place_empty_cells(trade, labelled)
     return trades
+
+
+def _place_empty_cells(trade: SheetTrade, header: Iterable[tuple[int, str, str]]) -> None:
+    """So that a message about a missing input can name its cell too."""
+    if formula := FORMULAS_BY_KEY.get(key(str(trade.formula_cell))):
+        for column, text, _ in header:
+            if label := formula.labels.get(key(text)):
+                trade.places.setdefault(label.name, address(trade.row, column))
 
 
 def _is_meant_as_a_trade(cells: Sequence[Cell], inputs: Sequence[int]) -> bool:
@@ -89,6 +99,10 @@ def _read_block(grid: Grid, block: Block, notation: Notation, reading: Reading) 
     trade = SheetTrade(block.formula_row, formula_cell)
     trade.places["formula"] = address(block.formula_row, block.value_column)
     try:
+        if is_blank(formula_cell) and any(map(names_a_formula, grid[block.formula_row])):
+            raise TermsError(
+                "formula has its value elsewhere in the row; put values to the right of labels"
+            )
         if names_a_formula(beside):
             raise TermsError("formula has several trades beside it; put one trade in each row")
         origin = block.rows.start, block.value_column
@@ -156,8 +170,10 @@ class _Reader:
                 require_plain_unit(label, entry.label, entry.unit, entry.value, self.notation)
             value = label.kind.value_of(label.name, entry.value, self.notation)
             if values.setdefault(name, value) != value:
+                if (earlier := sources[name].place) and label.name in self.trade.places:
+                    self.trade.places[label.name] += f", and {address(*earlier)} before it"
                 raise TermsError(
-                    f"{name} is given twice, as {_shown(sources[name])} and {_shown(entry)}; "
+                    f"{label.name} is given twice, as {_shown(sources[name])} and {_shown(entry)}; "
                     "keep one"
                 )
             sources[name] = entry
@@ -181,6 +197,7 @@ class _Reader:
     def _carry(self, entry: Entry, values: dict[str, Any]) -> None:
         """Let a label that is no input pass, unless it seems meant as one."""
         text, formula = entry.label, self.formula
+        pass_on_error("a label", text)
         if key(text) == vocabulary.MEASURE_LABEL:
             self.trade.measure = entry.value
         elif vocabulary.is_descriptive(text) or key(text) in formula.measures_by_key:

@@ -72,7 +72,7 @@ class GrowthAxis:
     """
 
     def __init__(self, rate: CIR, horizon: float, size: int) -> None:
-        self._rate, self._unit = rate, growth_deviation(rate, horizon) + 1e-100
+        self._rate, self._unit = rate, max(growth_deviation(rate, horizon), 1e-7)
         points = np.polynomial.hermite_e.hermegauss(size)[0]
         self.nodes, self.today = self._unit * points, 0.0
         self._points, self._powers = points, np.arange(size)

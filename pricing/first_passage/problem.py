@@ -88,5 +88,6 @@ class Problem:
 
     @property
     def scale(self) -> float:
-        """Errors are measured against the face, or the shares if they are worth more."""
-        return max(1.0, self.conversion * (1 - self.issuer.leverage) / PAR)
+        """Errors are measured against the face, or against shares or a strike that dwarf it."""
+        strike = self.right.strike if self.right else 0.0
+        return max(PAR, self.conversion * (1 - self.issuer.leverage), strike / 2) / PAR

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from pricing.bonds.terms import PAR
+from pricing.errors import OutOfRangeError
 from pricing.first_passage.axes import growth_deviation
 from pricing.first_passage.closed_form import IndependentBond, default_probability
 from pricing.first_passage.grid import Sizes
@@ -13,7 +14,7 @@ from pricing.first_passage.problem import Problem
 from pricing.first_passage.rollback import Rollback
 from pricing.first_passage.terms import Firm
 from pricing.first_passage.timeline import bond_steps, option_steps
-from pricing.numerics.refinement import REFINEMENT, Converged, Tolerances, refine
+from pricing.numerics.refinement import MOST_WORK, REFINEMENT, Converged, Tolerances, refine
 from pricing.rates.axes import price_move
 
 BOND_TOLERANCES = Tolerances(usual=0.0005, least=0.002)
@@ -49,6 +50,11 @@ class Solver:
             return bond._replace(price=self.price(problem, bond.level))
         if _has_closed_form(problem):
             return Converged(self.price(problem, 0), 0.0, 0)
+        if self._work(2) > MOST_WORK:
+            raise OutOfRangeError(
+                "maturity and frequency make too many steps for a grid with this many factors; "
+                "shorten the trade, or price it with fewer risks"
+            )
         tolerances = OPTION_TOLERANCES if problem.right else BOND_TOLERANCES
         scale = problem.scale
         price, error, level = refine(
@@ -92,8 +98,10 @@ class Solver:
 
     def _work(self, level: int) -> float:
         sizes, fineness = self.sizes(level), self.fineness(level)
-        steps = len(option_steps(self._problem, fineness)) * (sizes.writer + 1)
-        steps += len(bond_steps(self._problem, fineness))
+        problem = self._problem
+        passes = 3 if problem.right and problem.right.american else 1
+        steps = len(option_steps(problem, fineness)) * (sizes.writer + 1) * passes
+        steps += len(bond_steps(problem, fineness)) * (2 if problem.conversion else 1)
         return 6.0 * steps * math.prod(sizes[1:]) * (sum(sizes) + _MEMORY_WORK)
 
 

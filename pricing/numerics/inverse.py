@@ -50,7 +50,7 @@ def invert(
     turns = [
         (abs(seen[b] - target), a, c, math.copysign(1, seen[a] - seen[b]))
         for a, b, c in zip(known, known[1:], known[2:], strict=False)
-        if (seen[b] - seen[a]) * (seen[b] - seen[c]) > noise**2
+        if (seen[b] - seen[a]) * (seen[b] - seen[c]) > noise * noise
     ]
     for _, low, high, side in sorted(turns)[:_MOST_TURNS]:
         minimize_scalar(

@@ -10,7 +10,7 @@ REFINEMENT = 1.45
 _LEVELS = 7
 # In multiplications. Past the first, about half a second, the least tolerance will do by default.
 # Past the second a cell would seem to hang.
-_COSTLY_WORK, _MOST_WORK = 5e9, 2e11
+_COSTLY_WORK, MOST_WORK = 5e9, 2e11
 
 
 class Tolerances(NamedTuple):
@@ -43,7 +43,7 @@ def refine(
         if result.error_estimate <= (accuracy or tolerances.usual):
             return result
         next_work = work(level + 1)
-        exhausted = level + 1 == _LEVELS or next_work > _MOST_WORK
+        exhausted = level + 1 == _LEVELS or next_work > MOST_WORK
         costly = exhausted or next_work > _COSTLY_WORK
         if accuracy is None and costly and result.error_estimate <= tolerances.least:
             return result

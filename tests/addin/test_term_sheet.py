@@ -3,6 +3,7 @@ from datetime import date
 import pytest
 
 from addin import evaluate
+from addin.cells.errors import ERROR_NUMBERS
 from tests.terms import BOND, NOTE, OPTION, bond, call, note, refusal
 
 
@@ -155,3 +156,12 @@ def test_everyday_labels_of_other_products_stay_descriptions():
 def test_slow_methods_are_limited_in_a_table_too():
     table = [["formula", "method", *OPTION], *[["VULN_CALL_VDB", "mc", *OPTION.values()]] * 2001]
     assert "times what one call takes" in refusal(evaluate, "TERM_SHEET", table)
+
+
+@pytest.mark.parametrize("code", ERROR_NUMBERS)
+def test_no_error_passes_for_a_heading_or_a_description(code):
+    rows = [["formula", "VULN_CALL_VDB"], *OPTION.items()]
+    assert refusal(sheet, [*rows, ["dividend", code]]).startswith(f"{code} dividend")
+    assert refusal(call, options=[["dividend", code]]).startswith(f"{code} dividend")
+    table = list(zip(*rows, [code, 0.02], strict=True))
+    assert refusal(sheet, table).startswith(f"{code} a label")

@@ -12,7 +12,7 @@ from addin.engine.measures import ALL, CHECK, is_word
 from addin.formulas import FORMULAS
 from addin.hosts.files.reading import read_sheets
 from addin.hosts.files.sheet import FileError, Sheet
-from addin.sheets.layout import Block, Table, find_trades
+from addin.sheets.layout import Block, Table, find_trades, has_terms
 from addin.sheets.term_sheet import NO_TRADES, measure_sheet_trades
 from addin.sheets.trades import SheetTrade, read_trades
 from pricing import TermsError
@@ -39,6 +39,8 @@ class Priced:
 class PricedFile:
     measures: list[str]
     parts: list[Priced]
+    # Sheets that have terms on them but name no formula.
+    passed_over: list[str]
 
     @property
     def trades(self) -> list[PricedTrade]:
@@ -46,9 +48,10 @@ class PricedFile:
 
 
 def price_file(path: Path, measures: Sequence[str]) -> PricedFile:
+    sheets = read_sheets(path)
     found = [
         (sheet, layout, trades)
-        for sheet in read_sheets(path)
+        for sheet in sheets
         for layout in find_trades(sheet.rows)
         if (trades := read_trades(sheet.rows, layout, sheet.notation))
     ]
@@ -62,7 +65,9 @@ def price_file(path: Path, measures: Sequence[str]) -> PricedFile:
         Priced(sheet, layout, [_priced(t, names, next(results), lenient) for t in trades])
         for sheet, layout, trades in found
     ]
-    return PricedFile(names, parts)
+    used = {part.sheet.name for part in parts}
+    skipped = [sheet.name for sheet in sheets if sheet.name not in used and has_terms(sheet.rows)]
+    return PricedFile(names, parts, skipped)
 
 
 def _measure_names(asked: Sequence[str], trades: Sequence[SheetTrade]) -> list[str]:

@@ -1,6 +1,7 @@
 """Workbooks, by the values that their cells last showed."""
 
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -16,6 +17,7 @@ from addin.hosts.files.sheet import FileError, Sheet
 
 MOST_UNPACKED_BYTES = 500_000_000
 
+_MERGED = re.compile(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
 _NEVER_CALCULATED = CellError(
     VALUE, "is a formula with no stored value; open the workbook, recalculate and save it"
 )
@@ -71,7 +73,24 @@ def _sheet(values: Any, formulas: Any, notation: Notation) -> Sheet:
         for column, cell in enumerate(cells):
             if cell.value is not None and cell.number_format != "General":
                 formats[row, column] = cell.number_format
+    _fill_merged(rows, values)
     return Sheet(values.title, rows, notation, formats)
+
+
+def _fill_merged(rows: list[list[Cell]], sheet: Any) -> None:
+    """A cell that is merged down over several trades holds for each of them."""
+    from openpyxl.utils import range_boundaries
+
+    # A sheet that is opened for reading only does not tell its merged cells in any other way.
+    with sheet._get_source() as source:
+        areas = _MERGED.findall(source.read())
+    has_own = [any(cell is not None for cell in row) for row in rows] if areas else []
+    for left, top, _, bottom in (range_boundaries(area.decode()) for area in areas):
+        if top <= len(rows) and left <= len(rows[top - 1]):
+            for row in range(top, min(bottom, len(rows))):
+                if has_own[row]:
+                    rows[row] += [None] * (left - len(rows[row]))
+                    rows[row][left - 1] = rows[top - 1][left - 1]
 
 
 def _value(cell: Any, source: Any) -> Cell:
