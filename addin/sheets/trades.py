@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -12,6 +13,7 @@ from addin.cells.names import key, suggestion, unit_of, words
 from addin.cells.notation import Notation
 from addin.engine.batches import Trade
 from addin.engine.binding import completed, unknown_option
+from addin.engine.collector import MANY_ROWS, collector_paused
 from addin.engine.units import require_plain_unit
 from addin.formulas import FORMULAS, FORMULAS_BY_KEY
 from addin.formulas.declaration import Formula
@@ -57,6 +59,13 @@ def read_trades(
 ) -> list[SheetTrade]:
     if isinstance(layout, Block):
         return [_read_block(grid, layout, notation, reading)]
+    with collector_paused() if len(layout.rows) > MANY_ROWS else nullcontext():
+        return _read_table(grid, layout, notation, reading)
+
+
+def _read_table(
+    grid: Grid, layout: Table, notation: Notation, reading: Reading
+) -> list[SheetTrade]:
     header = [(c, text) for c, text in enumerate(grid[layout.header]) if not is_blank(text)]
     labelled = [(c, str(text), unit_of(str(text))) for c, text in header]
     inputs = [column for column, text in header if is_input_label(text)]

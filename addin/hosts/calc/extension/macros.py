@@ -28,10 +28,12 @@ def run_macro(document: Any, name: str) -> None:
         raise WorkerError("This workbook takes no new sheet: it is read-only or protected.")
     grid, selection = _selected(document)
     worker, indicator = Client(SETTINGS["worker"]), document.CurrentController.StatusIndicator
+    toolkit = document.CurrentController.Frame.ContainerWindow.Toolkit
 
     def progress(done: float) -> None:
-        # Calc takes the user's clicks while it redraws the bar.
         indicator.setValue(round(100 * done))
+        # Without this, Calc would hold back the user's clicks until the macro is over.
+        toolkit.reschedule()
         if _RUNNING["cancelled"]:
             raise WorkerError(CANCELLED)
 
