@@ -25,7 +25,8 @@ def run(job: Job) -> Report:
     rate = "Adjusted rate" if job.terms["dynamics"] == "adjusted_rate" else "Short rate"
     when = f"on {show(time)}" if clock.dated else f"at year {show(time)}" if time else "today"
     hazards = survey.hazards
-    nearest = int(np.abs(hazards - (job.terms["hazard"] or float(np.median(hazards)))).argmin())
+    today = np.median(hazards) if job.terms["hazard"] is None else job.terms["hazard"]
+    nearest = int(np.abs(hazards - today).argmin())
     tables = [
         Table(
             f"Clean price per 100 {when}",

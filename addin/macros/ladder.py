@@ -166,8 +166,11 @@ def _spanned(job: Job, label: Label, setting: str, span: re.Match[str], index: i
 
 def _around(label: Label, value: Any, setting: str, index: int) -> list[Cell]:
     limit, count = label.parameter.limit or limits.YEARS, _USUAL_RUNGS[index]
-    if not isinstance(value, float) or (limit is limits.YEARS and value >= FIRST_SERIAL):
-        raise TermsError(f"{setting} is missing; list the values of {label.name}, as in 1; 2; 3")
+    if not isinstance(value, float) or not limit.holds(value):
+        raise TermsError(
+            f"{setting} is missing, and {label.name} has no figure from {limit} to centre them on; "
+            "list them, as in 1; 2; 3"
+        )
     reach = 0.3 * value if limit.high > FIRST_SERIAL else abs(value)
     low, high = value - (reach or 0.05), value + (reach or 0.05)
     if limit in (limits.CORRELATION, limits.FRACTION):

@@ -165,6 +165,7 @@ def test_a_ladder_needs_no_settings(formula):
         ({"ladder_input": "strik"}, "did you mean strike"),
         ({"ladder_values": "1 to 1e9 by 1"}, "gives 1,000,000,000 values; give 1 to 500"),
         ({"ladder_input": "rate_vol"}, "ladder_values is missing"),
+        ({"spot": -5}, "spot has no figure from"),
         ({"ladder_input_2": "spot"}, "ladder_input_2 is spot again"),
         ({"ladder_measure": "all"}, "measure is all"),
     ],
