@@ -64,8 +64,7 @@ def _terms(name: str, **changes: Any) -> list[Line]:
     assert isinstance(formula, Formula)
     lines: list[Line] = [("formula", name)]
     for label, value in {**formula.example, **changes}.items():
-        limit = formula.inputs[label].limit
-        lines.append((label, value, "0.00#%" if limit and limit.percent else "General"))
+        lines.append((label, value, "0.00#%" if formula.inputs[label].is_percent else "General"))
     return lines
 
 

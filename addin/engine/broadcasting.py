@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Mapping
-from contextlib import nullcontext
 from itertools import chain
 from typing import Any
 
@@ -20,7 +19,7 @@ from addin.engine.batches import (
     require_affordable,
 )
 from addin.engine.binding import Given, bind, completed
-from addin.engine.collector import MANY_ROWS, collector_paused
+from addin.engine.collector import collector_paused
 from addin.engine.tables import is_table, table
 from addin.formulas.declaration import Formula, Label
 from pricing import OutOfRangeError, PricingError, TermsError
@@ -56,7 +55,7 @@ def call_formula(
         columns = measure_trades(_trades(formula, values, ranges, shape, notation), asked)
     else:
         columns = measure_batch(formula, completed(formula, values | arrays), count, asked)
-    with collector_paused() if count > MANY_ROWS else nullcontext():
+    with collector_paused(count):
         return _arranged(columns, shape, _shape(measures), result_shape)
 
 

@@ -4,16 +4,17 @@ import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-MANY_ROWS = 2_000
+_MANY_ROWS = 2_000
 
 
 @contextmanager
-def collector_paused() -> Iterator[None]:
+def collector_paused(rows: int) -> Iterator[None]:
     """It would otherwise search all the rows, again and again as they are made."""
-    was_on = gc.isenabled()
-    gc.disable()
+    pausing = rows > _MANY_ROWS and gc.isenabled()
+    if pausing:
+        gc.disable()
     try:
         yield
     finally:
-        if was_on:
+        if pausing:
             gc.enable()

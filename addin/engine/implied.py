@@ -30,10 +30,9 @@ _USUAL_ON_A_GRID = {
     limits.VOLATILITY: (0.01, 1),
     limits.SQUARE_ROOT_VOLATILITY: (0, 0.5),
     limits.CORRELATION: (-0.98, 0.98),
-    limits.SPEED: (0, 5),
     limits.RISK_PRICE: (-1, 1),
     limits.LEVERAGE: (0, 1),
-    limits.YEARS: (0, 40),
+    limits.YEARS: (0, 40),  # and SPEED, which is an equal limit
 }
 _LEVELS = "spot", "strike", "face", "equity", "assets", "debt"
 
@@ -64,7 +63,7 @@ def implied(trade: Trade, label: Label, target: float, measure: Cell, bounds: Bo
     if found is None:
         raise errors[len(errors) // 2].exception()
     solutions = _distinct(found.solutions)
-    if len(solutions) == 1 and found.lowest[1] < found.highest[1]:
+    if len(solutions) == 1 and found.lowest < found.highest:
         return shown(solutions[0])
     ends = sorted(map(shown, found.domain))
     raise OutOfRangeError(
@@ -124,7 +123,7 @@ def _distinct(solutions: list[float]) -> list[float]:
 def _complaint(
     name: str, what: str, target: float, solutions: list[float], found: Inverse, ends: list[float]
 ) -> str:
-    least, most = found.lowest[1], found.highest[1]
+    least, most = found.lowest, found.highest
     searched = f"{name} from {ends[0]:.6g} to {ends[1]:.6g}"
     if most - least <= 1e-12 * abs(most):
         return (

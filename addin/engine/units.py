@@ -37,7 +37,7 @@ def require_plain_unit(label: Label, text: str, unit: str, cell: Any, notation: 
         mend = "type the level itself"
     elif label.parameter.name == "face" and _SCALES.search(unit):
         mend = "type the full amount"
-    elif limit and limit.percent and bare and _BASIS_POINTS.search(unit) and abs(value) >= 0.1:
+    elif label.parameter.is_percent and bare and _BASIS_POINTS.search(unit) and abs(value) >= 0.1:
         mend = f"type {value:.10g}bp or {value / 1e4:.10g}"
     elif limit in (limits.RATE, limits.POSITIVE_RATE, limits.HAZARD) and _PERCENT.search(unit):
         least = 1 if limit is limits.HAZARD else _LEAST_DOUBTFUL_RATE

@@ -58,12 +58,12 @@ def _columns(name: str, terms: Terms) -> tuple[tuple[float, ...], tuple[float, .
 
 
 def zero_curve(terms: Terms, name: str = "rate_curve") -> ZeroCurve | None:
-    years, rates = _columns(name, terms) if terms[name] else ((), ())
+    years, rates = _columns(name, terms)
     return ZeroCurve(years=years, rates=rates) if years else None
 
 
 def hazard_curve(terms: Terms) -> HazardCurve | None:
-    years, hazards = _columns("hazard_curve", terms) if terms["hazard_curve"] else ((), ())
+    years, hazards = _columns("hazard_curve", terms)
     return HazardCurve(years=years, hazards=hazards) if years else None
 
 

@@ -32,6 +32,10 @@ class Parameter:
     # Whether other inputs make this required one needless, as a curve does a flat rate.
     needless: Callable[[Terms], bool] | None = None
 
+    @property
+    def is_percent(self) -> bool:
+        return self.limit is not None and self.limit.percent
+
     @cached_property
     def zero_is_empty(self) -> bool:
         is_range = self.kind.takes_range and self.kind is not kinds.NUMBER_OR_CURVE

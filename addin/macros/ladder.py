@@ -35,7 +35,7 @@ class _Side(NamedTuple):
 
     @property
     def is_percent(self) -> bool:
-        return bool((limit := self.label.parameter.limit) and limit.percent)
+        return self.label.parameter.is_percent
 
     @property
     def shown(self) -> list[Any]:

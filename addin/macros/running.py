@@ -139,4 +139,4 @@ def _is_used(formula: Formula, label: str) -> bool:
 def _line(parameter: Parameter, value: Any) -> Line:
     if parameter.kind is kinds.FLAT_TIME:
         value = from_flat_time(value)
-    return Line(parameter.name, value, bool(parameter.limit and parameter.limit.percent))
+    return Line(parameter.name, value, parameter.is_percent)

@@ -48,10 +48,9 @@ def term_sheet_template(name: str, taken: Iterable[str]) -> Page:
 def _add_input(page: Page, row: int, parameter: Parameter, example: Any) -> int:
     rows = [[None, None] for _ in range(_SCHEDULE_ROWS)] if parameter.kind.takes_range else [[None]]
     rows[0][0] = example
-    percent = parameter.limit is not None and parameter.limit.percent
     page.patches += [
         Patch(row, _LABELS, [[parameter.name]], LABEL),
-        Patch(row, _LABELS + 1, rows, INPUT, "0.000%" if percent else "General"),
+        Patch(row, _LABELS + 1, rows, INPUT, "0.000%" if parameter.is_percent else "General"),
         Patch(row, _HELP, [[parameter.help]], NOTE),
     ]
     return len(rows)

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -13,7 +12,7 @@ from addin.cells.names import key, suggestion, unit_of, words
 from addin.cells.notation import Notation
 from addin.engine.batches import Trade
 from addin.engine.binding import completed, unknown_option
-from addin.engine.collector import MANY_ROWS, collector_paused
+from addin.engine.collector import collector_paused
 from addin.engine.units import require_plain_unit
 from addin.formulas import FORMULAS, FORMULAS_BY_KEY
 from addin.formulas.declaration import Formula
@@ -39,6 +38,11 @@ class SheetTrade:
     carried: list[str] = field(default_factory=list)
     aside: list[Entry] = field(default_factory=list)
 
+    @property
+    def formula(self) -> Formula | None:
+        """The one that it names, even if its terms cannot be read."""
+        return FORMULAS_BY_KEY.get(key(str(self.formula_cell)))
+
 
 @dataclass(frozen=True)
 class Reading:
@@ -59,7 +63,7 @@ def read_trades(
 ) -> list[SheetTrade]:
     if isinstance(layout, Block):
         return [_read_block(grid, layout, notation, reading)]
-    with collector_paused() if len(layout.rows) > MANY_ROWS else nullcontext():
+    with collector_paused(len(layout.rows)):
         return _read_table(grid, layout, notation, reading)
 
 
@@ -89,7 +93,7 @@ def _read_table(
 
 def _place_empty_cells(trade: SheetTrade, header: Iterable[tuple[int, str, str]]) -> None:
     """So that a message about a missing input can name its cell too."""
-    if formula := FORMULAS_BY_KEY.get(key(str(trade.formula_cell))):
+    if formula := trade.formula:
         for column, text, _ in header:
             if label := formula.labels.get(key(text)):
                 trade.places.setdefault(label.name, address(trade.row, column))

@@ -65,9 +65,16 @@ def bond_problem(bond: RiskyBond, coupons: Coupons, rate: CIR, issuer: Firm) -> 
 class RiskyBondValue(Sensitivities):
     """The measures of a risky bond, for its face, each worked out when it is first read."""
 
-    def __init__(self, problem: Problem, coupons: Coupons, scale: float, method: Method) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        coupons: Coupons,
+        scale: float,
+        method: Method,
+        solution: Solution | None = None,
+    ) -> None:
         self._problem, self._coupons, self._scale, self._method = problem, coupons, scale, method
-        self._solution = Solution(problem, method.accuracy)
+        self._solution = solution or Solution(problem, method.accuracy)
 
     @cached_property
     def price(self) -> float:
@@ -137,8 +144,7 @@ class RiskyBondValue(Sensitivities):
     @cached_property
     def _converged_price(self) -> float:
         problem = self._problem
-        shares = problem.conversion * (1 - problem.issuer.leverage)
-        price = max(self._solution.converged.price, shares, 0.0)
+        price = max(self._solution.converged.price, problem.shares, 0.0)
         if problem.conversion or not problem.issuer.loss:
             return price
         ceiling = Solution(problem.without_loss, None).converged.price

@@ -65,7 +65,8 @@ def value_bond_option(
             "make expiry earlier"
         )
     scale, clean = bond.face / PAR, option.strike_basis == "clean"
-    underlying = RiskyBondValue(problem, coupons, scale, settings)
+    solved = Solution(problem, accuracy)
+    underlying = RiskyBondValue(problem, coupons, scale, settings, solved)
     at_the_money = isinstance(option.strike, str)
     strike = underlying.price - clean * underlying.accrued if at_the_money else float(option.strike)
     right = Right(
@@ -77,7 +78,7 @@ def value_bond_option(
     if clean:
         right = replace(right, accrued=_accrued_table(coupons, option.expiry))
     problem = replace(problem, right=right, writer=writer, firm_correlation=firm_correlation)
-    return BondOptionValue(problem, underlying, scale, settings)
+    return BondOptionValue(problem, underlying, solved, scale, settings)
 
 
 def _accrued_table(coupons: Coupons, expiry: Time) -> tuple[list[float], list[float]]:
@@ -97,11 +98,10 @@ class _Prices(NamedTuple):
 class _Exercise:
     """One style of exercise: the option from a safe writer, less the writer's charge."""
 
-    def __init__(self, problem: Problem, accuracy: float | None) -> None:
-        self._problem, self._accuracy = problem, accuracy
+    def __init__(self, problem: Problem, bond: Solution, accuracy: float | None) -> None:
+        self._problem, self._bond = problem, bond
         writer = problem.writer
         self._safe = Solution(replace(problem, writer=None), accuracy)
-        self._bond = Solution(replace(problem, right=None, writer=None), accuracy)
         self._charge = Solution(problem, accuracy) if writer and writer.loss else None
 
     @cached_property
@@ -145,10 +145,18 @@ class _Exercise:
 class BondOptionValue(Sensitivities):
     """The measures of an option on a risky bond, each worked out when it is first read."""
 
-    def __init__(self, problem: Problem, bond: RiskyBondValue, scale: float, method: Method):
+    def __init__(
+        self,
+        problem: Problem,
+        bond: RiskyBondValue,
+        solved_bond: Solution,
+        scale: float,
+        method: Method,
+    ):
         assert problem.right is not None
         self._problem, self._right = problem, problem.right
         self._bond, self._scale, self._method = bond, scale, method
+        self._solved_bond = solved_bond
 
     @cached_property
     def price(self) -> float:
@@ -232,13 +240,13 @@ class BondOptionValue(Sensitivities):
 
     @cached_property
     def _european(self) -> _Exercise:
-        return _Exercise(self._european_problem, self._method.accuracy)
+        return _Exercise(self._european_problem, self._solved_bond, self._method.accuracy)
 
     @cached_property
     def _own(self) -> _Exercise:
         if not self._right.american:
             return self._european
-        return _Exercise(self._problem, self._method.accuracy)
+        return _Exercise(self._problem, self._solved_bond, self._method.accuracy)
 
     def _difference(self, low: Change, high: Change) -> float:
         return self._scale * self._own.difference(low, high)

@@ -87,7 +87,12 @@ class Problem:
         return replace(self, issuer=replace(self.issuer, loss=0.0))
 
     @property
+    def shares(self) -> float:
+        """What conversion gives today."""
+        return self.conversion * (1 - self.issuer.leverage)
+
+    @property
     def scale(self) -> float:
         """Errors are measured against the face, or against shares or a strike that dwarf it."""
         strike = self.right.strike if self.right else 0.0
-        return max(PAR, self.conversion * (1 - self.issuer.leverage), strike / 2) / PAR
+        return max(PAR, self.shares, strike / 2) / PAR

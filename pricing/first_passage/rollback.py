@@ -67,10 +67,6 @@ class Rollback:
         self._option: _Layer | None = None
         self._vulnerable: _Layer | None = None
 
-    @property
-    def steps(self) -> int:
-        return len(self._option_steps) or len(self._bond_steps)
-
     def solve(self) -> float:
         """The bond; with a right, the option; with a writer too, what its risk takes off that."""
         for _ in self.run():

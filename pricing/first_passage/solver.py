@@ -69,7 +69,7 @@ class Solver:
         if _has_closed_form(problem):
             independent = IndependentBond(problem.payments, problem.rate, problem.issuer)
             straight = independent.value(0.0, np.array([problem.rate.level]), np.zeros(1)).item()
-            return max(float(straight), problem.conversion * (1 - problem.issuer.leverage))
+            return max(float(straight), problem.shares)
         return Rollback(problem, self.sizes(level), self.fineness(level)).solve()
 
     def fineness(self, level: int) -> float:

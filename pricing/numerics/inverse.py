@@ -13,9 +13,9 @@ _MOST_TURNS = 4
 
 class Inverse(NamedTuple):
     solutions: list[float]
-    # The least and the most that the function was seen to reach, each after its input.
-    lowest: tuple[float, float]
-    highest: tuple[float, float]
+    # The least and the most that the function was seen to reach.
+    lowest: float
+    highest: float
     # The inputs between which it has values.
     domain: tuple[float, float]
 
@@ -78,7 +78,5 @@ def invert(
             # A jump over the target is no solution.
             if abs(at(root) - target) <= max(noise, 1e-4 * abs(seen[point] - seen[before])):
                 solutions.append(root)
-    lowest, highest = (pick(known, key=seen.__getitem__) for pick in (min, max))
-    return Inverse(
-        solutions, (lowest, seen[lowest]), (highest, seen[highest]), (known[0], known[-1])
-    )
+    reached = [seen[point] for point in known]
+    return Inverse(solutions, min(reached), max(reached), (known[0], known[-1]))

@@ -8,7 +8,6 @@ from typing import NamedTuple
 from addin.cells.blocks import Entry
 from addin.cells.names import key, suggestion
 from addin.cells.notation import PLAIN
-from addin.formulas import FORMULAS_BY_KEY
 from addin.hosts.files.priced import with_place
 from addin.hosts.files.reading import read_sheets
 from addin.hosts.files.sheet import FileError, Sheet
@@ -75,7 +74,7 @@ def run_on_file(
 
 
 def _require_used(overrides: Sequence[Entry], macro: Macro, trades: list[SheetTrade]) -> None:
-    formulas = {FORMULAS_BY_KEY.get(key(str(trade.formula_cell))) for trade in trades}
+    formulas = {trade.formula for trade in trades}
     inputs = [p for formula in formulas if formula for p in formula.inputs.values()]
     known = [n for p in (*macro.settings, *inputs) for n in (p.name, *p.synonyms, *p.complements)]
     for entry in overrides:
@@ -93,5 +92,4 @@ def _chosen(sheets: list[Sheet], name: str | None) -> list[Sheet]:
 
 def _is_taken(macro: Macro, trade: SheetTrade) -> bool:
     """A trade whose formula is unknown is taken, so that its error is told."""
-    formula = FORMULAS_BY_KEY.get(key(str(trade.formula_cell)))
-    return formula is None or macro.takes(formula)
+    return trade.formula is None or macro.takes(trade.formula)
