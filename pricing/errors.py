@@ -1,7 +1,8 @@
 """The ways in which pricing refuses."""
 
+import copy
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -16,6 +17,10 @@ class PricingError(ValueError):
     def __init__(self, message: str, elements: Mapping[int, str] | None = None) -> None:
         super().__init__(message)
         self.elements = elements
+
+    def fresh(self) -> Self:
+        """A copy with no traceback, whose frames would keep whole grids alive."""
+        return copy.copy(self)
 
 
 class TermsError(PricingError):

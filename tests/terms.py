@@ -21,6 +21,16 @@ def pricer(name, base):
     return price
 
 
+def example_pricer(name):
+    return pricer(name, function_named(name).example)
+
+
+def valued(name, **changes):
+    """The library's valuation of a formula's example, with inputs that need no conversion."""
+    formula = function_named(name)
+    return formula.value({**formula.defaults, **formula.example, **changes})
+
+
 call = pricer("VULN_CALL_VDB", OPTION)
 note = pricer("RANGE_ACCRUAL", NOTE)
 bond = pricer("CALLABLE_BOND_FD", BOND)

@@ -3,20 +3,19 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from addin.cells.errors import NUM, CellError
 from addin.cells.grids import Cell
+from addin.engine.cache import VALUATIONS
 from addin.engine.measures import CHECK, OK, is_word, measure_named
 from addin.formulas.declaration import Formula, Terms
 from pricing import OutOfRangeError, PricingError, TermsError
 
 Column = list[Any]
 
-_KEPT_VALUATIONS = 2048
 _MOST_SLOW_TRADES, _USUAL_DRAWS, _USUAL_STEPS = 2_000, 1_200_000, 12
 _WHO_GIVES = "change the method, or ask for all to list its measures"
 
@@ -43,14 +42,7 @@ def require_affordable(trades: Sequence[Trade | CellError]) -> None:
 
 
 def valuation(formula: Formula, terms: Terms) -> Any:
-    if formula.takes_arrays(terms):
-        return formula.value(terms)
-    return _kept_valuation(formula, tuple(sorted(terms.items())))
-
-
-@lru_cache(maxsize=_KEPT_VALUATIONS)
-def _kept_valuation(formula: Formula, terms: tuple[tuple[str, Any], ...]) -> Any:
-    return formula.value(dict(terms))
+    return formula.value(terms) if formula.takes_arrays(terms) else VALUATIONS.of(formula, terms)
 
 
 def measure_trades(trades: Sequence[Trade | CellError], measures: Sequence[Cell]) -> list[Column]:
@@ -135,7 +127,9 @@ def _read(formula: Formula, valued: Any, cell: Cell, count: int) -> Column:
     measure = measure_named(formula, cell)
     if measure.columns:
         raise TermsError(f"measure is {measure.name}, a table; ask for it alone, for one trade")
-    values = getattr(valued, measure.name, None)
+    # With a default, getattr would also swallow an AttributeError from inside the measure.
+    offered = hasattr(type(valued), measure.name) or measure.name in vars(valued)
+    values = getattr(valued, measure.name) if offered else None
     if values is None:
         raise TermsError(
             f"measure is {measure.name}, which this method does not give; {_WHO_GIVES}"

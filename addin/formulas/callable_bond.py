@@ -48,7 +48,7 @@ def bond_arguments(terms: Terms) -> dict[str, Any]:
 
 
 def _value(terms: Terms) -> CallableBondValue:
-    settings = {name: terms[name] for name in ("market_price", "method", "accuracy")}
+    settings = {name: terms[name] for name in ("market_price", "method", "accuracy", "risk_at")}
     return value_callable_bond(**bond_arguments(terms), **settings)
 
 
@@ -189,6 +189,12 @@ FORMULA = Formula(
             "The clean price per 100 that oas and the yields refer to",
             optional=True,
             synonyms=("Quoted Price", "Market Quote"),
+        ),
+        Parameter(
+            "risk_at",
+            "Where duration and the other risks are taken; at the oas if there is a market_price",
+            kinds.choice("oas", "model", market="oas", market_price="oas", model_price="model"),
+            optional=True,
         ),
         Parameter(
             "rate_model",

@@ -8,37 +8,32 @@ equation 19. Puts, notice, real dates and the default scheme are not in the pape
 
 import math
 from dataclasses import replace
-from functools import cached_property
+from functools import partial
 from typing import Literal, NamedTuple
-
-import numpy as np
 
 from pricing import limits
 from pricing.bonds import solver
 from pricing.bonds.coupons import Coupons
 from pricing.bonds.events import Rights
+from pricing.bonds.risk import BondRisk, KeyRate
 from pricing.bonds.survey import Survey, survey
 from pricing.bonds.terms import PAR, CallableBond, CreditModel, Factors
 from pricing.errors import OutOfRangeError, TermsError, require_choice
-from pricing.market.issuer import BASIS_POINT
+from pricing.numerics.bounds import grid_slack, within
+from pricing.numerics.once import solved_once
 from pricing.numerics.refinement import Converged
 from pricing.numerics.roots import falling_root
 from pricing.rates.cir import CIR
 from pricing.schedules.clock import SAME_MOMENT, Clock, Time
 
 Method = Literal["converged", "explicit"]
+RiskAt = Literal["oas", "model"]
 
-# The parallel shift, up and down, behind duration, convexity and dv01.
-_SHIFT = 10 * BASIS_POINT
 _SPREADS = (limits.RATE.low, 10.0)
 _MARKET_PRICE = limits.Limit(0.01, 500)
-_KEY_TENORS, _MOST_KEY_RATES = (0.5, 1.0, 2.0, 3.0, 5.0, 7.0, 10.0, 20.0, 30.0), 40
+# Per 100: the error of the paper's coarse grid.
+_EXPLICIT_SLACK = 0.05
 _NO_RATE = CIR(level=0, speed=0, mean=0, vol=0)
-
-
-class KeyRate(NamedTuple):
-    years: float
-    duration: float
 
 
 class BondPayment(NamedTuple):
@@ -55,10 +50,12 @@ def value_callable_bond(
     market_price: float | None = None,
     method: Method = "converged",
     accuracy: float | None = None,
+    risk_at: RiskAt | None = None,
 ) -> "CallableBondValue":
     """Value one bond for settlement on `valuation_date`.
 
-    `market_price` is clean, and it and `accuracy` are per 100, whatever the face.
+    `market_price` is clean, and it and `accuracy` are per 100, whatever the face. With it, the
+    sensitivities and the call probability are taken at the OAS, unless `risk_at` is `model`.
 
     >>> value = value_callable_bond(
     ...     bond=CallableBond(maturity=10, coupon=0.06, frequency=2, calls=[(3, 100)]),
@@ -78,8 +75,12 @@ def value_callable_bond(
             raise TermsError("accuracy has no effect on method=explicit, whose grid is fixed")
     if market_price is not None:
         _MARKET_PRICE.check("market_price, a clean price per 100 of face,", market_price)
+    if risk_at is not None:
+        require_choice("risk_at", risk_at, ("oas", "model"))
+    if risk_at == "oas" and market_price is None:
+        raise TermsError("risk_at is oas, which needs market_price; add that, clean and per 100")
     coupons = Coupons(bond, Clock(valuation_date))
-    return CallableBondValue(bond, model, coupons, market_price, method, accuracy)
+    return CallableBondValue(bond, model, coupons, market_price, method, accuracy, risk_at)
 
 
 class CallableBondValue:
@@ -96,7 +97,9 @@ class CallableBondValue:
         market_price: float | None,
         method: Method,
         accuracy: float | None,
+        risk_at: RiskAt | None = None,
     ) -> None:
+        self._risk_at_oas = market_price is not None and risk_at != "model"
         self._bond, self._model, self._coupons = bond, model, coupons
         self._market_price, self._method, self._accuracy = market_price, method, accuracy
         self._rights = Rights(bond, coupons)
@@ -120,42 +123,41 @@ class CallableBondValue:
     def straight_price(self) -> float:
         return self.price + self.option_value
 
-    @cached_property
+    @solved_once
     def option_value(self) -> float:
         """The straight price less the price: the issuer's calls, net of the holder's puts."""
         value = self._pricer()(self._model.spread, straight=True).dirty_price - self._dirty
-        # A right that is never used can come out a rounding error on the wrong side of zero.
-        value = value if self._rights.puts else max(value, 0.0)
-        return self._scale * (value if self._rights.calls else min(value, 0.0))
+        low, high = -math.inf if self._rights.puts else 0.0, math.inf if self._rights.calls else 0.0
+        return self._scale * within("option_value", value, low, high, slack=self._slack(self))
 
-    @cached_property
+    @solved_once
     def riskless_price(self) -> float:
         """The same bond, calls and `spread` included, with nothing lost at default."""
-        model = replace(self._model, loss=0.0)
-        settings = self._market_price, self._method, self._accuracy
-        riskless = CallableBondValue(self._bond, model, self._coupons, *settings)
-        return max(riskless.price, self.price)
+        risky, riskless = self._unchecked, self._riskless._unchecked
+        # Two grids' errors must not make default seem a gain. A wider gap is no rounding.
+        if 0 < risky - riskless <= self._slack(self._riskless):
+            riskless = risky
+        return self._scale * (riskless - self._accrued)
 
     @property
     def credit_charge(self) -> float:
-        return self.riskless_price - self.price
+        return within("credit_charge", self.riskless_price - self.price, 0.0, slack=0.0)
 
-    @cached_property
+    @solved_once
     def default_probability(self) -> float:
         """By maturity, whether or not the bond is called first."""
         if curve := self._model.hazard_curve:
             return -math.expm1(-self._coupons.maturity * curve.average(self._coupons.maturity))
         zero = CallableBond(maturity=self._coupons.maturity, coupon=0, frequency=1)
         model = CreditModel(rate=_NO_RATE, hazard=self._model.hazard, loss=1)
-        survival = value_callable_bond(bond=zero, model=model).price / PAR
-        return min(max(1 - survival, 0.0), 1.0)
+        survival = value_callable_bond(bond=zero, model=model)
+        slack = grid_slack(survival.error_estimate) / PAR
+        return within("default_probability", 1 - survival.price / PAR, 0.0, 1.0, slack=slack)
 
-    @cached_property
+    @property
     def call_probability(self) -> float:
         """Risk-neutral, that the factors lead to a call before a put or maturity; default aside."""
-        # A step in the payoff converges more slowly than a kink, so go one level finer.
-        probability = self._pricer(finer=1)(self._model.spread, calls=True).call_probability
-        return min(max(probability, 0.0), 1.0)
+        return self._risk.call_probability
 
     @property
     def error_estimate(self) -> float:
@@ -166,55 +168,33 @@ class CallableBondValue:
     @property
     def duration(self) -> float:
         """Effective: for a parallel shift of the whole curve, on the dirty price."""
-        down, up = self._shifted
-        return (down - up) / (2 * _SHIFT * self._dirty)
+        return self._risk.duration
 
-    @cached_property
+    @solved_once
     def key_rate_durations(self) -> list[KeyRate]:
         """For a bump of each zero rate that fades to nothing at its neighbours. The tenors are
         those of the rate curve, if there is one. They add up to about `duration`."""
-        curve, price, spread = self._model.rate_curve, self._pricer(), self._model.spread
-        tenors = list(curve.years if curve else _KEY_TENORS)
-        if len(tenors) > _MOST_KEY_RATES:
-            tenors = list(_KEY_TENORS)
-
-        def bumped(index: int, size: float) -> float:
-            heights = size * (np.arange(len(tenors)) == index)
-            return price(
-                spread, bump=lambda t: t * float(np.interp(t, tenors, heights))
-            ).dirty_price
-
-        def duration(index: int) -> float:
-            if index and tenors[index - 1] >= self._coupons.maturity:
-                return 0.0
-            return (bumped(index, -BASIS_POINT) - bumped(index, BASIS_POINT)) / 2 / BASIS_POINT
-
-        return [KeyRate(tenor, duration(i) / self._dirty) for i, tenor in enumerate(tenors)]
+        curve = self._model.rate_curve
+        return self._risk.key_rate_durations(curve.years if curve else (), self._coupons.maturity)
 
     @property
     def convexity(self) -> float:
-        return (sum(self._shifted) - 2 * self._dirty) / (_SHIFT**2 * self._dirty)
+        return self._risk.convexity
 
     @property
     def dv01(self) -> float:
         """The fall in price when every rate rises by a basis point."""
-        return self.duration * self.dirty_price * BASIS_POINT
+        return self._scale * self._risk.dv01
 
     @property
     def cs01(self) -> float:
         """The same for the credit spread, which enters the discount rate as the rate does."""
-        return self.dv01 if self._model.loss else 0.0
+        return self.dv01 if self._model.loss or self._model.spread or self._risk_at_oas else 0.0
 
-    @cached_property
+    @property
     def oas(self) -> float:
         """The `spread` at which the model's price is the market's."""
-        if self._market_price is None:
-            raise TermsError("oas needs market_price; add it to the options, clean and per 100")
-        if self._method == "explicit":
-            return self._implied_spread(self._pricer(), self._market_price, 0.0)
-        rough = self._implied_spread(self._at_level(1), self._market_price, 0.0)
-        level = self._converge(rough).level
-        return self._implied_spread(self._at_level(level), self._market_price, rough)
+        return self._at_oas[0]
 
     @property
     def yield_to_maturity(self) -> float:
@@ -227,7 +207,7 @@ class CallableBondValue:
             return self._yield_to(time, price)
         raise TermsError("yield_to_call needs a call after valuation_date, and calls has none left")
 
-    @cached_property
+    @solved_once
     def yield_to_worst(self) -> float:
         to_calls = [self._yield_to(time, price) for time, price in self._later_calls()]
         return min([self.yield_to_maturity, *to_calls])
@@ -249,20 +229,64 @@ class CallableBondValue:
         pricers = map(self._at_level, range(self._converged.level + 1))
         return [(p.shape, p(self._model.spread).dirty_price - self._accrued) for p in pricers]
 
-    @cached_property
+    @solved_once
     def _dirty(self) -> float:
+        self._require_no_gain_from_default()
+        return self._unchecked
+
+    @solved_once
+    def _unchecked(self) -> float:
         if self._method == "explicit":
             return self._pricer()(self._model.spread).dirty_price
-        return max(self._converged.price, 1e-300)
+        price, error, _ = self._converged
+        return within("price", price, 1e-300, slack=grid_slack(error))
 
-    @cached_property
+    @solved_once
     def _converged(self) -> Converged:
         return self._converge(self._model.spread)
 
-    @cached_property
-    def _shifted(self) -> tuple[float, float]:
-        price, spread = self._pricer(), self._model.spread
-        return price(spread - _SHIFT).dirty_price, price(spread + _SHIFT).dirty_price
+    @solved_once
+    def _riskless(self) -> "CallableBondValue":
+        model = replace(self._model, loss=0.0)
+        settings = self._market_price, self._method, self._accuracy
+        return CallableBondValue(self._bond, model, self._coupons, *settings)
+
+    def _require_no_gain_from_default(self) -> None:
+        """A random hazard that is shifted down onto a low curve spends time below zero."""
+        model = self._model
+        if model.hazard_curve and model.loss and model.hazard.vol:
+            risky, riskless = self._unchecked, self._riskless._unchecked
+            if risky - riskless > self._slack(self._riskless):
+                raise OutOfRangeError(
+                    "hazard_curve lies so far below the hazard factor that the fitted hazard is "
+                    f"often negative, and the bond comes out {risky - riskless:.3g} per 100 dearer "
+                    "than a riskless one; lower hazard_vol and hazard_mean"
+                )
+
+    def _slack(self, other: "CallableBondValue") -> float:
+        if self._method == "explicit":
+            return _EXPLICIT_SLACK
+        return grid_slack(self._converged.error_estimate, other._converged.error_estimate)
+
+    @solved_once
+    def _at_oas(self) -> tuple[float, int]:
+        """The spread, and the level of the grid that gives it."""
+        if self._market_price is None:
+            raise TermsError("oas needs market_price; add it to the options, clean and per 100")
+        self._require_no_gain_from_default()
+        if self._method == "explicit":
+            return self._implied_spread(self._pricer(), self._market_price, 0.0), 0
+        rough = self._implied_spread(self._at_level(1), self._market_price, 0.0)
+        level = self._converge(rough).level
+        return self._implied_spread(self._at_level(level), self._market_price, rough), level
+
+    @solved_once
+    def _risk(self) -> BondRisk:
+        if self._market_price is None or not self._risk_at_oas:
+            return BondRisk(self._pricer, self._model.spread, self._dirty)
+        spread, level = self._at_oas
+        dirty_price = self._market_price + self._accrued
+        return BondRisk(partial(self._pricer, level=level), spread, dirty_price)
 
     def _converge(self, spread: float) -> Converged:
         return solver.converge(self._at_level, spread, self._accuracy)
@@ -270,10 +294,10 @@ class CallableBondValue:
     def _at_level(self, level: int) -> solver.LevelPricer:
         return solver.LevelPricer(self._factors, self._rights, self._coupons.maturity, level)
 
-    def _pricer(self, finer: int = 0) -> solver.Pricer:
+    def _pricer(self, finer: int = 0, level: int | None = None) -> solver.Pricer:
         if self._method == "explicit":
             return solver.explicit_pricer(self._factors, self._rights, self._coupons.maturity)
-        return self._at_level(self._converged.level + finer)
+        return self._at_level((self._converged.level if level is None else level) + finer)
 
     def _implied_spread(self, price: solver.Pricer, market_price: float, guess: float) -> float:
         target = math.log(market_price + self._accrued)
@@ -287,7 +311,7 @@ class CallableBondValue:
         if spread is None or min(abs(excess(spread + side * 1e-5)) for side in (-1, 1)) < 1e-13:
             raise OutOfRangeError(
                 f"market_price is {market_price:.10g}, which no single spread from -50% to 1000% "
-                "gives; check it against the call and put prices"
+                "gives; check it against the call and put prices. risk_at=model needs no spread"
             )
         return spread
 

@@ -13,12 +13,15 @@ from pricing.bonds.terms import Factors
 from pricing.bonds.two_factor import TwoFactorGrid
 from pricing.errors import OutOfRangeError
 from pricing.numerics.arrays import Array
+from pricing.numerics.bounds import within
 from pricing.numerics.ticks import ticks
 from pricing.rates.axes import likely_range
 from pricing.schedules.clock import SAME_MOMENT, Time, show
 
 _FINENESS, _CHANCES_PER_YEAR, _DAY = 3.5, 24, 1 / 365
 _RATES, _HAZARDS, _SAMPLES = 14, 9, 400
+# Per 100: the error of this one grid, far from today's rate and hazard.
+_SLACK = 0.02
 
 
 class Survey(NamedTuple):
@@ -71,7 +74,7 @@ def survey(factors: Factors, rights: Rights, coupons: Coupons, spread: float, da
         solve(grid, events, fit.shift(spread), track_calls=False, watch=watch)
     callable_ = 2 * surfaces[-1] - surfaces[1]
     if not rights.puts:
-        callable_ = np.minimum(callable_, surfaces[0])
+        callable_ = within("price", callable_, high=surfaces[0], slack=_SLACK, by_trade=False)
     return Survey(rates, hazards, callable_, surfaces[0], dict(sorted(call_rates.items())))
 
 

@@ -6,6 +6,7 @@ from typing import Literal
 from pricing import limits
 from pricing.errors import TermsError, require_choice
 from pricing.market.curves import HazardCurve, ZeroCurve
+from pricing.numerics.arrays import store_copies
 from pricing.rates.cir import CIR
 from pricing.rates.hull_white import HullWhite
 from pricing.schedules.clock import Time
@@ -37,6 +38,7 @@ class CallableBond:
     face: float = PAR
 
     def __post_init__(self) -> None:
+        store_copies(self)
         limits.POSITIVE_RATE.check("coupon", self.coupon)
         require_frequency(self.frequency)
         require_choice("call_style", self.call_style, ("coupon_dates", "listed", "anytime"))
@@ -65,6 +67,7 @@ class CreditModel:
     hazard_curve: HazardCurve | None = None
 
     def __post_init__(self) -> None:
+        store_copies(self)
         if isinstance(self.rate, HullWhite):
             self.rate.require_within()
         else:

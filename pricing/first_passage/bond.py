@@ -18,6 +18,7 @@ from pricing.first_passage import closed_form
 from pricing.first_passage.method import Change, Method, MethodName, Sensitivities, Solution
 from pricing.first_passage.problem import Payments, Problem
 from pricing.first_passage.terms import Firm, RiskyBond
+from pricing.numerics.bounds import grid_slack, within
 from pricing.numerics.roots import falling_root
 from pricing.rates.cir import CIR
 from pricing.schedules.clock import Clock, Time
@@ -98,11 +99,11 @@ class RiskyBondValue(Sensitivities):
     @cached_property
     def straight_price(self) -> float:
         """Without conversion."""
-        return min(self._straight.price, self.price)
+        return self._bounded("straight_price", self._straight, high=self.price)
 
     @cached_property
     def riskless_price(self) -> float:
-        return max(self._of(self._problem.without_loss).price, self.price)
+        return self._bounded("riskless_price", self._of(self._problem.without_loss), low=self.price)
 
     @property
     def credit_charge(self) -> float:
@@ -143,12 +144,22 @@ class RiskyBondValue(Sensitivities):
 
     @cached_property
     def _converged_price(self) -> float:
-        problem = self._problem
-        price = max(self._solution.converged.price, problem.shares, 0.0)
-        if problem.conversion or not problem.issuer.loss:
-            return price
-        ceiling = Solution(problem.without_loss, None).converged.price
-        return min(max(price, (1 - problem.issuer.loss) * ceiling), ceiling)
+        problem, (price, error, _) = self._problem, self._solution.converged
+        low, high = max(problem.shares, 0.0), math.inf
+        if problem.issuer.loss and not problem.conversion:
+            high = Solution(problem.without_loss, None).converged.price
+            low = (1 - problem.issuer.loss) * high
+        return within("price", float(price), low, high, slack=problem.scale * grid_slack(error))
+
+    def _bounded(
+        self, name: str, other: "RiskyBondValue", low: float = 0.0, high: float = math.inf
+    ) -> float:
+        """The lattice's figures are the paper's, whatever bounds they break."""
+        if self._method.name == "lattice":
+            return other.price
+        errors = (value._solution.converged.error_estimate for value in (self, other))
+        slack = self._scale * self._problem.scale * grid_slack(*errors)
+        return within(name, other.price, low, high, slack=slack)
 
     @cached_property
     def _straight(self) -> "RiskyBondValue":

@@ -11,6 +11,7 @@ from pricing.errors import TermsError, require_choice
 from pricing.first_passage.lattice import STEP, Lattice
 from pricing.first_passage.problem import Problem
 from pricing.first_passage.solver import Solver
+from pricing.numerics.once import solved_once
 from pricing.numerics.refinement import Converged
 
 MethodName = Literal["converged", "lattice"]
@@ -44,7 +45,7 @@ class Solution:
     def __init__(self, problem: Problem, accuracy: float | None) -> None:
         self._problem, self._accuracy = problem, accuracy
 
-    @cached_property
+    @solved_once
     def converged(self) -> Converged:
         return Solver(self._problem).converge(self._accuracy)
 

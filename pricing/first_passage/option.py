@@ -4,6 +4,7 @@ Belhaj, sections III to V. The option lives on after the issuer's default. At th
 holder gets the share 1 - loss of what the option would be worth from a safe writer.
 """
 
+import math
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
@@ -17,6 +18,7 @@ from pricing.first_passage.boundary import BoundaryPoint, exercise_boundary
 from pricing.first_passage.method import Change, Method, MethodName, Sensitivities, Solution
 from pricing.first_passage.problem import Problem, Right
 from pricing.first_passage.terms import BondOption, Firm, RiskyBond, require_consistent
+from pricing.numerics.bounds import grid_slack, within
 from pricing.rates.cir import CIR
 from pricing.schedules.clock import SAME_MOMENT, Clock, Time, show
 
@@ -109,7 +111,7 @@ class _Exercise:
         right, writer = self._problem.right, self._problem.writer
         assert right is not None
         riskless, error, _ = self._safe.converged
-        riskless = max(riskless, self._floor(riskless))
+        riskless = self._checked(riskless, 0.0, math.inf, error)
         if writer is None or self._charge is None:
             return _Prices(riskless, riskless, error)
         least = (1 - writer.loss) * riskless
@@ -118,22 +120,23 @@ class _Exercise:
         if closed_form.default_probability(writer, right.expiry) < 1e-14:
             return _Prices(riskless, riskless, error)
         charge, more, _ = self._charge.converged
-        price = min(max(riskless - charge, least, self._floor(riskless - charge)), riskless)
+        price = self._checked(riskless - charge, least, riskless, error + more)
         return _Prices(riskless, price, error + more)
 
     def is_clearly_below(self, other: _Prices) -> bool:
         """By the coarsest grid, which saves a full solve where the answer is plain."""
         return self._safe.rough + _PLAIN_GAP * self._problem.scale < other.price
 
-    def _floor(self, price: float) -> float:
-        """What exercise pays today, if `price` is anywhere near that."""
-        right = self._problem.right
-        if right is None or not right.american:
-            return 0.0
-        bond, cost = self._bond, right.cost(0.0)
-        if right.sign * (bond.rough - cost) + _PLAIN_GAP * self._problem.scale < price:
-            return 0.0
-        return max(right.sign * (bond.converged.price - cost), 0.0)
+    def _checked(self, price: float, low: float, high: float, error: float) -> float:
+        """An American option is also worth what exercise pays today."""
+        right, bond, scale = self._problem.right, self._bond, self._problem.scale
+        if right and right.american:
+            cost = right.cost(0.0)
+            # The coarsest grid saves a full solve of the bond where the answer is plain.
+            if right.sign * (bond.rough - cost) + _PLAIN_GAP * scale >= price:
+                low = max(low, right.sign * (bond.converged.price - cost))
+                error += bond.converged.error_estimate
+        return within("price", float(price), low, high, slack=scale * grid_slack(error))
 
     def difference(self, low: Change, high: Change) -> float:
         change, writer = self._safe.difference(low, high), self._problem.writer
@@ -179,7 +182,10 @@ class BondOptionValue(Sensitivities):
     def early_exercise_premium(self) -> float:
         if self._method.name == "lattice":
             return self.price - self._scale * self._method.lattice_price(self._european_problem)
-        return max(self.price - self._scale * self._european.prices.price, 0.0)
+        own, european = self._converged, self._european.prices
+        slack = self._problem.scale * grid_slack(own.error, european.error)
+        premium = within("early_exercise_premium", own.price - european.price, 0.0, slack=slack)
+        return self._scale * premium
 
     @property
     def strike_used(self) -> float:
@@ -231,8 +237,9 @@ class BondOptionValue(Sensitivities):
             return own
         european = self._european.prices
         # Where early exercise is worthless, two grids' errors must not make it seem a cost.
-        riskless, price = max(own.riskless, european.riskless), max(own.price, european.price)
-        return _Prices(riskless, price, own.error)
+        slack = self._problem.scale * grid_slack(own.error, european.error)
+        riskless = within("riskless_price", own.riskless, european.riskless, slack=slack)
+        return _Prices(riskless, within("price", own.price, european.price, slack=slack), own.error)
 
     @property
     def _european_problem(self) -> Problem:

@@ -159,6 +159,9 @@ class Rollback:
                 layer.lift = None
         if self._vulnerable and (at_default := self._at_writers_default(option, gain)) is not None:
             self._vulnerable.values[:1] = at_default
+            # The coupon moves that value by a jump, which would ring, and the floor would keep
+            # the peaks. The safe option takes the same step, so that their errors cancel.
+            self._vulnerable.rough = option.rough = True
 
     def _at_writers_default(self, option: _Layer, gain: Array) -> Array | None:
         """The holder sees the default coming, and may exercise a moment ahead of it."""

@@ -7,6 +7,7 @@ from typing import Literal
 from pricing import limits
 from pricing.bonds.terms import PAR, CallableBond
 from pricing.errors import OutOfRangeError, TermsError, require_choice
+from pricing.numerics.arrays import store_copies
 from pricing.options.terms import Kind
 from pricing.schedules.clock import Time
 from pricing.schedules.day_counts import DayCount
@@ -26,6 +27,9 @@ class Firm:
     loss: float
     asset_payout: float = 0.0
     debt_payout: float = 0.0
+
+    def __post_init__(self) -> None:
+        store_copies(self)
 
     def require_within(self, prefix: str = "") -> None:
         limits.LEVERAGE.check(f"{prefix}leverage", self.leverage)
@@ -61,6 +65,7 @@ class RiskyBond:
     assets: float | None = None
 
     def __post_init__(self) -> None:
+        store_copies(self)
         self.straight()
         if self.conversion is not None:
             limits.FRACTION.check("conversion", self.conversion)

@@ -7,7 +7,7 @@ import numpy as np
 
 from pricing import limits
 from pricing.errors import OutOfRangeError, TermsError
-from pricing.numerics.arrays import Array, Numbers
+from pricing.numerics.arrays import Array, Numbers, own_numbers, store_copies
 
 MOST_POINTS = 1000
 
@@ -20,6 +20,7 @@ class ZeroCurve:
     rates: Sequence[float]
 
     def __post_init__(self) -> None:
+        store_copies(self)
         _require_points("rate_curve", self.years, self.rates, limits.RATE)
 
     def average(self, years: Numbers) -> Array:
@@ -34,6 +35,7 @@ class HazardCurve:
     hazards: Sequence[float]
 
     def __post_init__(self) -> None:
+        store_copies(self)
         _require_points("hazard_curve", self.years, self.hazards, limits.HAZARD)
         if not self.years[0]:
             raise OutOfRangeError(
@@ -60,7 +62,7 @@ def average(flat_or_curve: Numbers | Curve, years: Numbers) -> Numbers:
 def checked_rate(rate: Numbers | ZeroCurve) -> Numbers | ZeroCurve:
     if isinstance(rate, ZeroCurve):
         return rate
-    flat = rate if isinstance(rate, float) else np.asarray(rate, dtype=float)
+    flat = own_numbers(rate)
     limits.RATE.check("rate", flat)
     return flat
 

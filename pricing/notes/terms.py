@@ -8,7 +8,7 @@ from typing import Literal
 from pricing import limits
 from pricing.errors import TermsError, require_choice
 from pricing.market.ranges import require_range
-from pricing.numerics.arrays import Numbers, store_arrays
+from pricing.numerics.arrays import Numbers, store_arrays, store_copies
 from pricing.schedules.clock import Time
 from pricing.schedules.day_counts import DAY_COUNTS, DayCount
 from pricing.schedules.periods import require_frequency
@@ -34,6 +34,7 @@ class AccrualSchedule:
     payment_lag: int = 0
 
     def __post_init__(self) -> None:
+        store_copies(self)
         require_choice("accrual", self.accrual, ("per_day", "n_over_n"))
         limits.DAYS.check("payment_lag", self.payment_lag)
         if self.frequency is not None:

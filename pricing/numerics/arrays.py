@@ -1,7 +1,7 @@
 """Array types, and the step from broadcast inputs to flat rows and back."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeAlias
 
@@ -51,7 +51,40 @@ def cores() -> int:
 
 
 def store_arrays(terms: Any) -> None:
-    """Turn the lists and series in a frozen dataclass of numbers into float arrays."""
+    """Give a frozen dataclass of numbers float arrays of its own for any lists and series.
+
+    Measures are worked out lazily, so a caller's later change in place would alter them.
+    """
     for name, value in vars(terms).items():
-        if type(value) is not float and not isinstance(value, str) and np.ndim(value):
-            object.__setattr__(terms, name, np.asarray(value, dtype=float))
+        if type(value) is not float and not isinstance(value, str) and _is_array(value):
+            object.__setattr__(terms, name, own_numbers(value))
+
+
+def own_numbers(value: Any) -> Numbers:
+    """A float, or an array that nobody else holds and nobody can change."""
+    if type(value) is float:
+        return value
+    array = np.array(value, dtype=float)
+    array.flags.writeable = False
+    return array if array.ndim else float(array)
+
+
+def store_copies(terms: Any) -> None:
+    """The same for a dataclass of one trade, whose lists are schedules and become tuples."""
+    for name, value in vars(terms).items():
+        if type(value) is not float and not isinstance(value, str) and isinstance(value, Iterable):
+            object.__setattr__(terms, name, _copied(value))
+
+
+def _is_array(value: Any) -> bool:
+    return isinstance(value, np.ndarray) or bool(np.ndim(value))
+
+
+def _copied(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return dict(value)
+    if isinstance(value, np.ndarray):
+        value = value.tolist()
+    if isinstance(value, str) or not isinstance(value, Iterable):
+        return value
+    return tuple(item if type(item) is float else _copied(item) for item in value)

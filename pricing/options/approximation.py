@@ -14,6 +14,7 @@ import numpy as np
 from pricing.errors import OutOfRangeError, TermsError
 from pricing.market.underlying import Underlying
 from pricing.numerics.arrays import Array, Numbers
+from pricing.numerics.bounds import ROUNDING, within
 from pricing.numerics.normal import bivariate_cdf
 from pricing.options.structural import value_vulnerable_option
 from pricing.options.terms import EuropeanOption, Writer, require_single
@@ -119,7 +120,8 @@ class ApproximateCallValue:
 
     @property
     def default_probability(self) -> float:
-        return min(float(self._wedge(self.p, 0, 0, -1)) + self._out_of_the_money(0, -1), 1.0)
+        chance = float(self._wedge(self.p, 0, 0, -1) + self._out_of_the_money(0, -1))
+        return within("default_probability", chance, 0.0, 1.0, slack=100 * ROUNDING)
 
     @property
     def liabilities_value(self) -> float:
@@ -129,7 +131,8 @@ class ApproximateCallValue:
 
     @property
     def debt_value(self) -> float:
-        return max(self.liabilities_value - self.price, 0.0)
+        debt = self.liabilities_value - self.price
+        return within("debt_value", debt, 0.0, slack=100 * ROUNDING * self._assets)
 
     def _claims(self, shock: Numbers) -> tuple[Array, Array]:
         """The debt plus the payoff at a shock, and the slope of its log."""

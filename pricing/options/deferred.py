@@ -16,7 +16,7 @@ from pricing.market.curves import ZeroCurve, average, checked_rate
 from pricing.market.issuer import BASIS_POINT, Issuer, discounts
 from pricing.market.ranges import chance_between, chance_slopes, range_edges, require_range
 from pricing.market.underlying import Underlying
-from pricing.numerics.arrays import Array, Numbers, as_rows, shaped, store_arrays
+from pricing.numerics.arrays import Array, Numbers, as_rows, own_numbers, shaped, store_arrays
 from pricing.numerics.normal import density
 from pricing.options.limiting import NEGLIGIBLE, bounded, denoised
 from pricing.options.terms import EuropeanOption
@@ -66,7 +66,7 @@ def value_deferred_option(
     >>> round(value.price, 4)
     10.9456
     """
-    payment, rate = np.asarray(payment, dtype=float), checked_rate(rate)
+    payment, rate = own_numbers(payment), checked_rate(rate)
     limits.YEARS.check("payment", payment)
     refuse_where(
         payment < option.expiry,

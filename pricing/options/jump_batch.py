@@ -17,7 +17,8 @@ from scipy.special import gammaln, ndtr, pdtrc, xlogy
 
 from pricing.errors import OutOfRangeError, PricingError
 from pricing.market.underlying import Underlying
-from pricing.numerics.arrays import Array, Numbers, as_rows, on_all_cores
+from pricing.numerics.arrays import Array, Numbers, as_rows, on_all_cores, own_numbers
+from pricing.numerics.bounds import ROUNDING, within
 from pricing.numerics.normal import density
 from pricing.options.jumps import JumpOptionValue
 from pricing.options.terminal import TerminalLaw
@@ -53,8 +54,15 @@ def value_jump_option(
         value for terms in (option, underlying, writer, jumps) for value in vars(terms).values()
     ]
     if np.ndim(rate) or any(isinstance(value, np.ndarray) for value in values):
-        return JumpOptionBatch(option, underlying, writer, np.asarray(rate, dtype=float), jumps)
+        return JumpOptionBatch(option, underlying, writer, own_numbers(rate), jumps)
     return JumpOptionValue(option, underlying, writer, float(rate), jumps)
+
+
+def _each_alone(measure: str) -> property:
+    def read(batch: "JumpOptionBatch") -> Array:
+        return batch._one_by_one(np.arange(batch._rows.shape[1]), measure)[0].reshape(batch._shape)
+
+    return property(read)
 
 
 class JumpOptionBatch:
@@ -94,10 +102,16 @@ class JumpOptionBatch:
     def credit_charge(self) -> Array:
         return self.riskless_price - self.price
 
-    def __getattr__(self, measure: str) -> Array:
-        if measure.startswith("_") or not hasattr(JumpOptionValue, measure):
-            raise AttributeError(measure)
-        return self._one_by_one(np.arange(self._rows.shape[1]), measure)[0].reshape(self._shape)
+    default_probability = _each_alone("default_probability")
+    delta = _each_alone("delta")
+    gamma = _each_alone("gamma")
+    vega = _each_alone("vega")
+    theta = _each_alone("theta")
+    rho = _each_alone("rho")
+    asset_delta = _each_alone("asset_delta")
+    asset_gamma = _each_alone("asset_gamma")
+    asset_vega = _each_alone("asset_vega")
+    correlation_delta = _each_alone("correlation_delta")
 
     @cached_property
     def _prices(self) -> Array:
@@ -111,7 +125,9 @@ class JumpOptionBatch:
                 self._rows[:, alike],
                 _VALUES_PER_CHUNK // (count * size),
             )
-        return prices
+        slack = ROUNDING * (self._rows[0] + self._rows[1])  # of the spot and the strike
+        riskless = within("riskless_price", prices[1], 0, slack=slack)
+        return np.array([within("price", prices[0], 0, riskless, slack=slack), riskless])
 
     def _one_by_one(self, indices: Any, *measures: str) -> Array:
         own, assets, common = self._rows[7:10, indices]
@@ -197,5 +213,4 @@ def _integrate(rows: Array, sign: float, count: int, size: int) -> Array:
     promised = (poisson(own)[:, extra, 0] * (extra >= 0)) @ promised
     kept = (poisson(assets)[:, extra, 0] * (extra >= 0)) @ kept
     weighted = promised * poisson(common) * (sign * strike * step * density(factor))
-    paid, riskless = (weighted * kept).sum(axis=(1, 2)), np.maximum(weighted.sum(axis=(1, 2)), 0)
-    return np.array([np.clip(paid, 0, riskless), riskless])
+    return np.array([(weighted * kept).sum(axis=(1, 2)), weighted.sum(axis=(1, 2))])

@@ -15,6 +15,7 @@ from scipy.special import gammaln, ndtr, xlogy
 from pricing.errors import OutOfRangeError
 from pricing.market.underlying import Underlying
 from pricing.numerics.arrays import Array, Numbers, as_rows
+from pricing.numerics.bounds import ROUNDING, within
 from pricing.options import fixed_boundary, integrals
 from pricing.options.exposure import Exposure
 from pricing.options.greeks import Greeks
@@ -81,14 +82,16 @@ class JumpOptionValue(Greeks):
             (self._jumps.asset_jumps + self._jumps.common_jumps) * self._time
         )
         log_leverage, std = self._assets_given(counts)
-        return min(float(weights @ ndtr((log_leverage - COVER_ROUNDING) / std + std / 2)), 1.0)
+        chance = float(weights @ ndtr((log_leverage - COVER_ROUNDING) / std + std / 2))
+        return within("default_probability", chance, 0.0, 1.0, slack=ROUNDING)
 
     @cached_property
     def _sums(self) -> tuple[float, float, float]:
         """The price, the riskless price, and how the weights alone move the price in time."""
         rows, weights, weight_rates = self._terms()
         promised = Exposure(*rows).promised()
-        paid = np.minimum(fixed_boundary.paid(rows, promised, scale=1.0), promised)
+        paid = fixed_boundary.paid(rows, promised, scale=1.0)
+        paid = within("price", paid, 0, promised, slack=ROUNDING, by_trade=False)
         pairs = (weights, paid), (weights, promised), (weight_rates, paid)
         price, riskless, rate = (self._unit * float(a @ b) for a, b in pairs)
         return price, riskless, rate

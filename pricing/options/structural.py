@@ -11,7 +11,8 @@ import numpy as np
 
 from pricing.errors import TermsError
 from pricing.market.underlying import Underlying
-from pricing.numerics.arrays import Array, Numbers, as_rows, shaped
+from pricing.numerics.arrays import Array, Numbers, as_rows, own_numbers, shaped
+from pricing.numerics.bounds import ROUNDING, within
 from pricing.options import fixed_boundary, integrals
 from pricing.options.exposure import Exposure
 from pricing.options.greeks import Greeks
@@ -43,8 +44,8 @@ def value_vulnerable_option(
     (12.9773, 19.51)
     """
     require_boundary(boundary, writer)
-    if not isinstance(rate, float | Vasicek):
-        rate = np.asarray(rate, dtype=float)
+    if not isinstance(rate, Vasicek):
+        rate = own_numbers(rate)
     return VulnerableOptionValue(option, underlying, writer, rate, boundary)
 
 
@@ -87,7 +88,7 @@ class VulnerableOptionValue(Greeks):
             paid = self._promised * integrals.paid_share(self._rows)
         else:
             paid = fixed_boundary.paid(self._rows, self._promised)
-        return self._money(np.minimum(paid, self._promised))
+        return self._part_of_promised("price", paid)
 
     @property
     def riskless_price(self) -> Numbers:
@@ -95,21 +96,21 @@ class VulnerableOptionValue(Greeks):
 
     @cached_property
     def credit_charge(self) -> Numbers:
-        return self._money(np.clip(integrals.lost(self._rows), 0, self._promised))
+        return self._part_of_promised("credit_charge", integrals.lost(self._rows))
 
     @property
     def default_probability(self) -> Numbers:
         """At expiry, under its forward measure, which is the risk-neutral one for a flat rate."""
-        return shaped(np.minimum(self._balance_sheet[0], 1), self._shape)
+        return shaped(_share("default_probability", self._balance_sheet[0]), self._shape)
 
     @property
     def debt_value(self) -> Numbers:
-        paid_share = np.minimum(self._variable_balance_sheet("debt_value")[1], 1)
+        paid_share = _share("debt_value", self._variable_balance_sheet("debt_value")[1])
         return self._money(self._exposure.barrier * paid_share)
 
     @property
     def equity_value(self) -> Numbers:
-        return self._money(np.clip(self._variable_balance_sheet("equity_value")[2], 0, 1))
+        return self._money(_share("equity_value", self._variable_balance_sheet("equity_value")[2]))
 
     @property
     def liabilities_value(self) -> Numbers:
@@ -140,5 +141,13 @@ class VulnerableOptionValue(Greeks):
     def _exposure(self) -> Exposure:
         return Exposure(*self._rows)
 
+    def _part_of_promised(self, name: str, units: Array) -> Numbers:
+        slack = ROUNDING * (self._rows[2] + self._rows[3])  # of the forward and the strike
+        return self._money(within(name, units, 0, self._promised, slack=slack))
+
     def _money(self, units: Array) -> Numbers:
         return self._assets * shaped(units, self._shape)
+
+
+def _share(name: str, share: Array) -> Array:
+    return within(name, share, 0, 1, slack=100 * ROUNDING)

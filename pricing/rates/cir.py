@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pricing import limits
-from pricing.numerics.arrays import Array, Numbers
+from pricing.numerics.arrays import Array, Numbers, store_copies
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,6 +21,9 @@ class CIR:
     mean: float
     vol: float
     risk_price: float = 0.0
+
+    def __post_init__(self) -> None:
+        store_copies(self)
 
     def require_within(self, name: str, limit: limits.Limit) -> None:
         limit.check(name, self.level)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from pricing import limits
+from pricing.numerics.arrays import store_copies
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -15,6 +16,9 @@ class HullWhite:
     level: float
     speed: float
     vol: float
+
+    def __post_init__(self) -> None:
+        store_copies(self)
 
     def require_within(self) -> None:
         limits.RATE.check("rate", self.level)

@@ -14,6 +14,7 @@ from pricing import limits
 from pricing.errors import OutOfRangeError, TermsError
 from pricing.market.underlying import Underlying
 from pricing.numerics.arrays import Array
+from pricing.numerics.bounds import ROUNDING, within
 from pricing.options.jumps import JumpOptionValue
 from pricing.options.structural import value_vulnerable_option
 from pricing.options.terminal import TerminalLaw
@@ -90,9 +91,11 @@ def simulate_vulnerable_option(
         controls[_ASSETS] = 1.0
     price, error = moments.controlled(_PAID, controls)
     defaulted = float(moments.means[_DEFAULTED] / np.exp(law.moments.log_discount))
-    return SimulatedOptionValue(
-        min(max(price, 0.0), riskless), error, riskless, min(defaulted, 1.0)
-    )
+    slack = 6 * error + ROUNDING * float(underlying.spot + option.strike + riskless)
+    price = within("price", price, 0.0, riskless, slack=slack)
+    # Under a random rate it is a ratio of two estimates, whose noise can take it past 1.
+    defaulted = within("default_probability", defaulted, 0.0, 1.0, slack=6 / paths**0.5)
+    return SimulatedOptionValue(price, error, riskless, defaulted)
 
 
 def require_tame(variance: float) -> None:

@@ -12,7 +12,7 @@ import numpy as np
 import QuantLib as ql
 
 from addin import evaluate
-from addin.engine import batches
+from addin.engine.cache import VALUATIONS
 from addin.formulas import function_named
 from tests.oracles import bonds, structural
 from tests.terms import BOND, BOND_OPTION, NOTE, OPTION, WRITTEN
@@ -30,7 +30,7 @@ def seconds(work, repeats=5, calls=1):
     for _ in range(repeats):
         started = time.perf_counter()
         for _ in range(calls):
-            batches._kept_valuation.cache_clear()
+            VALUATIONS.clear()
             work()
         times.append((time.perf_counter() - started) / calls)
     return min(times)
@@ -164,7 +164,7 @@ def scaling():
     ):
         (name, few), (_, many) = call(count), call(10 * count)
         short, long = (seconds(lambda t=t, n=name: evaluate(n, **t), 2) for t in (few, many))
-        batches._kept_valuation.cache_clear()
+        VALUATIONS.clear()
         tracemalloc.start()
         evaluate(name, **many)
         peak = tracemalloc.get_traced_memory()[1] / 1e6

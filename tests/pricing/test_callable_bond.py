@@ -215,3 +215,16 @@ def test_a_call_whose_notice_date_has_passed_is_lost():
 )
 def test_refusals(changes, message):
     assert refusal(dated, **changes).startswith(message)
+
+
+@pytest.mark.parametrize("model", [{}, {"rate_model": "hull_white", "rate_vol": 0.01, "loss": 0}])
+def test_risk_is_taken_at_the_oas(model):
+    risks = ["duration", "convexity", "dv01", "cs01", "call_probability"]
+    quoted = model | {"market_price": 92}
+    at_spread = model | {"spread": bond("oas", **quoted)}
+    assert bond(risks, **quoted)[0] == pytest.approx(bond(risks, **at_spread)[0], rel=1e-6)
+    rates, expected = (bond("key_rate_durations", **terms)[1:] for terms in (quoted, at_spread))
+    assert np.array(rates) == pytest.approx(np.array(expected), abs=1e-6)
+    assert bond(risks, **quoted, risk_at="model") == bond(risks, **model)
+    assert bond("duration", **quoted) > bond("duration", **model) + 0.3
+    assert "needs market_price" in refusal(bond, risk_at="oas")

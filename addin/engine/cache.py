@@ -1,0 +1,54 @@
+"""Valuations that are slow, kept so that a further measure or a recalculation needs no solve."""
+
+import random
+from threading import Lock
+from typing import Any
+
+from addin.formulas.declaration import Formula, Terms
+from pricing import PricingError
+
+# As many bonds as one call takes.
+KEPT_VALUATIONS = 10_000
+
+
+class Valuations:
+    """When full it drops one at random. A sheet recalculates in the same order each time, so
+    dropping the oldest would drop just what is needed next."""
+
+    def __init__(self, size: int) -> None:
+        self._size, self._lock, self._random = size, Lock(), random.Random(0)
+        self._kept: dict[Any, Any] = {}
+        self._keys: list[Any] = []
+
+    def of(self, formula: Formula, terms: Terms) -> Any:
+        key = formula, *map(terms.get, formula.inputs)
+        valued = self._kept.get(key)
+        if valued is None:
+            try:
+                valued = formula.value(dict(terms))
+            except PricingError as error:
+                valued = error.fresh()
+            self._keep(key, valued)
+        if isinstance(valued, PricingError):
+            raise valued.fresh()
+        return valued
+
+    def clear(self) -> None:
+        with self._lock:
+            self._kept.clear()
+            self._keys.clear()
+
+    def _keep(self, key: Any, valued: Any) -> None:
+        with self._lock:
+            if key in self._kept:
+                return
+            if len(self._keys) < self._size:
+                self._keys.append(key)
+            else:
+                place = self._random.randrange(self._size)
+                del self._kept[self._keys[place]]
+                self._keys[place] = key
+            self._kept[key] = valued
+
+
+VALUATIONS = Valuations(KEPT_VALUATIONS)
