@@ -55,4 +55,6 @@ def result_rows(
         failure = CellError.of(error)
         if not any(is_word(measure, CHECK) for row in measures for measure in row):
             return [[failure]]
-        return [[str(error) if is_word(m, CHECK) else failure for m in row] for row in measures]
+        return [
+            [failure.message if is_word(m, CHECK) else failure for m in row] for row in measures
+        ]

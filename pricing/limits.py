@@ -18,6 +18,12 @@ class Limit:
     high: float
     percent: bool = False
     high_excluded: bool = False
+    # The most that is ordinary, if that is less than `high`.
+    ordinary: float | None = None
+
+    @property
+    def usual(self) -> float:
+        return self.ordinary or self.high
 
     def holds(self, value: Any) -> Any:
         below = value < self.high if self.high_excluded else value <= self.high
@@ -38,22 +44,26 @@ class Limit:
         # A loss of 1.2 is a slip of some other kind than a missing percent sign.
         barely_out = self.high == 1 and not self.high_excluded and abs(value) < 2
         if self.percent and self.holds(value / 100) and not barely_out:
-            return (
-                f"{name} is {value:.10g}, which is {100 * value:.10g}%; "
-                f"type {value:.10g}% or {value / 100:.10g}"
-            )
+            mend = f"type {value:.10g}% or {value / 100:.10g}"
+            if abs(value) > 100 * self.usual or "spread" in name:
+                mend = f"type it with its unit, as {value:.10g}bp or {value:.10g}%"
+            elif "leverage" in name and value < 10:
+                mend = "type debt over assets, such as 50%, and not a multiple of equity"
+            return f"{name} is {value:.10g}, which is {100 * value:.10g}%; {mend}"
         return f"{name} is {value:.10g}; type a value from {self}"
 
 
 AMOUNT = Limit(1e-12, 1e18)
 AMOUNT_OR_ZERO = Limit(0, 1e18)
 YEARS = Limit(0, 100)
-RATE = Limit(-0.5, 1, percent=True, high_excluded=True)
-POSITIVE_RATE = Limit(0, 1, percent=True, high_excluded=True)
-HAZARD = Limit(0, 5, percent=True)
-VOLATILITY = Limit(0, 4, percent=True)
-NORMAL_VOLATILITY = Limit(0, 0.5, percent=True)
-SQUARE_ROOT_VOLATILITY = Limit(0, 2, percent=True)
+RATE = Limit(-0.5, 1, percent=True, high_excluded=True, ordinary=0.25)
+POSITIVE_RATE = Limit(0, 1, percent=True, high_excluded=True, ordinary=0.25)
+# A bare rate beyond these is likelier a percentage that has lost its sign.
+IMPLAUSIBLE_RATE, IMPLAUSIBLE_NEGATIVE_RATE = 0.5, -0.2
+HAZARD = Limit(0, 5, percent=True, ordinary=0.25)
+VOLATILITY = Limit(0, 4, percent=True, ordinary=1.5)
+NORMAL_VOLATILITY = Limit(0, 0.5, percent=True, ordinary=0.05)
+SQUARE_ROOT_VOLATILITY = Limit(0, 2, percent=True, ordinary=0.5)
 FRACTION = Limit(0, 1, percent=True)
 LEVERAGE = Limit(0, 2, percent=True, high_excluded=True)
 CORRELATION = Limit(-1, 1, percent=True)

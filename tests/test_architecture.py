@@ -13,6 +13,7 @@ LAYERS = [
     "pricing",
     "addin.cells",
     "addin.formulas",
+    "addin.vocabulary",
     "addin.engine",
     "addin.sheets",
     "addin.evaluation",

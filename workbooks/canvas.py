@@ -24,6 +24,7 @@ STYLES: dict[str, dict[str, Any]] = {
     "note": {"italic": True, "font_color": "#595959"},
     "heading": {"bold": True, "font_color": "white", "bg_color": NAVY},
     "label": {},
+    "warning": {"bold": True, "font_color": "#C00000"},
     "input": {"font_color": "#0000FF", "align": "right"},
     "result": {"bg_color": "#EDF2FA", "align": "right"},
 }
@@ -113,6 +114,31 @@ class Canvas:
                 for across, cell in list(enumerate(cells))[not down :]:
                     self.put(row + down, column + across, cell, "result", numbers[across])
         return area
+
+    def table(self, row: int, column: int, height: int, *args: Any, numbers: list[str]) -> None:
+        """A table of TERM_SHEET, with room to grow, and a warning above it once that runs out."""
+        text, rows = self.worked_out("TERM_SHEET", *args)
+        area = Area(row + 1, column, row + height, column + len(numbers) - 1, fixed=True)
+        warning = f'"Cut short: only {height - 1} of "&ROWS({text})-1&" payments fit here"'
+        test = f'=IF(ROWS({text})>{height},{warning},"")'
+        self.sheet.write_formula(row, column, test, self.format("warning"), "")
+        first = Area(area.top, area.left, area.top, area.left, fixed=True)
+        cells = f'=IF(ROW({area})-ROW({first})+0*COLUMN({area})<ROWS({text}),{text},"")'
+        top_left = self.format("label", align="right"), rows[0][0]
+        self.sheet.write_array_formula(
+            area.top, area.left, area.bottom, area.right, cells, *top_left
+        )
+        for down, line in enumerate([*rows, *[[""] * len(numbers)] * (height - len(rows))]):
+            for across, cell in list(enumerate(line))[not down :]:
+                look = self.format("label", numbers[across], align="right")
+                self.sheet.write(area.top + down, column + across, cell, look)
+        shade = self.book.add_format({"bg_color": STYLES["result"]["bg_color"]})
+        filled = {
+            "type": "formula",
+            "criteria": f'={Area.cell(area.top, column)}<>""',
+            "format": shade,
+        }
+        self.sheet.conditional_format(area.top, area.left, area.bottom, area.right, filled)
 
     def worked_out(self, name: str, *args: Any) -> tuple[str, Rows]:
         """The text of a call, and its result."""

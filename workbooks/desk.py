@@ -25,7 +25,7 @@ def build(book: Any) -> None:
         "Each table is one TERM_SHEET formula, with a block of the Quotes sheet as its overrides."
     )
     trades = Canvas(
-        book, "Book", "A mixed book", note, [11, 14, 19, 11, 11, 12, 2, 7, 23, *[17] * 12]
+        book, "Book", "A mixed book", note, [11, 14, 19, 11, 11, 12, 8, 8, 2, 7, 23, *[17] * 12]
     )
     row = 3
     for market, (title, measures, lines) in zip(markets, _book(), strict=True):
@@ -66,6 +66,11 @@ def _quotes(canvas: Canvas) -> dict[str, Area]:
     return cells
 
 
+def _kept_empty(cell: Area) -> str:
+    """A plain link to an empty cell gives 0, and so does an empty argument in Calc."""
+    return f'IF(ISBLANK({cell}),"",{cell})'
+
+
 class _Block:
     """Labels and live values, to pass as terms or overrides."""
 
@@ -86,7 +91,7 @@ class _Block:
         self._canvas.put(self.row, self._column, label, "label")
         for down, cells in enumerate(self._canvas.read(source)):
             for across, value in enumerate(cells):
-                text = f"={Area.cell(source.top + down, source.left + across)}"
+                text = f"={_kept_empty(Area.cell(source.top + down, source.left + across))}"
                 own = number if across == len(cells) - 1 else "General"
                 self._canvas.formula(
                     self.row, self._column + 1 + across, text, value, own, "result"
@@ -95,7 +100,13 @@ class _Block:
 
     def call(self, label: str, name: str, *args: Any, number: str | list[str]) -> Area:
         self._canvas.put(self.row, self._column, label, "label")
-        area = self._canvas.call(self.row, self._column + 1, name, *args, number=number)
+        guarded = [
+            Expression(_kept_empty(arg), self._canvas.read(arg))
+            if isinstance(arg, Area) and arg.top == arg.bottom
+            else arg
+            for arg in args
+        ]
+        area = self._canvas.call(self.row, self._column + 1, name, *guarded, number=number)
         self.row = area.bottom + 1
         return area
 
@@ -193,6 +204,7 @@ def _table(
     trades: list[dict[str, Any]],
     overrides: Expression,
 ) -> int:
+    measures = measures | dict.fromkeys(("check", "unused"), "General")
     left, header = len(measures) + 2, top + 1
     labels = ["id", *dict.fromkeys(label for trade in trades for label in trade)]
     canvas.put(top, 1, title, "label", bold=True)

@@ -6,7 +6,7 @@ from typing import Any
 from addin.formulas import function_named
 from addin.formulas.declaration import Formula
 from workbooks import term_sheets
-from workbooks.canvas import FIGURE, MESSAGE
+from workbooks.canvas import FIGURE
 from workbooks.term_sheet_page import Line, Sections, TermSheetPage
 
 _SIMULATION: list[Line] = [("Simulation Paths", 100_000, "#,##0"), ("Simulation Seed", 1)]
@@ -77,5 +77,5 @@ def _page(
     book: Any, name: str, title: str, sections: Sections, figures: tuple[str, ...], macro: str
 ) -> None:
     page = TermSheetPage(book, name, title, sections)
-    page.results(dict.fromkeys(figures, FIGURE) | {"check": MESSAGE})
+    page.results(dict.fromkeys(figures, FIGURE))
     page.hint(f"Select a cell of the terms, and choose xlcredit > {macro}.")

@@ -4,20 +4,23 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from workbooks.canvas import MONEY, Area, Canvas
+from addin.pages.template import LAST_ROW
+from workbooks.canvas import MESSAGE, MONEY, Area, Canvas
 
 NOTE = "Illustrative terms. Blue cells are inputs, and shaded cells are live formulas."
+_ROOM = f" Further terms may be typed below, down to row {LAST_ROW + 1:,}."
 # A label, its value or the rows of its schedule, and a number format.
 Line = tuple[str, Any] | tuple[str, Any, str]
 Sections = Mapping[str, Sequence[Line]]
 
 _TOP, _LABELS, RESULTS = 3, 1, 5
+_CASH_FLOW_ROWS = 121
 
 
 class TermSheetPage:
     def __init__(self, book: Any, name: str, title: str, sections: Sections) -> None:
         self.canvas = canvas = Canvas(
-            book, name, title, NOTE, [27, 20, 10, 3, 24, 15, 23, 17, 13, 15]
+            book, name, title, NOTE + _ROOM, [27, 20, 10, 3, 24, 15, 23, 17, 13, 15]
         )
         self.cells: dict[str, Area] = {}
         row = _TOP
@@ -29,11 +32,12 @@ class TermSheetPage:
                 self.cells[label] = self._put_value(row, value, *number)
                 row = self.cells[label].bottom + 1
             row += 1
-        self.terms = Area(_TOP, _LABELS, row - 2, _LABELS + 2, fixed=True)
+        self.terms = Area(_TOP, _LABELS, LAST_ROW, _LABELS + 2, fixed=True)
         self.next_row = _TOP
 
     def results(self, measures: Mapping[str, str]) -> None:
         """Each is TERM_SHEET on the whole block, with its label as the measure."""
+        measures = {**measures, "check": MESSAGE, "unused": MESSAGE}
         self.canvas.headings(self.next_row, RESULTS, "Results", None)
         for row, (measure, number) in enumerate(measures.items(), self.next_row + 1):
             label = self.canvas.put(row, RESULTS, measure, "label")
@@ -60,7 +64,11 @@ class TermSheetPage:
     def cashflows(self, numbers: list[str]) -> None:
         self.canvas.headings(self.next_row, RESULTS, "Cash flows", *[None] * (len(numbers) - 1))
         row = self.next_row + 1
-        self.canvas.call(row, RESULTS, "TERM_SHEET", self.terms, "cashflows", number=numbers)
+        self.canvas.table(row, RESULTS, _CASH_FLOW_ROWS, self.terms, "cashflows", numbers=numbers)
+
+    def to_the_end(self, label: str) -> None:
+        """Let the schedule in the last rows grow, for the formula by position too."""
+        self.cells[label] = replace(self.cells[label], bottom=LAST_ROW)
 
     def _put_value(self, row: int, value: Any, number: str = "General") -> Area:
         if not isinstance(value, list):

@@ -4,7 +4,7 @@ from datetime import date
 from typing import Any
 
 from workbooks import trade_table
-from workbooks.canvas import DATE, FIGURE, MESSAGE, MONEY, PERCENT
+from workbooks.canvas import DATE, FIGURE, MONEY, PERCENT
 from workbooks.term_sheet_page import Sections, TermSheetPage
 
 TODAY = date(2026, 1, 16)
@@ -109,7 +109,6 @@ def _option(book: Any) -> None:
         | {"default_probability": PERCENT}
         | dict.fromkeys(("delta", "gamma", "vega", "theta", "rho", "asset_delta"), FIGURE)
         | dict.fromkeys(("debt_value", "equity_value"), FIGURE)
-        | {"check": MESSAGE}
     )
     page.span("options", "Valuation Date", "Rate Volatility")
     labels = [
@@ -126,9 +125,9 @@ def _note(book: Any) -> None:
         | dict.fromkeys(("credit_charge", "expected_days_in_range"), MONEY)
         | {"fair_coupon": _YIELD}
         | dict.fromkeys(("delta", "vega", "cs01"), MONEY)
-        | {"check": MESSAGE}
     )
     page.span("options", "Notional", "Payment Lag (business days)")
+    page.to_the_end("Fixings")
     labels = [
         *("Valuation Date", "Issue Date", "Maturity Date", "Spot Price", "Lower Barrier"),
         *("Upper Barrier", "Coupon (p.a.)", "Risk-Free Rate", "Volatility", "Hazard Rate"),
@@ -145,7 +144,7 @@ def _bond(book: Any) -> None:
         | dict.fromkeys(("option_value", "credit_charge"), _PER_100)
         | dict.fromkeys(("yield_to_maturity", "yield_to_worst", "oas"), _YIELD)
         | {"duration": "0.00", "convexity": "0.0", "dv01": FIGURE, "call_probability": "0.0%"}
-        | {"error_estimate": FIGURE, "check": MESSAGE}
+        | {"error_estimate": FIGURE}
     )
     page.span("options", "Day Count", "Market Price")
     labels = [

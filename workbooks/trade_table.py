@@ -9,7 +9,8 @@ from workbooks.term_sheet_page import NOTE
 _PERCENTS = {"rate", "vol", "asset_vol", "deadweight", "coupon", "hazard", "loss"}
 _PERCENTS |= {"rate_mean", "rate_vol", "hazard_mean", "hazard_vol"}
 _MEASURES = {"price": "0.000", "credit_charge": "0.000", "default_probability": PERCENT}
-_HEADER, _FIRST_INPUT = 3, 5
+_MEASURES |= dict.fromkeys(("check", "unused"), "General")
+_HEADER, _FIRST_INPUT = 3, 7
 
 
 def _trades(today: date) -> list[dict[str, Any]]:
@@ -47,7 +48,7 @@ def build(book: Any, today: date) -> None:
     labels = list(dict.fromkeys(label for trade in trades for label in trade))
     special = {"formula": 19, "calls": 35, "maturity": 11, "start": 11}
     widths = [special.get(label, max(len(label) + 2, 8)) for label in labels]
-    canvas = Canvas(book, "Trades", "A book of mixed trades", NOTE, [10, 14, 19, 2, *widths])
+    canvas = Canvas(book, "Trades", "A book of mixed trades", NOTE, [10, 14, 19, 8, 8, 2, *widths])
     canvas.headings(_HEADER, _FIRST_INPUT, *labels, align="right")
     for row, trade in enumerate(trades, _HEADER + 1):
         for column, label in enumerate(labels, _FIRST_INPUT):

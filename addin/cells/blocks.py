@@ -6,22 +6,28 @@ from dataclasses import dataclass
 from typing import Any
 
 from addin.cells.errors import pass_on_error
-from addin.cells.grids import Cell, Grid, as_grid, is_blank, quoted, tidy
+from addin.cells.grids import Cell, Grid, as_grid, is_blank, is_figure, quoted, tidy
 from addin.cells.names import key, unit_of
 from addin.cells.schedules import split_list
+from addin.cells.units import Figures
 from pricing import TermsError
 
 _SCHEDULE_HEADINGS = {"date", "dates", "from", "calldate", "putdate", "fixingdate", "time", "year"}
+_SCHEDULE_HEADINGS |= {"tenor", "term", "maturity"}
 _HEADINGS = {"value", "values"}
 _UNITS = {"%", "bp", "bps", "days", "weeks", "months"}
 
 
-@dataclass
+@dataclass(slots=True)
 class Entry:
     label: str
     value: Any  # a cell, or the rows of a schedule
     unit: str = ""
     place: tuple[int, int] | None = None  # the value's row and column
+    # What stands to the right of the value, or below it with no label.
+    remark: str = ""
+    # In a table, the bare figures of its column.
+    peers: Callable[[], Figures] | None = None
 
 
 def entries_of(name: str, block: Any, is_schedule: Callable[[str], bool]) -> list[Entry]:
@@ -42,47 +48,69 @@ def entries_of(name: str, block: Any, is_schedule: Callable[[str], bool]) -> lis
 def entries_in_rows(
     name: str, grid: Grid, is_schedule: Callable[[str], bool], origin: tuple[int, int] = (0, 1)
 ) -> list[Entry]:
-    """Labels are in the first column. Beside a single value, further columns are remarks."""
+    """Labels are in the first column. Beside a single value, the next column is a remark."""
     entries: list[Entry] = []
+    schedules: list[Entry] = []
     schedule: Entry | None = None
     for index, row in enumerate(grid, origin[0]):
         place = index, origin[1]
         label, (value, extra) = row[0], (*row[1:3], None, None)[:2]
+        if is_blank(label) and is_blank(value) and (schedule is None or is_blank(extra)):
+            continue
         pass_on_error(f"a label in {name}", label)
         if is_blank(label) or _is_time(label):
-            pair = [value, extra] if is_blank(label) else [label, value]
             if schedule is not None:
-                schedule.value.append(pair)
+                schedule.value.append(list(row[is_blank(label) :]))
             elif not is_blank(value) and (not isinstance(value, str) or _is_time(value)):
                 raise TermsError(f"{name} has {quoted(value)} with no label; add one")
+            elif entries and entries[-1].place == (index - 1, origin[1]) and value:
+                entries[-1].remark += f"; {value}"
+            elif not is_blank(value):
+                entries.append(Entry(str(value), None, place=place))
         elif is_schedule(label):
-            schedule = _schedule_named(label, entries, place)
-            schedule.value.append([value, extra])
-        elif schedule is None or key(label) not in _SCHEDULE_HEADINGS or not _is_words(value):
+            schedule = next((each for each in schedules if key(each.label) == key(label)), None)
+            if schedule is None:
+                schedule = Entry(label, [], unit_of(label), place)
+                schedules.append(schedule)
+                entries.append(schedule)
+            schedule.value.append(list(row[1:]))
+        elif schedule is not None and _is_header(label, value, schedule.value):
+            schedule.value.append(list(row))
+        else:
             schedule = None
-            remark = tidy(extra).lower() if isinstance(extra, str) else ""
+            remark = "" if is_blank(extra) else tidy(str(extra))
             # By its key, the error #VALUE! would pass for a heading.
             if not (_is_words(value) and key(value) in _HEADINGS):
-                unit = unit_of(label) or (remark if remark in _UNITS else "")
-                entries.append(Entry(label, value, unit, place))
-    for entry in entries:
-        if is_schedule(entry.label):
-            entry.value = _without_remarks(entry.value)
+                unit = unit_of(label) or (remark.lower() if remark.lower() in _UNITS else "")
+                entries.append(Entry(label, value, unit, place, remark))
+    for entry in schedules:
+        entry.value, entry.remark = _without_remarks(entry.value)
     return entries
 
 
-def _schedule_named(label: str, entries: list[Entry], place: tuple[int, int]) -> Entry:
-    for entry in entries:
-        if key(entry.label) == key(label):
-            return entry
-    entries.append(Entry(label, [], place=place))
-    return entries[-1]
+def _is_header(label: str, value: Cell, rows: Grid) -> bool:
+    """Of a schedule that stands below its label."""
+    is_first = not any(is_figure(cell) for row in rows for cell in row[:2] if not is_blank(cell))
+    has_words = _is_words(value) and not re.search(r"\d{4}", value)
+    return key(label) in _SCHEDULE_HEADINGS and has_words and is_first
 
 
-def _without_remarks(rows: list[list[Cell]]) -> Grid | None:
-    """Text such as `3 @ 100` is a whole schedule, so what stands beside it is a remark."""
-    rows = [[a, None] if isinstance(a, str) and "@" in a else [a, b] for a, b in rows]
-    return [row for row in rows if not all(map(is_blank, row))] or None
+def _without_remarks(lines: list[list[Cell]]) -> tuple[Grid | None, str]:
+    """A schedule is two columns wide, and wider for as long as its columns hold figures."""
+    rows = [[*row, None, None] for row in lines if not all(map(is_blank, row[:2]))]
+    # Text such as `3 @ 100` is a whole schedule, so what stands beside it is a remark.
+    texts = [row for row in rows if isinstance(row[0], str) and "@" in row[0]]
+    pairs = as_grid([row for row in rows if row not in texts] if texts else rows)
+
+    def figures(column: int) -> int:
+        return sum(not is_blank(row[column]) and is_figure(row[column]) for row in pairs)
+
+    width = 2
+    while width < len(pairs[0]) and 2 * figures(width) >= max(figures(1), 1):
+        width += 1
+    remarks = [row[1] for row in texts] + [row[width] for row in pairs if width < len(row)]
+    kept = [[row[0], None] if row in texts else row[:width] for row in rows]
+    return kept or None, "; ".join(dict.fromkeys(r for r in remarks if isinstance(r, str)))
 
 
 def _is_time(label: Cell) -> bool:
@@ -104,11 +132,15 @@ def _from_text(name: str, text: str) -> list[Entry]:
         label, equals, value = part.partition("=")
         if equals and value.strip():
             entries.append(Entry(label.strip(), value.strip(), unit_of(label)))
-        elif entries and not equals and ("@" in part or part[0].isdigit()):
+        elif (
+            entries
+            and not equals
+            and ("@" in part or part[0].isdigit() or key(entries[-1].label) == "ignore")
+        ):
             entries[-1].value += f"; {part}"
         else:
             raise TermsError(
-                f"{name} has '{part}', which is not of the form label=value; "
+                f"{name} has {quoted(part)}, which is not of the form label=value; "
                 "type such as dividend=2%, or give a range of labels and values"
             )
     return entries

@@ -23,13 +23,21 @@ ERROR_NUMBERS = {
     "#CALC!": 2050,
     "#BUSY!": 2051,
 }
+# Excel turns a whole array into #VALUE! if one of its texts is longer.
+LONGEST_TEXT = 255
+
+
+def fitted(text: str) -> str:
+    """Cut in the middle, since a message names its cause first and its mend last."""
+    half = (LONGEST_TEXT - 5) // 2
+    return text if len(text) <= LONGEST_TEXT else f"{text[:half]} ... {text[-half:]}"
 
 
 class FormulaError(PricingError):
     """Raised where a cell would show an error. `code` is that error, such as `#NUM!`."""
 
     def __init__(self, message: str, code: str = VALUE) -> None:
-        super().__init__(message)
+        super().__init__(fitted(message))
         self.code = code
 
 
@@ -40,7 +48,7 @@ class CellError(str):
 
     def __new__(cls, code: str, message: str = "") -> Self:
         error = super().__new__(cls, code)
-        error.message = message
+        error.message = fitted(message)
         return error
 
     @classmethod

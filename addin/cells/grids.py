@@ -1,5 +1,6 @@
 """Single cells and ranges, however a host or a script hands them over."""
 
+import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from datetime import date
@@ -12,6 +13,15 @@ Grid: TypeAlias = Sequence[Sequence[Cell]]
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"))
 _DASHES = dict.fromkeys(map(ord, "\u2010\u2011\u2012\u2013\u2014\u2212"), "-")
+_NONE = re.compile(r"none|n[/.]?a|n|no|nil|null|false|off|-+|inapplicable|#n/a (n/a|field not .*)")
+_DENIAL = re.compile(
+    r"^(no|none|not|non|without)\b|^non\w+able$|\b(is|are|will|may|shall|can) ?not\b"
+)
+_EXCEPTION = re.compile(
+    r"\d|\b(except|until|unless|before|prior|other than|but|save|then|thereafter|after|years?|"
+    r"months?|known|yet|given|stated|available|sure|set|determined|disclosed|fixed|european)\b"
+)
+_NO_FIGURE = re.compile(r"\.+|-+|null|nan|nat|none|n[/.]?[ad]\.?|#n/a n/a|no data|holiday")
 
 
 def tidy(text: str) -> str:
@@ -25,9 +35,32 @@ def is_blank(cell: Cell) -> bool:
     return cell is None or (isinstance(cell, str) and not tidy(cell))
 
 
-def says_nothing(cell: Cell) -> bool:
-    """Whether the cell is a placeholder for something that does not apply."""
-    return isinstance(cell, str) and tidy(cell).lower() in ("none", "n/a", "na", "no", "-")
+def says_none(cell: Cell) -> bool:
+    """Whether the cell says that a term does not apply."""
+    if not isinstance(cell, str):
+        return cell is False or cell is np.False_
+    text = tidy(cell).lower().rstrip(".")
+    if _NONE.fullmatch(text):
+        return True
+    text = re.sub(r"(prior to|before) (their |its |the )?(stated )?maturity", "", text)
+    return bool(_DENIAL.search(text)) and not _EXCEPTION.search(text)
+
+
+def is_yes(cell: Cell) -> bool:
+    text = tidy(cell).lower().rstrip(".") if isinstance(cell, str) else ""
+    return cell is True or text in ("yes", "y", "true", "applicable", "x", "on")
+
+
+def is_figure(cell: Cell) -> bool:
+    """Whether a filled cell is a number or a date, or text that starts as one does."""
+    return not isinstance(cell, str) or bool(re.match(r"\W*\d", cell))
+
+
+def no_figure(cell: Cell) -> bool:
+    """Whether the cell is what a data vendor writes for a day or a tenor with no quote."""
+    if isinstance(cell, float):
+        return cell != cell
+    return isinstance(cell, str) and bool(_NO_FIGURE.fullmatch(tidy(cell).lower()))
 
 
 def is_range(value: Any) -> bool:
@@ -55,11 +88,6 @@ def as_grid(value: Any) -> Grid:
     return rows if any(widths) else [[None]]
 
 
-def without_blank_columns(grid: Grid) -> Grid:
-    columns = [column for column in zip(*grid, strict=True) if not all(map(is_blank, column))]
-    return list(zip(*columns, strict=True))
-
-
 def address(row: int, column: int) -> str:
     """A1 for row 0 and column 0."""
     letters = ""
@@ -69,7 +97,7 @@ def address(row: int, column: int) -> str:
     return f"{letters}{row + 1}"
 
 
-def quoted(cell: Cell) -> str:
+def quoted(cell: Cell, most: int = 50) -> str:
     """A cell as a message shows it."""
     if isinstance(cell, bool | np.bool_):
         return str(cell).upper()
@@ -77,7 +105,7 @@ def quoted(cell: Cell) -> str:
         return f"the date {cell.isoformat()[:10]}"
     if isinstance(cell, float):
         return f"{cell:.10g}"
-    text = str(cell) if len(str(cell)) <= 60 else f"{str(cell)[:57]}..."
+    text = str(cell) if len(str(cell)) <= most else f"{str(cell)[: most - 3]}..."
     return f"'{text}'" if isinstance(cell, str) else text
 
 

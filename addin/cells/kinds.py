@@ -2,16 +2,17 @@
 
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+from addin.cells import series
 from addin.cells.errors import pass_on_error
 from addin.cells.grids import Cell, as_grid, is_blank, quoted, tidy
 from addin.cells.names import key, suggestion
 from addin.cells.notation import Notation
-from addin.cells.numbers import to_number, to_whole_number
-from addin.cells.schedules import to_curve, to_dates, to_schedule
+from addin.cells.numbers import Percent, to_number, to_price, to_whole_number
+from addin.cells.schedules import Series, to_dates, to_schedule
 from addin.cells.times import FIRST_SERIAL, to_flat_time, to_time
 from pricing import TermsError, limits
 from pricing.schedules.day_counts import DAY_COUNTS
@@ -25,6 +26,10 @@ class Kind:
     takes_range: bool = False
     # Floats smaller than this convert to themselves, and many of them can share one call.
     plain_below: float = 0.0
+    # Takes a single number in place of its range.
+    takes_number: bool = False
+    # Of a choice: its values, by the key of each spelling.
+    choices: Mapping[str, str] = field(default_factory=dict, compare=False)
 
     def value_of(self, name: str, cell: Cell, notation: Notation) -> Any:
         if type(cell) in (float, int) and abs(cell) < self.plain_below:
@@ -49,7 +54,7 @@ def choice(*values: str, **synonyms: str) -> Kind:
             raise TermsError(f"{name} is {quoted(cell)}; {suggestion(str(cell), values)}")
         return value
 
-    return Kind(" or ".join(values), convert)
+    return Kind(" or ".join(values), convert, choices=by_key)
 
 
 _FREQUENCY_WORDS = {
@@ -60,9 +65,28 @@ _FREQUENCY_WORDS = {
 }
 
 
+_PAID = re.compile(r"(?:payable |paid )?((?:semi |half )?[a-z-]+?),?(?: in arrears?)?\.?")
+_FREQUENCY_IN_TEXT = re.compile(
+    r"\b((?:(?:semi|half|bi)[- ]?)?(?:annual(?:ly)?|yearly|monthly)|quarterly)\b"
+)
+
+
+def frequency_in(text: str) -> int | None:
+    """The one frequency that a sentence in lower case names."""
+    found = {_FREQUENCY_WORDS.get(key(word)) for word in _FREQUENCY_IN_TEXT.findall(text)}
+    return found.pop() if len(found) == 1 else None
+
+
+def _to_days(name: str, cell: Cell, notation: Notation) -> int:
+    days = re.fullmatch(r"(\d+) (?:calendar )?days?'?(?: notice)?", str(cell).strip().lower())
+    return to_whole_number(name, days[1] if days else cell, notation)
+
+
 def _to_frequency(name: str, cell: Cell, notation: Notation) -> int | None:
     if isinstance(cell, str) and key(cell) in _FREQUENCY_WORDS:
         return _FREQUENCY_WORDS[key(cell)]
+    if isinstance(cell, str) and (words := _PAID.fullmatch(tidy(cell).lower())):
+        return frequency_in(words[1]) or to_whole_number(name, cell, notation)
     return to_whole_number(name, cell, notation)
 
 
@@ -89,7 +113,8 @@ _DAY_COUNT_SPELLINGS: Mapping[str, str] = {
 
 def _to_day_count(name: str, cell: Cell, notation: Notation) -> str:
     pass_on_error(name, cell)
-    text = re.sub(r"[.,]0+$", "", tidy(str(cell))).lower().replace("actual", "act")
+    text = re.sub(r"(?i)[.,]0+$|(?<=\w)\W+unadjusted\)?$", "", tidy(str(cell)))
+    text = text.lower().replace("actual", "act")
     spelling = re.sub(r"[\W_]", "", text) if text[0].isalnum() and "." not in text else ""
     if spelling not in _DAY_COUNT_SPELLINGS:
         raise TermsError(
@@ -107,6 +132,8 @@ def _to_one_minus(name: str, cell: Cell, notation: Notation) -> float:
 def _to_strike(name: str, cell: Cell, notation: Notation) -> float | str:
     if isinstance(cell, str) and key(cell) in ("atm", "atthemoney"):
         return "atm"
+    if isinstance(cell, str) and re.search(r"\d[-':]\d", cell):
+        return Percent(to_price(name, cell, notation) / 100)
     return to_number(name, cell, notation)
 
 
@@ -122,11 +149,19 @@ def _to_number_or_curve(name: str, cells: Cell, notation: Notation) -> Any:
         return to_number(name, filled[0], notation)
     if not filled:
         raise TermsError(f"{name} is empty; give a number, or tenors and values")
-    return to_curve(name, cells, notation)
+    return to_schedule(name, cells, notation, series.ZERO_RATES)
 
 
-CURVE = Kind("curve", to_curve, takes_range=True)
-NUMBER_OR_CURVE = Kind("number or curve", _to_number_or_curve, takes_range=True)
+def schedule(description: str, of: Series) -> Kind:
+    return Kind(description, partial(to_schedule, series=of), takes_range=True)
+
+
+ZERO_CURVE = schedule("curve", series.ZERO_RATES)
+HAZARD_CURVE = schedule("curve", series.HAZARDS)
+CDS_CURVE = schedule("curve", series.CDS_SPREADS)
+NUMBER_OR_CURVE = Kind("number or curve", _to_number_or_curve, takes_range=True, takes_number=True)
+PRICE = Kind("price per 100, such as 97.25, 97.25% or 97-08", to_price, plain_below=1e300)
+DAYS = Kind("whole number", _to_days)
 YEARS = Kind("years", _to_years)
 STRIKE_OR_ATM = Kind("number, or atm", _to_strike)
 NUMBER = Kind("number", to_number, plain_below=1e300)
@@ -138,7 +173,8 @@ FLAT_TIME = Kind("date or years", to_flat_time, plain_below=FIRST_SERIAL)
 FREQUENCY = Kind("1, 2, 3, 4, 6, 12, or a word such as quarterly", _to_frequency)
 FREQUENCY_OR_ONCE = Kind(FREQUENCY.description, _to_frequency_or_once)
 DAY_COUNT = Kind(f"{', '.join(DAY_COUNTS)}, or Excel's basis 0 to 4", _to_day_count)
-SCHEDULE = Kind("schedule", to_schedule, takes_range=True)
-HISTORY = Kind("schedule", partial(to_schedule, gaps_allowed=True), takes_range=True)
+EXERCISES = schedule("schedule", series.EXERCISE_PRICES)
+FIXINGS = schedule("schedule", series.LEVELS)
+RATE_HISTORY = schedule("schedule", series.RATE_HISTORY)
 DATES = Kind("dates", to_dates, takes_range=True)
 BLOCK = Kind("range or text", lambda name, cells, notation: cells, takes_range=True)

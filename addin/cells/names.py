@@ -8,6 +8,7 @@ from functools import lru_cache
 from addin.cells.grids import tidy
 
 _BRACKETS = re.compile(r"\(([^)]*)\)|\[([^]]*)]")
+_UNIT_AT_END = re.compile(r"[ _](pct|percent|bps?)\W*$", re.IGNORECASE)
 
 
 def words(label: str) -> list[str]:
@@ -21,23 +22,31 @@ def key(label: str) -> str:
 
 
 def unit_of(label: str) -> str:
-    """What the label has in brackets, or a percent sign that stands without them."""
+    """What the label has in brackets, or a unit that ends it without them."""
     inside = " ".join(round_ or square for round_, square in _BRACKETS.findall(tidy(label)))
-    return inside.casefold() or "%" * ("%" in label)
+    ending = _UNIT_AT_END.search(label)
+    return inside.casefold() or "%" * ("%" in label) or (ending[1].lower() if ending else "")
 
 
 def suggestion(typed: str, names: Iterable[str]) -> str:
-    """The end of a message about an unknown name: the nearest name, or else all of them."""
+    """The end of a message about an unknown name: a near miss, or else the names to choose from."""
     by_key = {key(name): name for name in names}
-    nearest = difflib.get_close_matches(key(typed), by_key, n=1)
-    if nearest:
-        return f"did you mean {by_key[nearest[0]]}?"
-    return f"use one of {', '.join(by_key.values())}"
+    # A name that merely resembles what was typed, as spread does cds_spread, is another thing.
+    for nearest in difflib.get_close_matches(key(typed), by_key, n=3):
+        if is_slip(key(typed), nearest) or (len(key(typed)) > 2 and key(typed) in nearest):
+            return f"did you mean {by_key[nearest]}?"
+    return f"use one of {listed(by_key.values())}"
 
 
-def is_slip(typed: str, intended: str) -> bool:
+def listed(names: Iterable[str], most: int = 110) -> str:
+    """As many as fit in `most` characters."""
+    text = ", ".join(names)
+    return text if len(text) <= most else f"{text[:most].rpartition(', ')[0]} and others"
+
+
+def is_slip(typed: str, intended: str, most: int = 2) -> bool:
     """Whether one key differs from another by a slip of the fingers, or by two in a long one."""
-    allowed = 1 if min(len(typed), len(intended)) < 8 else 2
+    allowed = 1 if min(len(typed), len(intended)) < 8 else most
     if abs(len(typed) - len(intended)) > allowed or max(len(typed), len(intended)) < 3:
         return False
     # Edit distance, with a swap of neighbours counted as one edit.

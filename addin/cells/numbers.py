@@ -11,18 +11,29 @@ from addin.cells.notation import EITHER_WAY, Notation
 from pricing import OutOfRangeError, TermsError
 
 _CURRENCY = r"(?:[$€£¥₹]|US\$|USD|EUR|GBP|JPY|CHF)"
+_A_YEAR = r"p\.? ?a\.?|(?:per|a) (?:annum|year)"
 _NUMBER = re.compile(
     rf"(?P<sign>[-+]?) ?{_CURRENCY}? ?(?P<inner_sign>-?)"
     r"(?P<digits>[\d.,](?:[\d.,' \u2019]*[\d.,])?)(?P<exponent>e[-+]?\d{1,3})? ?"
-    rf"(?:(?P<unit>%|bps?)(?: ?p\.? ?a\.?)?|{_CURRENCY})?(?P<end_sign>-?)",
+    rf"(?:(?P<unit>%|bps?)(?: ?(?:{_A_YEAR}))?|{_CURRENCY})?(?P<end_sign>-?)"
+    r"(?: fixed| per (?:note|bond|security))?\.?",
     re.IGNORECASE,
 )
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?:([.,' \u2019])\d{3})(?:\1\d{3})*|[1-9]\d?(?:,\d\d)+,\d{3}")
 _UNIT_EXPONENTS = {"": 0, "%": -2, "bp": -4, "bps": -4}
+_THIRTY_SECONDS = re.compile(r"(\d{1,3}) ?[-':] ?([0-2]\d|3[01])([0-7+]?)")
+_FRACTION = re.compile(r"(\d{1,3})[ -](\d+)[/\u2044](2|4|8|16|32|64|128|256)")
+_ENGLISH_MONEY = re.compile(r"[$£]|USD|GBP")
+
+
+class Percent(float):
+    """A number that was written with its unit, and so cannot be one that lost it."""
 
 
 def to_number(name: str, cell: Cell, notation: Notation) -> float:
     number: float | None = None
+    if isinstance(cell, Percent):
+        return cell
     if isinstance(cell, str):
         pass_on_error(name, cell)
         number = parse_number(name, cell, notation)
@@ -33,6 +44,20 @@ def to_number(name: str, cell: Cell, notation: Notation) -> float:
     if not math.isfinite(number):
         raise OutOfRangeError(f"{name} is {number}; type a finite number")
     return number
+
+
+def to_price(name: str, cell: Cell, notation: Notation) -> float:
+    """Per 100: 99.786, 99.786%, par, 97 1/4, or in 32nds 97-08, 97-08+ and 97-082."""
+    text = tidy(cell).lower() if isinstance(cell, str) else ""
+    if text in ("par", "at par"):
+        return 100.0
+    if match := _FRACTION.fullmatch(text):
+        return int(match[1]) + int(match[2]) / int(match[3])
+    if match := _THIRTY_SECONDS.fullmatch(text):
+        eighths = 4 if match[3] == "+" else int(match[3] or 0)
+        return int(match[1]) + (int(match[2]) + eighths / 8) / 32
+    number = to_number(name, cell, notation)
+    return Percent(f"{100 * number:.15g}") if isinstance(number, Percent) else number
 
 
 def to_whole_number(name: str, cell: Cell, notation: Notation) -> int:
@@ -65,12 +90,13 @@ def parse_number(name: str, text: str, notation: Notation) -> float | None:
         return None
     # Scaling in the text makes 5.3% the very same float as 0.053.
     exponent = int((match["exponent"] or "e0")[1:]) + _UNIT_EXPONENTS[unit]
-    return float(f"{signs}{whole}.{fraction}e{exponent}")
+    return (Percent if unit else float)(f"{signs}{whole}.{fraction}e{exponent}")
 
 
 def _settle(name: str, text: str, digits: str, mark: str, notation: Notation) -> tuple[str, str]:
     whole, rest = digits.split(mark)
-    marks = notation.decimal_marks or frozenset("." if mark == "." else ".,")
+    english = mark == "." or _ENGLISH_MONEY.search(text)
+    marks = notation.decimal_marks or frozenset("." if english else ".,")
     if len(marks) > 1:
         raise TermsError(
             f"{name} is '{text}', which could be {whole}{rest} or {whole}.{rest}; "

@@ -1,71 +1,108 @@
-"""Schedules and lists of dates, from ranges or from text."""
+"""Schedules, curves, histories and lists of dates, from ranges or from text."""
 
 import re
+from collections.abc import Callable
+from dataclasses import dataclass
 from datetime import date
+from itertools import chain
 
+from addin.cells import units
+from addin.cells.columns import FORMS, Columns, Headings, find_columns
 from addin.cells.errors import pass_on_error
-from addin.cells.grids import (
-    Cell,
-    as_grid,
-    is_blank,
-    quoted,
-    says_nothing,
-    tidy,
-    without_blank_columns,
-)
+from addin.cells.grids import Cell, Grid, as_grid, is_blank, no_figure, quoted, says_none, tidy
 from addin.cells.notation import Notation
-from addin.cells.numbers import parse_number, to_number
-from addin.cells.times import to_time
+from addin.cells.numbers import to_number
+from addin.cells.times import is_time, to_time
 from pricing import OutOfRangeError, TermsError
 from pricing.schedules.clock import DAYS_PER_YEAR, Time, show
 
 MOST_ROWS = 200_000
+Points = tuple[tuple[Time, float], ...]
 
-_YEAR = re.compile(r"(?:19|2\d)\d\d")
 _SHORT_TENOR = re.compile(
     r"(?<![\w.,/-])(?:(\d+)y ?(\d+)m|(\d+) ?w(?:eeks?|k)?|(\d+) ?d(?:ays?)?|(o/?n))(?= *(?:@|$))",
     re.IGNORECASE,
 )
-_FORMS = "give two columns, times and values, or text such as 2029-06-15 @ 102; 2030-06-15 @ 101"
 
 
-def to_schedule(
-    name: str, cells: Cell, notation: Notation, *, gaps_allowed: bool = False
-) -> tuple[tuple[Time, float], ...]:
-    """With `gaps_allowed`, a time whose value is still empty is passed over."""
-    schedule: list[tuple[Time, float]] = []
-    grid = as_grid(cells)
-    if len(grid) > MOST_ROWS:
-        grid = [row for row in grid if row.count(None) + row.count("") < len(row)] or [[None]]
-        _require_rows(name, len(grid))
-    for row in without_blank_columns(grid) if len(grid[0]) > 2 else grid:
+@dataclass(frozen=True)
+class Series:
+    """One kind of schedule."""
+
+    headings: Headings
+    to_value: Callable[[str, Cell, Notation], float] = to_number
+    # Reads the points as a whole, given their name and their heading.
+    settle: Callable[[str, Points, str], Points] = lambda name, points, heading: points
+    # Market data, in which a dot or a dash is a day or a tenor with no figure.
+    quoted: bool = False
+    # A history, in which an empty cell is such a day too.
+    gaps_allowed: bool = False
+
+    @property
+    def is_curve(self) -> bool:
+        return self.quoted and not self.gaps_allowed
+
+
+_PLAIN = Series(Headings(()))
+
+
+def to_schedule(name: str, cells: Cell, notation: Notation, series: Series = _PLAIN) -> Points:
+    """A curve may also lie across two rows, and have tenors down to a day."""
+    rows: Grid = [row for row in as_grid(cells) if not all(map(is_blank, row))]
+    _require_rows(name, len(rows))
+    notation = notation.learned_from(chain.from_iterable(rows))
+    if series.is_curve:
+        rows = _upright([list(map(_short_tenors, row)) for row in rows], notation)
+    columns = _columns(name, rows, series, notation)
+    per_year = units.periods_per_year(re.sub(r".*\(|\).*", "", columns.time_heading))
+    points = []
+    for when, value in columns.pairs:
+        if is_blank(when):
+            raise TermsError(f"{name} has the row {quoted(value)}; {FORMS}")
+        time = to_time(f"a time in {name}", when, notation)
+        if per_year and isinstance(time, float) and not re.search("[a-zA-Z]", str(when)):
+            time /= per_year
+        value_name = f"the value at {show(time)} in {name}"
+        if is_blank(value) and not series.gaps_allowed:
+            raise TermsError(f"{value_name} is empty; type it, or remove the row")
+        if not is_blank(value) and not (series.quoted and no_figure(value)):
+            points.append((time, series.to_value(value_name, value, notation)))
+    if columns.pairs and not points and series.is_curve:
+        raise TermsError(f"{name} has no figure at any tenor; type them, or remove it")
+    settled = series.settle(name, tuple(points), columns.value_heading)
+    return tuple((time, float(value)) for time, value in settled)
+
+
+def _columns(name: str, rows: Grid, series: Series, notation: Notation) -> Columns:
+    """Text such as `3 @ 100` becomes rows like any other."""
+    expanded: list[list[Cell]] = []
+    for row in rows:
         filled = [cell for cell in row if not is_blank(cell)]
         if len(filled) == 1 and _is_text(name, filled[0]) and "@" in filled[0]:
-            pairs = [part.split("@") for part in split_list(filled[0])]
-        else:
-            may_head = len(row) > 1 and not schedule
-            heading = may_head and all(_is_heading(name, cell, notation) for cell in filled)
-            pairs = [] if heading or all(map(says_nothing, filled)) else [list(row)]
-        for pair in pairs:
-            if len(pair) != 2 or is_blank(pair[0]):
-                shown = ", ".join(quoted(cell) for cell in pair if not is_blank(cell))
-                raise TermsError(f"{name} has the row {shown}; {_FORMS}")
-            time = to_time(f"a time in {name}", pair[0], notation)
-            value_name = f"the value at {show(time)} in {name}"
-            if not is_blank(pair[1]):
-                schedule.append((time, to_number(value_name, pair[1], notation)))
-            elif not gaps_allowed:
-                raise TermsError(f"{value_name} is empty; type it, or remove the row")
-    return tuple(schedule)
+            for part in split_list(filled[0]):
+                if part.count("@") != 1:
+                    raise TermsError(f"{name} has the row {quoted(part)}; {FORMS}")
+                expanded.append(list(part.split("@")))
+        elif not all(map(says_none, filled)):
+            expanded.append(list(row))
+    if not expanded:
+        return Columns([])
+    return find_columns(name, as_grid(expanded), series.headings, notation)
 
 
-def to_curve(name: str, cells: Cell, notation: Notation) -> tuple[tuple[Time, float], ...]:
-    """A schedule that may also lie across two rows, with tenors down to a day."""
-    grid = as_grid(cells)
-    if len(grid) == 2 and all(sum(not is_blank(cell) for cell in row) > 2 for row in grid):
-        grid = list(zip(*grid, strict=True))
-    rows = [list(map(_short_tenors, row)) for row in grid if not all(map(is_blank, row))]
-    return to_schedule(name, rows, notation)
+def _upright(rows: Grid, notation: Notation) -> Grid:
+    wide = [row for row in rows if sum(not is_blank(cell) for cell in row) > 2]
+    if len(wide) != 2 or wide != rows[-2:]:
+        return rows
+    tenors, values = ([cell for cell in row if not is_blank(cell)] for row in wide)
+    is_tenor = (
+        isinstance(values[0], str) and values[0][-1:].isalpha() and is_time(values[0], notation)
+    )
+    if is_tenor or not all(is_time(cell, notation) for cell in tenors[1:]):
+        return rows
+    columns = [pair for pair in zip(*wide, strict=True) if not all(map(is_blank, pair))]
+    titles = [[" ".join(str(c) for c in row if not is_blank(c)), None] for row in rows[:-2]]
+    return [*titles, *columns]
 
 
 def _short_tenors(cell: Cell) -> Cell:
@@ -84,7 +121,7 @@ def to_dates(name: str, cells: Cell, notation: Notation) -> tuple[date, ...]:
     for cell in filled:
         if not _is_text(name, cell):
             items.append(cell)
-        elif not says_nothing(cell) and (len(filled) == 1 or re.search(r"\d\D+\d|\d{5}", cell)):
+        elif not says_none(cell) and (len(filled) == 1 or re.search(r"\d\D+\d|\d{5}", cell)):
             items += split_list(re.sub(r"(?<=\d{4}-\d\d-\d\d),", ";", cell))
     dates = []
     for item in items:
@@ -109,9 +146,3 @@ def split_list(text: str) -> list[str]:
 def _is_text(name: str, cell: Cell) -> bool:
     pass_on_error(name, cell)
     return isinstance(cell, str)
-
-
-def _is_heading(name: str, cell: Cell, notation: Notation) -> bool:
-    if not _is_text(name, cell) or tidy(cell)[0].isdigit() or _YEAR.search(cell):
-        return False
-    return parse_number(name, cell, notation) is None

@@ -1,6 +1,8 @@
 """Times from cells: dates as serials, objects or text, and years as numbers or tenors."""
 
 import re
+from collections.abc import Iterator
+from contextlib import suppress
 from datetime import date, datetime, timedelta
 
 import numpy as np
@@ -9,7 +11,7 @@ from addin.cells.errors import pass_on_error
 from addin.cells.grids import Cell, quoted, tidy
 from addin.cells.notation import EPOCH_1900, NUMERIC_DATE, Notation
 from addin.cells.numbers import parse_number, to_number
-from pricing import OutOfRangeError, TermsError
+from pricing import OutOfRangeError, PricingError, TermsError
 from pricing.schedules.clock import Time
 
 # A number from here on is a date's serial. No trade lasts so many years, or dates from before 1928.
@@ -31,6 +33,13 @@ _DAY_FIRST = re.compile(
     r"(\d{1,2})(?:\. ?(\d{1,2})\. ?|(?:st|nd|rd|th)?[-/. ]*([a-z]+)[-/., ]*)(\d{4}|\d\d)"
 )
 _MONTH_FIRST = re.compile(r"([a-z]+)[-/. ]*(\d{1,2})(?:st|nd|rd|th)?[-/., ]+(\d{4}|\d\d)")
+_MONTH, _DAY = rf"(?:{'|'.join(sorted(_MONTHS, key=len, reverse=True))})\b", r"\d\d?(?!\d)"
+_ORDINAL = "(?:st|nd|rd|th)?"
+_DAY_IN_TEXT = re.compile(rf"\b({_MONTH})\.? ({_DAY})|\b({_DAY}){_ORDINAL}[ -](?:of )?({_MONTH})")
+_DATE_IN_TEXT = re.compile(
+    rf"\b(?:\d{{4}}-\d\d-\d\d|{_DAY}[/.]{_DAY}[/.]\d{{4}}|{_MONTH}\.? {_DAY}{_ORDINAL},? \d{{4}}"
+    rf"|{_DAY}{_ORDINAL}[ -]{_MONTH}[ -]\d{{4}})"
+)
 _TENOR = re.compile(r"(\d+(?:\.\d+)?) ?(y|yrs?|years?|m|mo|months?)")
 
 
@@ -85,6 +94,28 @@ def parse_time(name: str, cell: Cell, notation: Notation) -> Time | None:
     if 19e6 < number < 23e6:
         return _date(name, cell, int(number // 10_000), int(number // 100 % 100), int(number % 100))
     return notation.epoch + timedelta(int(min(number, 2e6)))
+
+
+def is_time(cell: Cell, notation: Notation) -> bool:
+    """Also true of a date that is impossible or ambiguous, which then gets its own error."""
+    try:
+        return parse_time("", cell, notation) is not None
+    except PricingError:
+        return True
+
+
+def dates_in(text: str, notation: Notation) -> Iterator[date]:
+    """The whole dates in a sentence, which is in lower case."""
+    for match in _DATE_IN_TEXT.finditer(text):
+        with suppress(PricingError):
+            if isinstance(time := parse_time("", match[0], notation), date):
+                yield time
+
+
+def days_of_the_year_in(text: str) -> set[tuple[int, int]]:
+    """The months and days in a sentence such as "march 15 and 15 september of each year"."""
+    found = _DAY_IN_TEXT.findall(_DATE_IN_TEXT.sub(" ", text))
+    return {(_MONTHS[(m or n)[:3]], int(d or e)) for m, d, e, n in found}
 
 
 def _date_parts(name: str, text: str, notation: Notation) -> tuple[int, int, int] | None:

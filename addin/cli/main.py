@@ -24,7 +24,7 @@ from addin.hosts.files.sheet import FileError
 from addin.hosts.files.writing import require_writable, write_priced, write_safely
 from addin.install.errors import InstallError
 from addin.macros import macro_named
-from addin.sheets.vocabulary import is_schedule
+from addin.vocabulary.labels import is_schedule
 from pricing import PricingError
 
 _FAULTS_FOUND, _REFUSED, _CANCELLED = 1, 2, 130
@@ -61,7 +61,9 @@ def main(
 
 @app.command()
 def price(
-    file: Annotated[Path, typer.Argument(help="Term sheets or trade tables, .xlsx or .csv.")],
+    file: Annotated[
+        Path, typer.Argument(help="Term sheets or trade tables: .xlsx, .ods, .xls or .csv.")
+    ],
     measures: Annotated[str, typer.Option(help="Such as price,delta, or all.")] = "",
     out: Annotated[Path | None, typer.Option(help="Write the results here: .xlsx or .csv.")] = None,
 ) -> None:
@@ -84,7 +86,9 @@ def price(
 @app.command()
 def run(
     macro: Annotated[str, typer.Argument(help="hedge, monte-carlo, grid or ladder.")],
-    file: Annotated[Path, typer.Argument(help="Term sheets or trade tables, .xlsx or .csv.")],
+    file: Annotated[
+        Path, typer.Argument(help="Term sheets or trade tables: .xlsx, .ods, .xls or .csv.")
+    ],
     out: Annotated[Path, typer.Option(help="The workbook to write the results to.")],
     sheet: Annotated[str | None, typer.Option(help="Take the trades of this sheet alone.")] = None,
     settings: Annotated[

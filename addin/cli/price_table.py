@@ -6,7 +6,9 @@ from rich.table import Table
 from rich.text import Text
 
 from addin.cells.grids import Cell
+from addin.engine.account import unused_text
 from addin.engine.batches import Trade
+from addin.engine.measures import UNUSED
 from addin.hosts.files.priced import PricedFile, PricedTrade
 from addin.hosts.files.results import as_text, label_of
 
@@ -19,6 +21,9 @@ def print_priced(priced: PricedFile) -> None:
         table.add_column(heading, justify="right" if heading == "row" else "left")
     for measure in priced.measures:
         table.add_column(measure, justify="right")
+    with_unused = UNUSED not in priced.measures
+    if with_unused:
+        table.add_column(UNUSED)
     failures = []
     for part in priced.parts:
         for trade in part.trades:
@@ -27,14 +32,16 @@ def print_priced(priced: PricedFile) -> None:
             if trade.error:
                 failures.append(f"{part.sheet.name}, row {row}: {trade.error}")
                 figures = [figure or "error" for figure in figures]
+            if with_unused:
+                is_read = isinstance(trade.source.trade, Trade)
+                figures.append(unused_text(trade.source.unused) if is_read else "")
             cells = part.sheet.name, row, label_of(trade), _formula(trade), *figures
             table.add_row(*(Text(_printable(cell)) for cell in cells))
     # A table wider than the terminal is left to wrap, since cutting it would cut digits.
     console = Console(width=_NO_WRAPPING, highlight=False, markup=False, emoji=False)
     console.print(table)
-    carried = dict.fromkeys(label for trade in priced.trades for label in trade.source.carried)
-    if carried:
-        console.print(_printable(f"\nNot used in pricing: {', '.join(carried)}"))
+    for name in priced.macro_results:
+        console.print(_printable(f"\nNot priced: sheet {name} holds the results of a macro"))
     for name in priced.passed_over:
         console.print(_printable(f"\nNot priced: sheet {name} has terms, but no formula label"))
     if failures:

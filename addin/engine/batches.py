@@ -9,8 +9,11 @@ import numpy as np
 
 from addin.cells.errors import NUM, CellError
 from addin.cells.grids import Cell
+from addin.cells.names import key
+from addin.engine.account import unused_text
 from addin.engine.cache import VALUATIONS
-from addin.engine.measures import CHECK, OK, is_word, measure_named
+from addin.engine.effects import idle_inputs
+from addin.engine.measures import CHECK, OK, UNUSED, is_word, measure_named
 from addin.formulas.declaration import Formula, Terms
 from pricing import OutOfRangeError, PricingError, TermsError
 
@@ -75,16 +78,29 @@ def measure_batch(
 
     `check` speaks for the measures beside it, or for the default one if it stands alone.
     """
-    asked = [measure for measure in measures if not is_word(measure, CHECK)]
-    columns = _columns(formula, terms, count, asked or [None])
+    words = [key(measure) if isinstance(measure, str) else "" for measure in measures]
+    asked = [m for m, word in zip(measures, words, strict=True) if word not in (CHECK, UNUSED)]
+    columns = _columns(formula, terms, count, asked or [None]) if asked or CHECK in words else []
     if len(asked) == len(measures):
         return columns
-    verdicts = [
-        next((cell.message for cell in row if isinstance(cell, CellError)), OK)
-        for row in zip(*columns, strict=True)
-    ]
+    texts = {
+        CHECK: [
+            next((cell.message for cell in row if isinstance(cell, CellError)), OK)
+            for row in zip(*columns, strict=True)
+        ],
+        UNUSED: _unused(formula, terms, count) if UNUSED in words else [],
+    }
     remaining = iter(columns)
-    return [verdicts if is_word(measure, CHECK) else next(remaining) for measure in measures]
+    return [texts[word] if word in texts else next(remaining) for word in words]
+
+
+def _unused(formula: Formula, terms: Terms, count: int) -> Column:
+    trades = (
+        {name: v[index] if isinstance(v, np.ndarray) else v for name, v in terms.items()}
+        for index in range(count)
+    )
+    # Once a level is worked out, it no longer shows whether initial_level went into it.
+    return [unused_text(idle_inputs(formula, t | {"initial_level": None})) for t in trades]
 
 
 def _what_must_match(trade: Trade) -> Any:

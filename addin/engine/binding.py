@@ -1,25 +1,31 @@
 """From the arguments of a call to one cell or range for each of a formula's inputs."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from addin.cells.blocks import entries_of
-from addin.cells.grids import is_blank
+from addin.cells.grids import is_blank, quoted
 from addin.cells.names import key, suggestion
-from addin.cells.notation import Notation
-from addin.engine.units import require_plain_unit
 from addin.formulas import FORMULAS
-from addin.formulas.declaration import Formula, Function, Label, Terms
+from addin.formulas.declaration import Formula, Function, Label
+from addin.vocabulary.labels import label_for
+from addin.vocabulary.terms import term_labelled
 from pricing import TermsError
 
-Given = dict[str, tuple[Label, Any]]
+
+class Argument(NamedTuple):
+    label: Label
+    cell: Any
+    # The label as it was typed, and any unit that it states.
+    text: str = ""
+    unit: str = ""
 
 
 def by_name(function: Function, args: Sequence[Any], named: Mapping[str, Any]) -> dict[str, Any]:
     if len(args) > len(function.arguments):
         raise TermsError(
             f"{function.name} takes at most {len(function.arguments)} arguments, and has "
-            f"{len(args)}; call it as {function.signature}"
+            f"{len(args)}; xlcredit formulas {function.name} lists them"
         )
     cells = {p.name: cell for p, cell in zip(function.arguments, args, strict=False)}
     for name, cell in named.items():
@@ -29,22 +35,20 @@ def by_name(function: Function, args: Sequence[Any], named: Mapping[str, Any]) -
     return cells
 
 
-def bind(formula: Formula, cells: Mapping[str, Any], notation: Notation) -> Given:
+def bind(formula: Formula, cells: Mapping[str, Any]) -> dict[str, Argument]:
     """Empty inputs are left out."""
-    given: Given = {}
+    given: dict[str, Argument] = {}
 
     def add(text: str, cell: Any, unit: str = "") -> None:
-        label = formula.labels.get(key(text))
+        label = label_for(formula, text)
         if label is None:
             raise unknown_option(formula, text)
         if is_blank(cell):
             return
         name = label.parameter.name
-        if name in given and not _is_empty_range(given[name][1]):
+        if name in given and not _is_empty_range(given[name].cell):
             raise TermsError(f"{name} is given twice; keep one")
-        if unit:
-            require_plain_unit(label, text, unit, cell, notation)
-        given[name] = label, cell
+        given[name] = Argument(label, cell, text, unit)
 
     for name, cell in cells.items():
         if name != "options":
@@ -56,22 +60,8 @@ def bind(formula: Formula, cells: Mapping[str, Any], notation: Notation) -> Give
 
 
 def takes_range(formula: Formula, text: str) -> bool:
-    label = formula.labels.get(key(text))
+    label = label_for(formula, text)
     return label is not None and label.kind.takes_range
-
-
-def completed(formula: Formula, values: Terms) -> dict[str, Any]:
-    """`values` with the defaults of what is left out."""
-    terms = {**formula.defaults, **values}
-    if len(terms) < len(formula.inputs):
-        inputs = formula.inputs.items()
-        terms |= {n: None for n, p in inputs if n not in terms and p.needless and p.needless(terms)}
-    if len(terms) < len(formula.inputs):
-        first, *others = (p for name, p in formula.inputs.items() if name not in terms)
-        also = f". Also missing: {', '.join(p.name for p in others)}" if others else ""
-        meaning = first.help[0].lower() + first.help[1:]
-        raise TermsError(f"{first.name} is missing or empty; give it a value ({meaning}){also}")
-    return terms
 
 
 def _is_empty_range(cell: Any) -> bool:
@@ -83,8 +73,10 @@ def unknown_option(formula: Formula, text: str) -> TermsError:
     owners = [other.name for other in FORMULAS if key(text) in map(key, other.inputs)]
     if owners:
         return TermsError(
-            f"{text} is of no use to {formula.name}, only to such as {owners[0]}; leave it out"
+            f"{text} is of no use to {formula.name}, only to such as {owners[0]}; without it, "
+            "the price is that of a trade that lacks it"
         )
-    return TermsError(
-        f"'{text}' is not an option of {formula.name}; {suggestion(text, formula.inputs)}"
-    )
+    mend = suggestion(text, formula.inputs)
+    if (term := term_labelled(formula, text)) and not mend.endswith("?"):
+        mend = f"it is {term.name}; {term.advice_for(formula) or 'this formula cannot price that'}"
+    return TermsError(f"{quoted(text)} is not an option of {formula.name}; {mend}")

@@ -18,10 +18,12 @@ from addin.engine.batches import (
     most_trades,
     require_affordable,
 )
-from addin.engine.binding import Given, bind, completed
+from addin.engine.binding import Argument, bind
 from addin.engine.collector import collector_paused
+from addin.engine.completion import completed, settled_at_once, with_defaults
 from addin.engine.tables import is_table, table
-from addin.formulas.declaration import Formula, Label
+from addin.engine.units import read_value
+from addin.formulas.declaration import Formula, Label, Terms
 from pricing import OutOfRangeError, PricingError, TermsError
 from pricing.numerics.arrays import Array
 
@@ -36,7 +38,7 @@ def call_formula(
         rows = call_formula(formula, cells, [formula.default_measures], notation)
         # Measures that were not asked for by name fail as one.
         return [rows[0][:1]] if len(rows) == 1 and isinstance(rows[0][0], CellError) else rows
-    values, ranges = _split(bind(formula, cells, notation), notation)
+    values, ranges = _split(bind(formula, cells), notation)
     shapes = {name: _shape(grid) for name, (_, grid) in ranges.items()}
     shape = _common_shape(shapes)
     count = math.prod(shape)
@@ -49,20 +51,29 @@ def call_formula(
     result_shape = _common_shape(shapes | {"measure": _shape(measures)})
     asked = list(chain.from_iterable(measures))
     if len(asked) == 1 and is_table(asked[0]):
-        return table(_trades(formula, values, ranges, shape, notation), asked[0], notation)
-    arrays = _plain_arrays(formula.array_inputs(values), ranges, shape)
-    if arrays is None:
+        return table(
+            _trades(formula, values, ranges, shape, notation),
+            asked[0],
+            notation,
+            {*values, *ranges},
+        )
+    if not ranges:
+        terms: Terms | None = completed(formula, values)
+    else:
+        arrays = _plain_arrays(formula.array_inputs(values), ranges, shape)
+        terms = arrays and settled_at_once(formula, with_defaults(formula, values | arrays))
+    if terms is None:
         columns = measure_trades(_trades(formula, values, ranges, shape, notation), asked)
     else:
-        columns = measure_batch(formula, completed(formula, values | arrays), count, asked)
+        columns = measure_batch(formula, terms, count, asked)
     with collector_paused(count):
         return _arranged(columns, shape, _shape(measures), result_shape)
 
 
-def _split(given: Given, notation: Notation) -> tuple[dict[str, Any], _Ranges]:
+def _split(given: Mapping[str, Argument], notation: Notation) -> tuple[dict[str, Any], _Ranges]:
     """The values that all trades share, converted, and the ranges to broadcast over."""
     values, ranges = {}, {}
-    for name, (label, cell) in given.items():
+    for name, (label, cell, text, unit) in given.items():
         if not label.kind.takes_range and is_range(cell):
             grid = as_grid(cell)
             if len(grid) > 1 or len(grid[0]) > 1:
@@ -70,7 +81,7 @@ def _split(given: Given, notation: Notation) -> tuple[dict[str, Any], _Ranges]:
                 continue
             if is_blank(cell := grid[0][0]):
                 continue
-        values[name] = label.kind.value_of(label.name, cell, notation)
+        values[name] = read_value(label, text, unit, cell, notation)
     return values, ranges
 
 
@@ -114,7 +125,7 @@ def _plain_arrays(
 def _trades(
     formula: Formula, values: dict[str, Any], ranges: _Ranges, shape: Shape, notation: Notation
 ) -> list[Trade | CellError]:
-    completed(formula, values | ranges)  # a missing argument fails the whole call
+    with_defaults(formula, values | ranges)  # a missing argument fails the whole call
     trades: list[Trade | CellError] = []
     for row, column in np.ndindex(shape):
         own = dict(values)

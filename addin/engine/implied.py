@@ -11,6 +11,7 @@ from addin.cells.errors import CellError
 from addin.cells.grids import Cell
 from addin.cells.times import FIRST_SERIAL
 from addin.engine.batches import Trade, measure_trades
+from addin.engine.effects import require_not_replaced
 from addin.engine.measures import measure_named
 from addin.formulas.declaration import Label, Parameter
 from pricing import OutOfRangeError, TermsError, limits
@@ -18,7 +19,7 @@ from pricing.numerics.inverse import Inverse, invert
 
 Bounds = tuple[float | None, float | None]
 
-_SOLVABLE = kinds.NUMBER, kinds.FLAT_TIME, kinds.TIME, kinds.YEARS, kinds.STRIKE_OR_ATM
+_SOLVABLE = kinds.NUMBER, kinds.PRICE, kinds.FLAT_TIME, kinds.TIME, kinds.YEARS, kinds.STRIKE_OR_ATM
 _SETTINGS = {"accuracy", "step", "valuation_date", "tail"}
 # Points in a scan, and halvings towards an edge or a turn, for quick and for slow formulas.
 _QUICK, _SLOW = (400, 30), (15, 9)
@@ -42,6 +43,7 @@ def implied(trade: Trade, label: Label, target: float, measure: Cell, bounds: Bo
     parameter, what = label.parameter, measure_named(formula, measure).name
     name, mirrored = parameter.name, label.kind is kinds.ONE_MINUS
     _require_solvable(parameter, terms)
+    require_not_replaced(parameter, terms, "unknown is")
 
     def shown(value: float) -> float:
         return 1 - value if mirrored else value
@@ -86,7 +88,9 @@ def _scan(
     parameter: Parameter, terms: Any, given: list[float | None], count: int, on_a_grid: bool
 ) -> list[float]:
     """Close together around an ordinary value, and ever wider apart away from it."""
-    limit = parameter.limit or (limits.AMOUNT if parameter.kind is kinds.NUMBER else limits.YEARS)
+    limit = parameter.limit or (
+        limits.AMOUNT if parameter.kind in (kinds.NUMBER, kinds.PRICE) else limits.YEARS
+    )
     low, high = limit.low, limit.high * (1 - 1e-9 * limit.high_excluded)
     centre, width = 0.0, {limits.CORRELATION: 10, limits.FRACTION: 1}.get(limit, 0.02)
     if limit.high > FIRST_SERIAL and limit is not limits.JUMPS:

@@ -6,7 +6,7 @@ from addin.cells.names import key, suggestion
 from addin.formulas.declaration import Formula, Measure
 from pricing import TermsError
 
-ALL, CHECK, OK = "all", "check", "OK"
+ALL, CHECK, OK, UNUSED, TERMS = "all", "check", "OK", "unused", "terms"
 
 
 def is_word(cell: Cell, word: str) -> bool:
@@ -18,10 +18,10 @@ def measure_named(formula: Formula, cell: Cell) -> Measure:
         return formula.measures[0]
     pass_on_error("measure", cell)
     measure = formula.measures_by_key.get(key(str(cell)))
-    if is_word(cell, ALL):
-        raise TermsError("measure is all, which is a table; ask for it alone")
+    if is_word(cell, ALL) or is_word(cell, TERMS):
+        raise TermsError(f"measure is {key(cell)}, which is a table; ask for it alone")
     if measure is None:
-        names = [*(m.name for m in formula.measures), ALL, CHECK]
+        names = [*(m.name for m in formula.measures), ALL, CHECK, UNUSED, TERMS]
         raise TermsError(
             f"measure is {quoted(cell)}, which {formula.name} does not have; "
             f"{suggestion(str(cell), names)}"

@@ -1,6 +1,6 @@
 """Results that are tables of their own: `all`, and measures such as `cashflows`."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import Any
 
 from addin.cells.errors import VALUE, CellError
@@ -8,19 +8,29 @@ from addin.cells.grids import Cell
 from addin.cells.names import key
 from addin.cells.notation import Notation
 from addin.cells.times import to_cell
+from addin.engine.account import terms_table
 from addin.engine.batches import Trade, measure_trades, valuation
-from addin.engine.measures import ALL, is_word
+from addin.engine.effects import idle_inputs
+from addin.engine.measures import ALL, TERMS, is_word
 from addin.formulas import FORMULAS
 from pricing import TermsError
 
-_TABLES = {key(m.name) for formula in FORMULAS for m in formula.measures if m.columns} | {ALL}
+_TABLES = {key(m.name) for formula in FORMULAS for m in formula.measures if m.columns} | {
+    ALL,
+    TERMS,
+}
 
 
 def is_table(measure: Cell) -> bool:
     return isinstance(measure, str) and key(measure) in _TABLES
 
 
-def table(trades: Sequence[Trade | CellError], measure: str, notation: Notation) -> list[list[Any]]:
+def table(
+    trades: Sequence[Trade | CellError],
+    measure: str,
+    notation: Notation,
+    given: Container[str] = (),
+) -> list[list[Any]]:
     if is_word(measure, ALL):
         return _all_measures(trades)
     if len(trades) > 1:
@@ -28,6 +38,10 @@ def table(trades: Sequence[Trade | CellError], measure: str, notation: Notation)
     (trade,) = trades
     if isinstance(trade, CellError):
         raise trade.exception()
+    if is_word(measure, TERMS):
+        sources = {name: name for name in trade.formula.inputs if name in given}
+        idle = idle_inputs(trade.formula, {**trade.terms, "initial_level": None})
+        return terms_table(*trade, sources, idle)
     declared = trade.formula.measures_by_key.get(key(measure))
     if declared is None:
         raise measure_trades(trades, [measure])[0][0].exception()

@@ -87,7 +87,7 @@ FORMULAS = (
             Parameter(
                 "cds_spreads",
                 "Tenors and par spreads, such as 5Y and 125bp",
-                kinds.CURVE,
+                kinds.CDS_CURVE,
                 synonyms=("CDS Curve",),
             ),
             shared.LOSS,
@@ -171,7 +171,7 @@ FORMULAS = (
         name="RATE_FIT",
         summary="A short rate's speed, mean and vol from its history, by maximum likelihood.",
         arguments=(
-            Parameter("history", "Dates or years, and the short rate on each", kinds.HISTORY),
+            Parameter("history", "Dates or years, and the short rate on each", kinds.RATE_HISTORY),
             Parameter("model", "cir or vasicek", kinds.choice("cir", "vasicek")),
             replace(MEASURE, help=MEASURE.help.replace("price", "speed, mean and vol")),
             replace(OPTIONS, help="Arguments by name, as a range of labels and values or as text"),

@@ -4,7 +4,7 @@ from dataclasses import fields, replace
 from typing import Any
 
 from addin.cells import kinds
-from addin.formulas import curves, shared
+from addin.formulas import curves, doubts, shared
 from addin.formulas.declaration import MEASURE, OPTIONS, Formula, Measure, Parameter, Terms
 from pricing import (
     CallableBond,
@@ -55,6 +55,18 @@ def _value(terms: Terms) -> CallableBondValue:
 _RATE, _RATE_SPEED, _RATE_MEAN, _RATE_VOL = shared.CIR_RATE
 
 
+def _hull_white(terms: Terms) -> bool:
+    return terms.get("rate_model") == "hull_white"
+
+
+def _no_loss(terms: Terms) -> str:
+    return "loss is 0" * (terms["loss"] == 0)
+
+
+def _no_calls(terms: Terms) -> str:
+    return "there are no calls" * (not terms["calls"])
+
+
 def _risk_price(factor: str) -> Parameter:
     return Parameter(
         f"{factor}_risk_price",
@@ -69,12 +81,11 @@ def _schedule(right: str, help_text: str) -> Parameter:
     return Parameter(
         f"{right}s",
         help_text,
-        kinds.SCHEDULE,
+        kinds.EXERCISES,
         limit=limits.PRICE_PER_100,
         optional=True,
         default=(),
         synonyms=(f"{right.title()} Schedule", right.title(), f"{right.title()} Dates"),
-        clues=(right, f"{right}able"),
     )
 
 
@@ -88,27 +99,43 @@ FORMULA = Formula(
             synonyms=("Settlement Date", "Settlement", *shared.VALUATION_DATE.synonyms),
         ),
         shared.MATURITY,
-        shared.COUPON,
+        shared.BOND_COUPON,
         shared.FREQUENCY,
         _schedule("call", "Dates and clean call prices per 100, each until the next; may be empty"),
-        curves.replaceable(_RATE),
+        # Beside a curve, a CIR factor's start still sets its volatility.
+        replace(
+            curves.replaceable(_RATE),
+            idle=lambda t: "rate_curve is given" * bool(t["rate_curve"] and _hull_white(t)),
+        ),
         _RATE_SPEED,
-        replace(_RATE_MEAN, needless=lambda terms: terms.get("rate_model") == "hull_white"),
+        replace(
+            _RATE_MEAN,
+            needless=_hull_white,
+            idle=lambda t: "rate_model is hull_white" * _hull_white(t),
+        ),
         replace(_RATE_VOL, help=f"{_RATE_VOL.help}; under hull_white, the noise itself"),
-        curves.HAZARD,
+        replace(
+            curves.HAZARD,
+            idle=lambda t: (
+                _no_loss(t)
+                or "hazard_curve is given" * bool(t["hazard_curve"] and not t["hazard_vol"])
+            ),
+        ),
         Parameter(
             "hazard_speed",
             "How fast the hazard returns to its mean, a year",
             limit=limits.SPEED,
             synonyms=("Hazard Mean Reversion",),
+            idle=_no_loss,
         ),
         Parameter(
             "hazard_mean",
             "The level that the hazard returns to",
             limit=limits.HAZARD,
             synonyms=("Long-Run Hazard", "Long-Term Hazard"),
+            idle=_no_loss,
         ),
-        shared.square_root_vol("hazard"),
+        replace(shared.square_root_vol("hazard"), idle=_no_loss),
         shared.LOSS,
         Parameter(
             "correlation",
@@ -117,7 +144,7 @@ FORMULA = Formula(
             optional=True,
             default=0.0,
             synonyms=("Rate-Hazard Correlation", "Corr"),
-            clues=("correlation", "corr"),
+            idle=lambda t: _no_loss(t) or "the hazard is not random" * (t["hazard_vol"] == 0),
         ),
         MEASURE,
         _schedule("put", "Dates and clean prices per 100 at which the holder can sell back"),
@@ -128,21 +155,27 @@ FORMULA = Formula(
             "call_style",
             "When a call can be used: on its date and later coupon dates, on its date, or always",
             kinds.choice(
-                *("coupon_dates", "listed", "anytime"), bermudan="coupon_dates", american="anytime"
+                *("coupon_dates", "listed", "anytime"),
+                bermudan="coupon_dates",
+                american="anytime",
+                continuous="anytime",
+                european="listed",
+                one_time="listed",
             ),
             optional=True,
             default="coupon_dates",
             synonyms=("Call Type",),
+            idle=_no_calls,
         ),
         Parameter(
             "notice_days",
             "Calendar days from the issuer's decision to the call",
-            kinds.WHOLE_NUMBER,
+            kinds.DAYS,
+            idle=_no_calls,
             limit=limits.DAYS,
             optional=True,
             default=0,
             synonyms=("Notice Period", "Call Notice", "Notice"),
-            clues=("notice",),
         ),
         shared.DAY_COUNT,
         Parameter(
@@ -160,7 +193,7 @@ FORMULA = Formula(
             optional=True,
             default=0.0,
             synonyms=("Extra Spread",),
-            clues=("spread",),
+            doubt=doubts.RATE,
         ),
         _risk_price("rate"),
         _risk_price("hazard"),
@@ -187,6 +220,8 @@ FORMULA = Formula(
         Parameter(
             "market_price",
             "The clean price per 100 that oas and the yields refer to",
+            kinds.PRICE,
+            doubt=doubts.PRICE,
             optional=True,
             synonyms=("Quoted Price", "Market Quote"),
         ),
@@ -199,7 +234,18 @@ FORMULA = Formula(
         Parameter(
             "rate_model",
             "hull_white has normal rates, which may be negative, and fits rate or rate_curve",
-            kinds.choice("cir", "hull_white", hw="hull_white"),
+            kinds.choice(
+                "cir",
+                "hull_white",
+                hw="hull_white",
+                hw1f="hull_white",
+                hull_white_1f="hull_white",
+                hull_and_white="hull_white",
+                hull_white_one_factor="hull_white",
+                one_factor_hull_white="hull_white",
+                extended_vasicek="hull_white",
+                cox_ingersoll_ross="cir",
+            ),
             optional=True,
             default="cir",
         ),
@@ -237,6 +283,7 @@ FORMULA = Formula(
     ),
     value=_value,
     vectorised=False,
+    traits=frozenset({"bond", "debt", "callable"}),
     most_rows=10_000,
     example={
         **{"valuation_date": 0, "maturity": 10, "coupon": 0.06, "frequency": 2, "calls": "3 @ 100"},

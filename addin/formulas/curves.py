@@ -14,7 +14,7 @@ from pricing.schedules.clock import Clock, Time, show
 RATE_CURVE = Parameter(
     "rate_curve",
     "Tenors or dates, and continuous zero rates, in place of rate",
-    kinds.CURVE,
+    kinds.ZERO_CURVE,
     limits.RATE,
     optional=True,
     default=(),
@@ -23,7 +23,7 @@ RATE_CURVE = Parameter(
 HAZARD_CURVE = Parameter(
     "hazard_curve",
     "Tenors or dates, and the hazard up to each, in place of hazard",
-    kinds.CURVE,
+    kinds.HAZARD_CURVE,
     limits.HAZARD,
     optional=True,
     default=(),
@@ -32,7 +32,10 @@ OPTIONS = RATE_CURVE, HAZARD_CURVE
 
 
 def replaceable(parameter: Parameter) -> Parameter:
-    return replace(parameter, needless=lambda terms: bool(terms.get(f"{parameter.name}_curve")))
+    curve = f"{parameter.name}_curve"
+    return replace(
+        parameter, replaced_by=(curve,), idle=lambda t: f"{curve} is given" * bool(t[curve])
+    )
 
 
 RATE, HAZARD = replaceable(shared.RATE), replaceable(shared.HAZARD)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from addin.cells import kinds
 from addin.cells.kinds import Kind
@@ -11,6 +11,14 @@ from addin.cells.names import key
 from pricing.limits import Limit
 
 Terms = Mapping[str, Any]
+
+
+class Doubt(NamedTuple):
+    """A figure that is written in percent, or that `arises` for, is given to `reading`."""
+
+    # Of the figure, the trade's terms, and whether they came by labels.
+    arises: Callable[[Any, Terms, bool], Any]
+    reading: Callable[[str, float, Terms], float]
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,11 +33,16 @@ class Parameter:
     synonyms: tuple[str, ...] = ()
     # Labels for one minus it.
     complements: tuple[str, ...] = ()
-    # Words that mark an unknown label as an attempt at this one, which must not be passed over.
-    clues: tuple[str, ...] = ()
+    doubt: Doubt | None = None
+    # Whether it may be a percentage of initial_level, or of the face.
+    is_level: bool = False
+    # The inputs that take its place, as a curve does a flat rate's.
+    replaced_by: tuple[str, ...] = ()
+    # Why it cannot move the price of a trade with these terms, if that is so.
+    idle: Callable[[Terms], str] | None = None
     # Whether 0 can only stand for an empty cell, as it does when Calc hands one over.
     never_zero: bool = False
-    # Whether other inputs make this required one needless, as a curve does a flat rate.
+    # Whether other inputs make this required one needless, as Hull-White does a mean.
     needless: Callable[[Terms], bool] | None = None
 
     @property
@@ -38,7 +51,7 @@ class Parameter:
 
     @cached_property
     def zero_is_empty(self) -> bool:
-        is_range = self.kind.takes_range and self.kind is not kinds.NUMBER_OR_CURVE
+        is_range = self.kind.takes_range and not self.kind.takes_number
         return self.never_zero or is_range or self.kind is kinds.TEXT
 
 
@@ -111,6 +124,8 @@ class Formula(Function):
     default_measures: tuple[str, ...] = ()
     # Its labels, such as Style and Leverage, may be mere descriptions on other products' sheets.
     everyday_labels: bool = False
+    # What kind of trade it is, in the words of addin/vocabulary/terms.toml. A fit has none.
+    traits: frozenset[str] = frozenset()
 
     def takes_arrays(self, terms: Terms) -> bool:
         return self.vectorised and terms.get("method") not in self.slow_methods
@@ -137,6 +152,10 @@ class Formula(Function):
     @cached_property
     def defaults(self) -> dict[str, Any]:
         return {name: p.default for name, p in self.inputs.items() if p.optional}
+
+    @cached_property
+    def doubts(self) -> dict[str, Doubt]:
+        return {name: p.doubt for name, p in self.inputs.items() if p.doubt}
 
     def array_inputs(self, terms: Terms) -> frozenset[str]:
         """The inputs in which trades with these terms may differ and still share one call."""

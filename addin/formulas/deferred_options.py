@@ -34,7 +34,6 @@ _CASH = Parameter(
     optional=True,
     default=1.0,
     synonyms=("Cash Amount", "Payout"),
-    clues=("cash", "payout"),
 )
 _MEASURES = (
     Measure("price", "The option's value"),
@@ -77,6 +76,10 @@ def _range(terms: Terms, expiry: Numbers) -> RangeOption:
     )
 
 
+def _traits(name: str) -> list[str]:
+    return [word for word in ("call", "put", "digital") if word in name.lower()] or ["digital"]
+
+
 def _declare(
     name: str, what: str, option: _Option, levels: tuple[Parameter, ...], *extra: Parameter
 ) -> Formula:
@@ -87,10 +90,17 @@ def _declare(
         name=name,
         summary=f"{what}, paid after expiry by a writer who defaults at a known rate.",
         arguments=arguments,
-        options=(shared.DIVIDEND, shared.OPTIONAL_VALUATION_DATE, *extra, *curves.OPTIONS),
+        options=(
+            shared.DIVIDEND,
+            shared.OPTIONAL_VALUATION_DATE,
+            shared.INITIAL_LEVEL,
+            *extra,
+            *curves.OPTIONS,
+        ),
         measures=_MEASURES,
         value=partial(_value, option),
         vectorised=True,
+        traits=frozenset({"option", "asset", *_traits(name)}),
         example={p.name: example[p.name] for p in arguments if p.name in example},
     )
 

@@ -118,6 +118,7 @@ FORMULA = Formula(
     vectorised=False,
     most_rows=200,
     everyday_labels=True,
+    traits=frozenset({"option", "asset"}),
     example={
         **{"spot": 55, "strike": 50, "expiry": 1, "rate": 0.05, "vol": 0.3, "assets": 60},
         **{"debt": 50, "asset_vol": 0.1, "correlation": 0, "deadweight": 0.25},

@@ -69,7 +69,7 @@ FORMULA = Formula(
         Parameter(
             "fixings",
             "Dates and levels of the underlying, for each past day of the unpaid periods",
-            kinds.HISTORY,
+            kinds.FIXINGS,
             optional=True,
             default=(),
             synonyms=("Past Fixings", "Fixing", "Fixing History"),
@@ -93,7 +93,6 @@ FORMULA = Formula(
             optional=True,
             default=1.0,
             synonyms=("Capital Protection", "Principal Guarantee", "Principal Protection"),
-            clues=("guarantee", "protection", "protected"),
         ),
         shared.DIVIDEND,
         Parameter(
@@ -133,9 +132,9 @@ FORMULA = Formula(
             optional=True,
             default=0,
             synonyms=("Payment Delay", "Pay Lag"),
-            clues=("lag",),
         ),
         *curves.OPTIONS,
+        shared.INITIAL_LEVEL,
     ),
     measures=(
         Measure("price", "The note's value, with what has accrued"),
@@ -160,6 +159,7 @@ FORMULA = Formula(
     ),
     value=_value,
     vectorised=True,
+    traits=frozenset({"note", "debt", "asset"}),
     most_rows=200_000,
     example={
         **{"valuation_date": 0, "start": 0, "maturity": 0.25, "spot": 137, "lower": 123.3},

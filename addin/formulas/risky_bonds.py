@@ -4,7 +4,7 @@ from dataclasses import fields, replace
 from typing import Any
 
 from addin.cells import kinds
-from addin.formulas import shared
+from addin.formulas import doubts, shared
 from addin.formulas.declaration import MEASURE, OPTIONS, Formula, Measure, Parameter, Terms
 from pricing import (
     BondOption,
@@ -89,7 +89,6 @@ def _payouts(owner: str, prefix: str = "") -> tuple[Parameter, ...]:
             limit=limits.RATE,
             optional=True,
             default=0.0,
-            clues=("payout",),
         )
         for part, noun in (("asset", "assets"), ("debt", "liabilities"))
     )
@@ -97,7 +96,7 @@ def _payouts(owner: str, prefix: str = "") -> tuple[Parameter, ...]:
 
 _BOND = (
     replace(shared.MATURITY, help="Years to the bond's maturity, or its date"),
-    shared.COUPON,
+    shared.BOND_COUPON,
     shared.FREQUENCY,
     *shared.CIR_RATE,
     *_balance_sheet("issuer"),
@@ -114,6 +113,7 @@ _OPTION = (
         help="The price for the whole face, or atm for the bond's price today",
         kind=kinds.STRIKE_OR_ATM,
         limit=limits.AMOUNT,
+        doubt=doubts.BOND_STRIKE,
     ),
     replace(shared.EXPIRY, kind=kinds.TIME, synonyms=shared.EXPIRY.synonyms[:-2]),
 )
@@ -142,7 +142,6 @@ _BOND_OPTIONS = (
         limit=limits.FRACTION,
         optional=True,
         synonyms=("Conversion Ratio",),
-        clues=("conversion", "convertible"),
     ),
     Parameter(
         "assets",
@@ -181,7 +180,6 @@ _EXERCISE = (
         optional=True,
         default="european",
         synonyms=("Exercise Style", "Exercise Type", "Style"),
-        clues=("exercise",),
     ),
     Parameter(
         "strike_basis",
@@ -249,6 +247,7 @@ FORMULAS = (
         vectorised=False,
         everyday_labels=True,
         most_rows=10_000,
+        traits=frozenset({"bond", "debt", "cir"}),
         example=_BOND_EXAMPLE,
         product_names=("Convertible Bond",),
     ),
@@ -262,6 +261,7 @@ FORMULAS = (
         vectorised=False,
         everyday_labels=True,
         most_rows=2_000,
+        traits=frozenset({"bond", "option", "cir"}),
         example=_OPTION_EXAMPLE,
     ),
     Formula(
@@ -281,6 +281,7 @@ FORMULAS = (
         vectorised=False,
         everyday_labels=True,
         most_rows=500,
+        traits=frozenset({"bond", "option", "cir"}),
         example=_OPTION_EXAMPLE | _WRITER_EXAMPLE,
         product_names=("Vulnerable Bond Option",),
     ),

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from addin.cells import kinds
+from addin.formulas import doubts
 from addin.formulas.declaration import Measure, Parameter, Terms
 from pricing import CIR, Underlying, limits
 
@@ -11,7 +12,6 @@ VALUATION_DATE = Parameter(
     "The date to value on, or 0 to give every time in years",
     kinds.TIME,
     synonyms=("Value Date", "Pricing Date", "As Of", "As Of Date"),
-    clues=("valuation",),
 )
 OPTIONAL_VALUATION_DATE = replace(VALUATION_DATE, optional=True, default=0.0)
 STRIKE = Parameter(
@@ -19,6 +19,8 @@ STRIKE = Parameter(
     "The option's strike",
     limit=limits.AMOUNT,
     synonyms=("Strike Price", "Exercise Price"),
+    doubt=doubts.LEVEL,
+    is_level=True,
 )
 EXPIRY = Parameter(
     "expiry",
@@ -40,6 +42,7 @@ SPOT = Parameter(
     "Today's price of the underlying",
     limit=limits.AMOUNT,
     synonyms=("Spot Price", "Underlying Price", "Stock Price", "Share Price", "Spot Level"),
+    doubt=doubts.SPOT,
 )
 VOL = Parameter(
     "vol",
@@ -54,13 +57,14 @@ DIVIDEND = Parameter(
     optional=True,
     default=0.0,
     synonyms=("Dividend Yield", "Div Yield", "Dividends"),
-    clues=("dividend", "div"),
+    doubt=doubts.RATE,
 )
 RATE = Parameter(
     "rate",
     "The riskless rate a year, continuously compounded, such as 5%",
     limit=limits.RATE,
     synonyms=("Risk-Free Rate", "Interest Rate", "Riskless Rate", "Short Rate", "Discount Rate"),
+    doubt=doubts.RATE,
 )
 RATE_SPEED = Parameter(
     "rate_speed",
@@ -73,19 +77,30 @@ RATE_MEAN = Parameter(
     "The level that the short rate returns to",
     limit=limits.RATE,
     synonyms=("Long-Run Rate", "Long-Term Rate"),
+    doubt=doubts.RATE,
 )
 COUPON = Parameter(
     "coupon",
     "The coupon a year, such as 6%",
     limit=limits.POSITIVE_RATE,
     synonyms=("Coupon Rate", "Annual Coupon"),
+    doubt=doubts.RATE,
+)
+BOND_COUPON = replace(COUPON, doubt=doubts.BOND_COUPON)
+INITIAL_LEVEL = Parameter(
+    "initial_level",
+    "The underlying's level at the start, which a level such as 80% refers to",
+    limit=limits.AMOUNT,
+    optional=True,
+    never_zero=True,
+    doubt=doubts.INITIAL_LEVEL,
+    idle=doubts.no_share_of_initial_level,
 )
 FREQUENCY = Parameter(
     "frequency",
     "Coupons a year",
     kinds.FREQUENCY,
     synonyms=("Coupon Frequency", "Payment Frequency", "Coupons per Year", "Freq"),
-    clues=("frequency",),
 )
 HAZARD = Parameter(
     "hazard",
@@ -110,7 +125,6 @@ FACE = Parameter(
         *("Notional", "Face Value", "Face Amount", "Nominal", "Principal", "Par Value"),
         *("Notional Amount", "Nominal Amount", "Principal Amount"),
     ),
-    clues=("face", "notional", "nominal"),
 )
 DAY_COUNT = Parameter(
     "day_count",
@@ -121,7 +135,7 @@ DAY_COUNT = Parameter(
 )
 
 
-def _bound(name: str, end: str, *words: str) -> Parameter:
+def _bound(name: str, end: str, word: str) -> Parameter:
     side = name.title()
     return Parameter(
         name,
@@ -130,15 +144,16 @@ def _bound(name: str, end: str, *words: str) -> Parameter:
         optional=True,
         synonyms=(
             *(f"{side} {noun}" for noun in ("Barrier", "Bound", "Boundary", "Limit", "Level")),
-            *(f"{side} Range", f"Range {words[0].title()}", f"{words[0].title()} Barrier"),
+            *(f"{side} Range", f"Range {word}", f"{word} Barrier"),
         ),
-        clues=(name, *words, "range", "barrier"),
         never_zero=True,
+        doubt=doubts.LEVEL,
+        is_level=True,
     )
 
 
-LOWER = _bound("lower", "bottom", "low", "floor", "min")
-UPPER = _bound("upper", "top", "high", "cap", "max")
+LOWER = _bound("lower", "bottom", "Low")
+UPPER = _bound("upper", "top", "High")
 
 
 def square_root_vol(factor: str) -> Parameter:

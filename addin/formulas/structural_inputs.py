@@ -48,7 +48,7 @@ ARGUMENTS = (
     ),
 )
 VASICEK = (
-    replace(shared.RATE_SPEED, optional=True, clues=("reversion", "speed")),
+    replace(shared.RATE_SPEED, optional=True),
     replace(shared.RATE_MEAN, optional=True),
     Parameter(
         "rate_vol",
@@ -77,7 +77,7 @@ VASICEK = (
         optional=True,
     ),
 )
-COMMON_OPTIONS = (shared.DIVIDEND, shared.OPTIONAL_VALUATION_DATE)
+COMMON_OPTIONS = (shared.DIVIDEND, shared.OPTIONAL_VALUATION_DATE, shared.INITIAL_LEVEL)
 JUMPS = (
     *(
         parameter
@@ -108,7 +108,6 @@ BARRIER = Parameter(
     limit=limits.AMOUNT_OR_ZERO,
     optional=True,
     synonyms=("Default Barrier", "Default Point", "Default Boundary"),
-    clues=("barrier",),
 )
 MEASURES = (
     Measure("price", "The option's value"),

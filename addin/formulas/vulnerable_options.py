@@ -113,6 +113,7 @@ def _declare(kind: Kind, boundary: Boundary) -> Formula:
         vectorised=True,
         slow_methods=frozenset(methods),
         example=inputs.EXAMPLE,
+        traits=frozenset({"option", "asset", kind}),
         product_names=(f"Vulnerable {kind} {code}",),
     )
 
@@ -129,6 +130,7 @@ def _declare_with_jumps(kind: Kind) -> Formula:
         vectorised=True,
         slow_methods=frozenset({"mc"}),
         most_rows=100_000,
+        traits=frozenset({"option", "asset", kind}),
         example=inputs.EXAMPLE | {p.name: sizes[p.name.rpartition("_")[2]] for p in inputs.JUMPS},
     )
 

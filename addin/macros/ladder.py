@@ -1,6 +1,7 @@
 """ladder: any measure over one or two inputs."""
 
 import re
+from collections.abc import Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
@@ -10,10 +11,11 @@ from addin.cells import kinds
 from addin.cells.errors import CellError
 from addin.cells.grids import Cell, quoted
 from addin.cells.names import key, suggestion
-from addin.cells.numbers import to_number
+from addin.cells.numbers import Percent, to_number
 from addin.cells.schedules import split_list
 from addin.cells.times import FIRST_SERIAL, from_flat_time
 from addin.engine.batches import Trade, measure_trades, require_affordable
+from addin.engine.effects import replacement, require_not_replaced
 from addin.engine.measures import measure_named
 from addin.formulas.declaration import Label, Parameter
 from addin.macros.declaration import Job, Macro
@@ -58,7 +60,11 @@ class _Side(NamedTuple):
 def _run(job: Job) -> Report:
     formula, settings = job.formula, job.settings
     measure = measure_named(formula, settings["ladder_measure"] or job.measure)
-    first = next(name for name in ("spot", "rate", *formula.inputs) if name in formula.inputs)
+    first = next(
+        name
+        for name in ("spot", "rate", "spread", *formula.inputs)
+        if name in formula.inputs and not replacement(formula.inputs[name], job.terms)
+    )
     settings |= {"ladder_measure": measure.name, "ladder_input": settings["ladder_input"] or first}
     down = _side(job, "", 0)
     across = _side(job, "_2", 1) if settings["ladder_input_2"] else None
@@ -79,6 +85,9 @@ def _run(job: Job) -> Report:
     errors = [cell for line in results for cell in line if isinstance(cell, CellError)]
     if len(errors) == len(lines) * len(seconds):
         raise errors[0].exception()
+    _require_movement(results, "ladder_input", down, measure.name)
+    if across:
+        _require_movement(list(zip(*results, strict=True)), "ladder_input_2", across, measure.name)
 
     headings = [measure.name]
     if across:
@@ -103,6 +112,15 @@ def _run(job: Job) -> Report:
         Plot(kind, down.title, f"{measure.name}, {_unit(measure.name)}"),
     )
     return Report("Ladder", f"Ladder of {formula.name}", [table])
+
+
+def _require_movement(lines: Sequence[Any], setting: str, side: _Side, measure: str) -> None:
+    priced = [tuple(line) for line in lines if not any(isinstance(c, CellError) for c in line)]
+    if len(set(side.values)) > 1 and len(priced) == len(lines) and len(set(priced)) == 1:
+        raise TermsError(
+            f"{setting} is {side.label.name}, which does not move {measure} for this trade; "
+            "choose another input or measure"
+        )
 
 
 def _unit(measure: str) -> str:
@@ -137,6 +155,7 @@ def _side(job: Job, suffix: str, index: int) -> _Side:
             f"ladder_input{suffix} is {quoted(name)}, no single input of {formula.name}; "
             f"{suggestion(name, single)}"
         )
+    require_not_replaced(label.parameter, job.terms, f"ladder_input{suffix} is")
     if given is None:
         cells: list[Cell] = _around(label, job.terms[label.parameter.name], setting, index)
     elif isinstance(given, str) and (span := _SPAN.fullmatch(given.strip())):
@@ -144,7 +163,15 @@ def _side(job: Job, suffix: str, index: int) -> _Side:
     else:
         cells = split_list(re.sub(r", ", ";", given)) if isinstance(given, str) else [given]
     _require_rungs(setting, len(cells), index)
-    return _Side(label, [label.kind.value_of(label.name, cell, job.notation) for cell in cells])
+    return _Side(label, [_rung(job, label, cell) for cell in cells])
+
+
+def _rung(job: Job, label: Label, cell: Cell) -> Any:
+    value, name = label.kind.value_of(label.name, cell, job.notation), label.parameter.name
+    if not isinstance(value, Percent):
+        return value
+    doubt = label.parameter.doubt
+    return float(doubt.reading(name, value, job.terms) if doubt else value)
 
 
 def _require_rungs(setting: str, count: float, index: int) -> None:
@@ -156,12 +183,17 @@ def _spanned(job: Job, label: Label, setting: str, span: re.Match[str], index: i
     """A span of dates steps in days."""
     kind = kinds.FLAT_TIME if label.kind in (kinds.TIME, kinds.FLAT_TIME) else kinds.NUMBER
     low, high = (kind.value_of(setting, end, job.notation) for end in span.groups()[:2])
+    is_share = isinstance(low, Percent) and label.kind is not kinds.PRICE
+    if isinstance(low, Percent) and not is_share:
+        raise TermsError(f"{setting} has a span in percent; type prices per 100, as in 95 to 105")
     count = _USUAL_RUNGS[index] - 2 * (not index)
     step = abs(to_number(setting, span[3], job.notation)) if span[3] else abs(high - low) / count
     rungs = abs(high - low) / step + 1 + 1e-9 if step else 1
     _require_rungs(setting, rungs // 1, index)
     levels = [float(f"{x:.12g}") for x in low + np.sign(high - low) * step * np.arange(rungs // 1)]
-    return [from_flat_time(level) if kind is kinds.FLAT_TIME else level for level in levels]
+    return list(
+        map(from_flat_time if kind is kinds.FLAT_TIME else Percent if is_share else float, levels)
+    )
 
 
 def _around(label: Label, value: Any, setting: str, index: int) -> list[Cell]:

@@ -12,17 +12,20 @@ from addin.cells.grids import Grid, is_blank, is_range
 from addin.cells.names import key
 from addin.cells.notation import Notation
 from addin.cells.times import from_flat_time
+from addin.engine.account import unused_text
 from addin.engine.batches import Trade
+from addin.engine.measures import UNUSED
 from addin.formulas.declaration import Formula, Parameter, Terms
 from addin.macros import MACROS
 from addin.macros.declaration import Job, Macro
 from addin.pages.page import Page
 from addin.pages.report import Line, Report
 from addin.pages.report_page import report_page
-from addin.sheets import vocabulary
+from addin.sheets import labels
 from addin.sheets.layout import Block, Table, find_trades
+from addin.sheets.sheet_trade import Reading, SheetTrade
 from addin.sheets.term_sheet import NO_TRADES
-from addin.sheets.trades import Reading, SheetTrade, read_trades
+from addin.sheets.trades import read_trades
 from pricing import TermsError
 from pricing.simulation.chunks import Progress
 
@@ -100,6 +103,7 @@ def run_macro(
         Line(entry.label, entry.value)
         for entry in source.entries
         if not (is_blank(entry.value) or is_range(entry.value) or _is_used(formula, entry.label))
+        and entry.label not in source.sources.values()
     ]
     inputs = [
         _line(parameter, terms[name])
@@ -110,8 +114,9 @@ def run_macro(
         "Terms": [Line("formula", formula.name), *described, *inputs],
         "This run": [
             Line("macro", macro.name),
+            Line(UNUSED, unused_text(source.unused)),
             *(_line(p, settings[p.name]) for p in macro.settings if settings[p.name] is not None),
-            Line("xlcredit version", version("xlcredit")),
+            Line(labels.VERSION_LABEL, version("xlcredit")),
         ],
     }
     return report
@@ -121,9 +126,9 @@ def _settings(
     macro: Macro, entries: Sequence[Entry], terms: Terms, notation: Notation
 ) -> dict[str, Any]:
     """An override, which has no place, comes before the trade's own input of the same name."""
-    labels, overridden, written = _labels(macro.settings), dict[str, Any](), dict[str, Any]()
+    named, overridden, written = _labels(macro.settings), dict[str, Any](), dict[str, Any]()
     for entry in entries:
-        if (parameter := labels.get(key(entry.label))) and not is_blank(entry.value):
+        if (parameter := named.get(key(entry.label))) and not is_blank(entry.value):
             value = parameter.kind.value_of(parameter.name, entry.value, notation)
             if (written if entry.place else overridden).setdefault(parameter.name, value) != value:
                 raise TermsError(f"{parameter.name} is given twice; keep one")
@@ -132,7 +137,7 @@ def _settings(
 
 
 def _is_used(formula: Formula, label: str) -> bool:
-    taken = vocabulary.FORMULA_LABEL, vocabulary.OPTIONS_LABEL, *vocabulary.PRODUCT_LABELS
+    taken = labels.FORMULA_LABEL, labels.OPTIONS_LABEL, *labels.PRODUCT_LABELS
     return key(label) in (*formula.labels, *_ANY_SETTING, *taken, "macro", "xlcreditversion")
 
 

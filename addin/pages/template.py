@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from addin.engine.measures import CHECK
+from addin.engine.measures import CHECK, UNUSED
 from addin.evaluation import result_rows
 from addin.formulas import function_named
 from addin.formulas.declaration import Formula, Parameter
@@ -21,6 +21,8 @@ from addin.pages.page import (
 from pricing import TermsError
 
 _TOP, _LABELS, _HELP, _RESULTS = 3, 1, 8, 5
+# Results read the terms down to here, so that a row typed below them counts.
+LAST_ROW = 999
 # So that a schedule can be typed without inserting rows first.
 _SCHEDULE_ROWS = 3
 
@@ -32,7 +34,7 @@ def term_sheet_template(name: str, taken: Iterable[str]) -> Page:
     page = Page(unique_sheet_name(formula.name, taken), [2, 24, 22, 10, 3, 24, 16, 3, 90])
     page.patches += [
         Patch(0, _LABELS, [[formula.name]], TITLE),
-        Patch(1, _LABELS, [[formula.summary]], NOTE),
+        Patch(0, _LABELS + 2, [[formula.summary]], NOTE),
         Patch(_TOP, _LABELS, [["Terms", None, None]], HEADING),
         Patch(_TOP, _HELP, [["What each term means"]], HEADING),
         Patch(_TOP + 1, _LABELS, [["formula"]], LABEL),
@@ -41,7 +43,7 @@ def term_sheet_template(name: str, taken: Iterable[str]) -> Page:
     row = _TOP + 2
     for parameter in formula.inputs.values():
         row += _add_input(page, row, parameter, formula.example.get(parameter.name))
-    _add_results(page, formula, f"$B${_TOP + 2}:$D${row}")
+    _add_results(page, formula, f"$B${_TOP + 2}:$D${LAST_ROW + 1}")
     return page
 
 
@@ -61,10 +63,11 @@ def _add_results(page: Page, formula: Formula, terms: str) -> None:
     table = result_rows(formula.name, (), {**formula.example, "measure": "all"})
     names = [name for name, _ in table]
     calls = [[f"=TERM_SHEET({terms},F{row})"] for row in range(_TOP + 2, _TOP + 2 + len(names))]
+    verdicts = [[f"=TERM_SHEET({terms},B{row})"] for row in (_TOP - 1, _TOP)]
     page.patches += [
         # Above the rest, where a long message has room.
-        Patch(_TOP - 1, _LABELS, [[CHECK]], LABEL),
-        Patch(_TOP - 1, _LABELS + 1, [[f"=TERM_SHEET({terms},B{_TOP})"]], LABEL, formulas=True),
+        Patch(_TOP - 2, _LABELS, [[UNUSED], [CHECK]], LABEL),
+        Patch(_TOP - 2, _LABELS + 1, verdicts, LABEL, formulas=True),
         Patch(_TOP, _RESULTS, [["Results", None]], HEADING),
         Patch(_TOP + 1, _RESULTS, [[name] for name in names], LABEL),
         Patch(_TOP + 1, _RESULTS + 1, calls, RESULT, "#,##0.0000", formulas=True),

@@ -1,5 +1,6 @@
 """IMPLIED: any one input of a term sheet, or of each trade in a table."""
 
+import re
 from collections.abc import Mapping
 from itertools import chain
 from typing import Any
@@ -9,14 +10,15 @@ from addin.cells.errors import CellError, pass_on_error
 from addin.cells.grids import Cell, Grid, as_grid, is_blank, quoted
 from addin.cells.names import key, suggestion
 from addin.cells.notation import Notation
-from addin.cells.numbers import to_number
+from addin.cells.numbers import to_number, to_price
 from addin.engine.batches import Column, Trade, most_trades
 from addin.engine.implied import implied
 from addin.engine.measures import CHECK, OK, is_word
 from addin.formulas import IMPLIED
 from addin.sheets.layout import Block
+from addin.sheets.sheet_trade import Reading, SheetTrade
 from addin.sheets.term_sheet import beside_their_trades, one_layout
-from addin.sheets.trades import Reading, SheetTrade
+from addin.vocabulary.labels import label_for
 from pricing import OutOfRangeError, PricingError, TermsError
 
 MOST_SOLVES, _PRICES_PER_SOLVE = 1000, 25
@@ -47,7 +49,7 @@ def call_implied(cells: Mapping[str, Any], measures: Grid, notation: Notation) -
         try:
             result = _solve(trade, unknown, target, asked, cells, notation)
         except PricingError as error:
-            return str(error) if checking else CellError.of(error)
+            return CellError.of(error).message if checking else CellError.of(error)
         return OK if checking else result
 
     if isinstance(layout, Block) or len(trades) == 1:
@@ -73,7 +75,7 @@ def _solve(
     trade = source.trade
     if not isinstance(trade, Trade):
         raise trade.exception()
-    label = trade.formula.labels.get(key(unknown))
+    label = label_for(trade.formula, unknown)
     if label is None:
         hint = suggestion(unknown, trade.formula.inputs)
         raise TermsError(f"unknown is {quoted(unknown)}, no input of {trade.formula.name}; {hint}")
@@ -92,4 +94,8 @@ def _solve(
         for name in _BOUNDS
     )
     measure = asked[0] if asked and not is_blank(asked[0]) else source.measure
-    return implied(trade, label, to_number("target", target, notation), measure, (low, high))
+    is_price = "bond" in trade.formula.traits and "price" in str(measure or "price").lower()
+    goal = (to_price if is_price else to_number)("target", target, notation)
+    if is_price and isinstance(target, str) and re.search(r"\d[-':]\d|%", target):
+        goal *= trade.terms["face"] / 100
+    return implied(trade, label, float(goal), measure, (low, high))

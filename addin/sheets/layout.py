@@ -8,11 +8,12 @@ from typing import NamedTuple
 from addin.cells.grids import Cell, Grid, is_blank
 from addin.cells.names import key
 from addin.formulas import FORMULAS_BY_KEY
-from addin.sheets.vocabulary import FORMULA_LABEL, PRODUCT_LABELS, is_input_label
+from addin.sheets.labels import FORMULA_LABEL, PRODUCT_LABELS, VERSION_LABEL, is_input_label
 
 _ANCHOR_RANKS = {label: rank for rank, label in enumerate((FORMULA_LABEL, *PRODUCT_LABELS))}
 # So many input labels in a line make it a header or a column of labels.
 _LEAST_LABELS = 3
+_WIDEST_SCHEDULE = 60
 
 
 @dataclass(frozen=True)
@@ -38,8 +39,13 @@ class Block:
         """Label, value, and the second value of a schedule's row."""
         return self.label_column, self.value_column, self.value_column + 1
 
-    def cells(self, grid: Grid) -> Grid:
-        return [[_at(grid, row, column) for column in self.columns] for row in self.rows]
+    def cells(self, grid: Grid, *, wide: bool = False) -> Grid:
+        """With `wide`, also the further columns, which a history or a curve may run over."""
+        beyond = slice(self.value_column + 2, self.value_column + _WIDEST_SCHEDULE * wide)
+        return [
+            [*(_at(grid, row, column) for column in self.columns), *grid[row][beyond]]
+            for row in self.rows
+        ]
 
 
 class _Anchor(NamedTuple):
@@ -83,6 +89,11 @@ def find_trades(grid: Grid) -> list[Table | Block]:
         for row, column in sorted(headers.items())
     ]
     return [*blocks, *tables]
+
+
+def is_macro_result(grid: Grid) -> bool:
+    """Such a sheet records the terms that it came from, which are no trade of its own."""
+    return any(VERSION_LABEL in row[:3] for row in grid)
 
 
 def has_terms(grid: Grid) -> bool:

@@ -9,15 +9,18 @@ from typing import Any
 from addin.cells.blocks import entries_of
 from addin.cells.errors import pass_on_error
 from addin.cells.grids import Cell, Grid, as_grid, is_blank
-from addin.cells.names import suggestion
+from addin.cells.names import key, listed, suggestion
 from addin.cells.notation import Notation
-from addin.engine.batches import Column, measure_trades, require_affordable
+from addin.engine.account import terms_table, unused_text
+from addin.engine.batches import Column, Trade, measure_trades, require_affordable
+from addin.engine.measures import TERMS, UNUSED, is_word
 from addin.engine.tables import is_table, table
 from addin.formulas import TERM_SHEET
 from addin.formulas.declaration import Function
-from addin.sheets import vocabulary
 from addin.sheets.layout import Block, Table, find_trades
-from addin.sheets.trades import AS_WRITTEN, Reading, SheetTrade, read_trades
+from addin.sheets.sheet_trade import AS_WRITTEN, Reading, SheetTrade
+from addin.sheets.trades import idle_overrides, read_trades
+from addin.vocabulary.labels import is_schedule
 from pricing import TermsError
 
 NO_TRADES = (
@@ -43,8 +46,21 @@ def one_layout(
     if len(layouts) > 1:
         raise TermsError(f"terms holds {len(layouts)} term sheets or tables; select one")
     notation = notation.learned_from(chain.from_iterable(grid))
-    overrides = entries_of("overrides", cells.get("overrides"), vocabulary.is_schedule)
-    trades = read_trades(grid, layouts[0], notation, replace(reading, overrides=overrides))
+    overrides = entries_of("overrides", cells.get("overrides"), is_schedule)
+    reading = replace(reading, overrides=overrides)
+    trades = read_trades(grid, layouts[0], notation, reading)
+    # One of another formula is only listed: a row of a table often serves several formulas.
+    formulas = {trade.formula for trade in trades} if overrides else set()
+    idle = [
+        entry
+        for entry in idle_overrides(trades, reading)
+        if any(formula and key(entry.label) in formula.labels for formula in formulas)
+    ]
+    if idle and not any(trade.effective for trade in trades):
+        raise TermsError(
+            f"overrides has {listed(entry.label for entry in idle)}, which cannot move the price "
+            "of any trade here; override an input that the trade is priced from"
+        )
     if not trades:
         raise TermsError("terms has a header but no trade below it; select the trades too")
     return layouts[0], trades, notation
@@ -67,6 +83,9 @@ def call_term_sheet(cells: Mapping[str, Any], measures: Grid, notation: Notation
     asked = list(chain.from_iterable(measures))
     only = asked[0] if len(trades) > 1 or not is_blank(asked[0]) else trades[0].measure
     if len(asked) == 1 and is_table(only):
+        first = trades[0]
+        if is_word(only, TERMS) and len(trades) == 1 and isinstance(first.trade, Trade):
+            return terms_table(*first.trade, first.sources, first.idle, first.others)
         return table([trade.trade for trade in trades], only, notation)
     results = measure_sheet_trades(trades, asked)
     if isinstance(layout, Block):
@@ -86,4 +105,7 @@ def measure_sheet_trades(trades: Sequence[SheetTrade], measures: Sequence[Cell])
         columns = measure_trades([trades[index].trade for index in indices], asked)
         for index, row in zip(indices, zip(*columns, strict=True), strict=True):
             rows[index] = list(row)
+        for place in (place for place, measure in enumerate(asked) if is_word(measure, UNUSED)):
+            for index in (index for index in indices if isinstance(trades[index].trade, Trade)):
+                rows[index][place] = unused_text(trades[index].unused)
     return rows

@@ -67,8 +67,11 @@ class RiskyBond:
     def __post_init__(self) -> None:
         store_copies(self)
         self.straight()
-        if self.conversion is not None:
-            limits.FRACTION.check("conversion", self.conversion)
+        if self.conversion is not None and not limits.FRACTION.holds(self.conversion):
+            raise OutOfRangeError(
+                f"conversion is {self.conversion:.10g}; type the share of the issuer's equity, 0 "
+                "to 100%: the shares that the whole face converts into, over all its shares"
+            )
         if self.assets is not None:
             limits.AMOUNT.check("assets", self.assets)
         if self.conversion and self.assets is None:

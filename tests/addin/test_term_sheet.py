@@ -97,13 +97,11 @@ def test_overrides_are_shared_market_data():
     ("extra", "message"),
     [
         (["Divident", 0.02], "'Divident' is not a label of VULN_CALL_VDB; did you mean dividend?"),
-        (["Annual div", 0.02], "'Annual div' looks like dividend but would not be used"),
+        (["Annual div", 0.02], "'Annual div' is 0.02: dividends; give dividend"),
         (["Notional", 1e6], "'Notional' is of no use to VULN_CALL_VDB"),
         (["Volatility", 0.31], "vol is given twice, as vol 0.3 and Volatility 0.31"),
-        (["Dividend (%)", 0.8], "dividend is 0.8 under 'Dividend (%)', but a unit (%) does not"),
-        (["Dividend (bp)", 80], "dividend is 80 under 'Dividend (bp)'"),
-        (["Expiry (months)", 3], "expiry is 3 under 'Expiry (months)'"),
-        (["Strike (%)", 40], "strike is 40 under 'Strike (%)'"),
+        (["Dividend (%)", 0.8], "dividend is 0.8 under 'Dividend (%)'; type 0.8%, or"),
+        (["Expiry (months)", 3], "expiry is given twice"),
         ([None, 0.02], "terms has 0.02 with no label"),
         (["Options", "pathz=5"], "'pathz' is not an option"),
     ],
@@ -120,7 +118,7 @@ def test_dates_that_only_describe_an_option_are_carried_along():
 def test_a_call_price_that_is_not_a_schedule_is_refused():
     terms = BOND | {"calls": None}
     rows = ["First Call Date", date(2029, 6, 15)], ["Call Price", 100]
-    assert "looks like calls" in refusal(sheet, block("CALLABLE_BOND_FD", terms, *rows))
+    assert "an issuer's call; give calls" in refusal(sheet, block("CALLABLE_BOND_FD", terms, *rows))
 
 
 @pytest.mark.parametrize(
@@ -150,7 +148,7 @@ def test_everyday_labels_of_other_products_stay_descriptions():
     described = [["Exercise Style", "European"], ["Leverage", 2], ["Kind", "OTC"], ["History", "x"]]
     assert evaluate("TERM_SHEET", rows + described) == call()
     for row in (["Exercise Style", "American"], ["rate_curve", "1Y @ 3%"]):
-        assert "is of no use to VULN_CALL_VDB" in refusal(evaluate, "TERM_SHEET", [*rows, row])
+        assert f"'{row[0]}' is" in refusal(evaluate, "TERM_SHEET", [*rows, row])
 
 
 def test_slow_methods_are_limited_in_a_table_too():

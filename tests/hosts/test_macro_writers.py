@@ -13,7 +13,7 @@ from addin.cli.main import app
 from addin.hosts.excel import ribbon
 from tests.hosts.fake_excel import calling_book
 from tests.macros import SHEETS, cells_of, close_to, page_of, term_sheet
-from tests.terms import OPTION
+from tests.terms import NOTE, OPTION
 
 
 def run(tmp_path, name, rows, *flags):
@@ -142,3 +142,30 @@ def test_a_failure_or_a_refusal_in_excel_leaves_no_sheet():
         "Select a cell of a term sheet first.",
         "Nothing was changed, because of this failure: Excel refused",
     ]
+
+
+def test_a_macros_results_are_no_trades(tmp_path):
+    _, out = run(tmp_path, "ladder", SHEETS["ladder"])
+    assert "only the results of macros" in CliRunner().invoke(app, ["price", str(out)]).stderr
+    book = openpyxl.load_workbook(out)
+    sheet = book.create_sheet("Terms")
+    for row in [("formula", "VULN_CALL_VDB"), *OPTION.items(), ("Liquidity", 7)]:
+        sheet.append(row)
+    book.save(out)
+    printed = CliRunner().invoke(app, ["price", str(out)]).output
+    assert printed.count("VULN_") == 1
+    assert "Liquidity" in printed
+    assert "sheet Ladder holds the results of a macro" in printed
+    again = tmp_path / "again.xlsx"
+    CliRunner().invoke(app, ["run", "ladder", str(out), "--out", str(again)])
+    assert len(openpyxl.load_workbook(again).sheetnames) == 1
+
+
+@pytest.mark.parametrize(
+    ("setting", "message"),
+    [("rate", "rate_curve takes its place"), ("initial_level", "does not move price")],
+)
+def test_a_ladder_must_move_its_measure(tmp_path, setting, message):
+    rows = [("formula", "RANGE_ACCRUAL"), *NOTE.items(), ("rate_curve", "1Y @ 2%")]
+    rows += [("ladder_input", setting), ("ladder_values", "0.01; 0.02")]
+    assert message in run(tmp_path, "ladder", rows)[0].stderr

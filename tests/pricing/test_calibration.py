@@ -154,7 +154,7 @@ def test_evenly_dated_vasicek_rates_give_the_regression():
         ([0.03] * 5, "cir", "#NUM! history has 5 rates"),
         ([0.03] * 20, "cir", "#NUM! history has no noise"),
         ([0.01, -0.001] * 10, "cir", "#NUM! history has the rate -0.001"),
-        ([3.5, 3.6] * 10, "cir", "#NUM! the value at 0 in history is 3.5, which is 350%"),
+        ([35, 36] * 10, "cir", "#NUM! the value at 0 in history is 35, which is 3500%"),
         (
             [0.001 * 1.2**k + 1e-5 * (k % 3) for k in range(20)],
             "vasicek",

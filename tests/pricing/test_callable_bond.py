@@ -201,7 +201,7 @@ def test_a_call_whose_notice_date_has_passed_is_lost():
         ),
         ({"valuation_date": 0}, "#VALUE! maturity is the date 2035-06-15, but times are in years"),
         ({"calls": "2036-06-15 @ 100"}, "#NUM! calls has 2036-06-15, after maturity"),
-        ({"calls": "2029-06-15 @ 102%"}, "#NUM! the value at 2029-06-15 in calls is 1.02"),
+        ({"calls": "2029-06-15 @ 0.02"}, "#NUM! the value at 2029-06-15 in calls is 0.02"),
         ({"puts": "2029-06-15 @ 103"}, "#NUM! puts has 103 at 2029-06-15, above that day's call"),
         ({"rate": -0.01}, "#NUM! rate is -0.01"),
         ({"loss": 60}, "#NUM! loss is 60, which is 6000%; type 60% or 0.6"),

@@ -15,9 +15,11 @@ from addin.macros.declaration import Macro
 from addin.macros.running import macro_reading, run_macro
 from addin.pages.page import Page
 from addin.pages.report_page import report_page
-from addin.sheets.layout import find_trades
+from addin.sheets.labels import IGNORE_LABEL, STRICT_LABEL
+from addin.sheets.layout import find_trades, is_macro_result
+from addin.sheets.sheet_trade import SheetTrade
 from addin.sheets.term_sheet import NO_TRADES
-from addin.sheets.trades import SheetTrade, read_trades
+from addin.sheets.trades import idle_overrides, read_trades
 from pricing import PricingError, TermsError
 from pricing.simulation.chunks import Progress, part_of
 
@@ -40,7 +42,7 @@ def run_on_file(
 ) -> Outcome:
     found = [
         (sheet, trade)
-        for sheet in _chosen(read_sheets(path), sheet_name)
+        for sheet in _chosen(path, sheet_name)
         for layout in find_trades(sheet.rows)
         for trade in read_trades(sheet.rows, layout, sheet.notation, macro_reading(overrides))
     ]
@@ -77,16 +79,24 @@ def _require_used(overrides: Sequence[Entry], macro: Macro, trades: list[SheetTr
     formulas = {trade.formula for trade in trades}
     inputs = [p for formula in formulas if formula for p in formula.inputs.values()]
     known = [n for p in (*macro.settings, *inputs) for n in (p.name, *p.synonyms, *p.complements)]
+    known += [IGNORE_LABEL, STRICT_LABEL, *(label for t in trades for label in t.effective)]
     for entry in overrides:
         if key(entry.label) not in map(key, known):
             hint = suggestion(entry.label, (p.name for p in (*macro.settings, *inputs)))
             raise TermsError(f"--set has '{entry.label}', which {macro.name} cannot use; {hint}")
+    for entry in idle_overrides(trades, macro_reading(overrides)):
+        raise TermsError(f"--set has '{entry.label}', which cannot move the price of any trade")
 
 
-def _chosen(sheets: list[Sheet], name: str | None) -> list[Sheet]:
-    chosen = [sheet for sheet in sheets if name is None or sheet.name.casefold() == name.casefold()]
+def _chosen(path: Path, name: str | None) -> list[Sheet]:
+    """A macro's results are run again only if they are named, or are all that the file has."""
+    sheets = read_sheets(path)
+    if name is None:
+        own = [sheet for sheet in sheets if not is_macro_result(sheet.rows)]
+        return own if any(find_trades(sheet.rows) for sheet in own) else sheets
+    chosen = [sheet for sheet in sheets if sheet.name.casefold() == name.casefold()]
     if not chosen:
-        raise FileError(f"--sheet is '{name}'; {suggestion(name or '', (s.name for s in sheets))}")
+        raise FileError(f"--sheet is '{name}'; {suggestion(name, (s.name for s in sheets))}")
     return chosen
 
 

@@ -8,13 +8,14 @@ from addin.cells.errors import CellError
 from addin.cells.grids import Cell, is_blank
 from addin.cells.names import key, suggestion
 from addin.engine.batches import Trade
-from addin.engine.measures import ALL, CHECK, is_word
+from addin.engine.measures import ALL, CHECK, UNUSED, is_word
 from addin.formulas import FORMULAS
 from addin.hosts.files.reading import read_sheets
 from addin.hosts.files.sheet import FileError, Sheet
-from addin.sheets.layout import Block, Table, find_trades, has_terms
+from addin.sheets.layout import Block, Table, find_trades, has_terms, is_macro_result
+from addin.sheets.sheet_trade import SheetTrade
 from addin.sheets.term_sheet import NO_TRADES, measure_sheet_trades
-from addin.sheets.trades import SheetTrade, read_trades
+from addin.sheets.trades import read_trades
 from pricing import TermsError
 
 
@@ -41,6 +42,7 @@ class PricedFile:
     parts: list[Priced]
     # Sheets that have terms on them but name no formula.
     passed_over: list[str]
+    macro_results: list[str]
 
     @property
     def trades(self) -> list[PricedTrade]:
@@ -49,12 +51,16 @@ class PricedFile:
 
 def price_file(path: Path, measures: Sequence[str]) -> PricedFile:
     sheets = read_sheets(path)
+    results_of_macros = [sheet.name for sheet in sheets if is_macro_result(sheet.rows)]
+    sheets = [sheet for sheet in sheets if sheet.name not in results_of_macros]
     found = [
         (sheet, layout, trades)
         for sheet in sheets
         for layout in find_trades(sheet.rows)
         if (trades := read_trades(sheet.rows, layout, sheet.notation))
     ]
+    if not found and results_of_macros:
+        raise FileError(f"{path.name} has only the results of macros, and no trade of its own")
     if not found:
         raise FileError(f"{path.name} has no trade, or {NO_TRADES}")
     everything = [trade for _, _, trades in found for trade in trades]
@@ -67,7 +73,7 @@ def price_file(path: Path, measures: Sequence[str]) -> PricedFile:
     ]
     used = {part.sheet.name for part in parts}
     skipped = [sheet.name for sheet in sheets if sheet.name not in used and has_terms(sheet.rows)]
-    return PricedFile(names, parts, skipped)
+    return PricedFile(names, parts, skipped, results_of_macros)
 
 
 def _measure_names(asked: Sequence[str], trades: Sequence[SheetTrade]) -> list[str]:
@@ -82,8 +88,8 @@ def _measure_names(asked: Sequence[str], trades: Sequence[SheetTrade]) -> list[s
     for text in asked:
         if is_word(text, ALL):
             names += known.values()
-        elif key(text) in known or is_word(text, CHECK):
-            names.append(known.get(key(text), CHECK))
+        elif key(text) in known or key(text) in (CHECK, UNUSED):
+            names.append(known.get(key(text), key(text)))
         else:
             raise TermsError(
                 f"--measures has '{text}', which is no figure of any trade in the file; "

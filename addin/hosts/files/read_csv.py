@@ -10,7 +10,8 @@ from typing import Any
 from addin.cells.grids import Cell
 from addin.cells.names import key
 from addin.hosts.files.sheet import FileError, Sheet
-from addin.sheets.vocabulary import FORMULA_LABEL, INPUT_LABELS, PRODUCT_LABELS
+from addin.sheets.labels import FORMULA_LABEL, PRODUCT_LABELS
+from addin.vocabulary.verdicts import INPUT_LABELS
 
 _SEPARATORS = ",;\t|"
 _LABELS = INPUT_LABELS | {FORMULA_LABEL, *PRODUCT_LABELS}

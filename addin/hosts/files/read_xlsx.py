@@ -10,17 +10,11 @@ from datetime import time, timedelta
 from pathlib import Path
 from typing import Any
 
-from addin.cells.errors import VALUE, CellError
 from addin.cells.grids import Cell
 from addin.cells.notation import EPOCH_1900, EPOCH_1904, Notation
-from addin.hosts.files.sheet import FileError, Sheet
-
-MOST_UNPACKED_BYTES = 500_000_000
+from addin.hosts.files.sheet import NEVER_CALCULATED, FileError, Sheet, fill_merged, require_size
 
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
-_NEVER_CALCULATED = CellError(
-    VALUE, "is a formula with no stored value; open the workbook, recalculate and save it"
-)
 
 
 def read_xlsx(path: Path) -> list[Sheet]:
@@ -43,12 +37,7 @@ def _opened(path: Path, *, stored: bool) -> Iterator[Any]:
     try:
         data = path.read_bytes()
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            unpacked = sum(member.file_size for member in archive.infolist())
-        if unpacked > MOST_UNPACKED_BYTES:
-            raise FileError(
-                f"{path.name} unpacks to {unpacked / 1e6:,.0f} MB, and the most is "
-                f"{MOST_UNPACKED_BYTES / 1e6:,.0f} MB; copy the trades to a workbook of their own"
-            )
+            require_size(path, archive)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about features that a reader of values can skip
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=stored)
@@ -73,30 +62,24 @@ def _sheet(values: Any, formulas: Any, notation: Notation) -> Sheet:
         for column, cell in enumerate(cells):
             if cell.value is not None and cell.number_format != "General":
                 formats[row, column] = cell.number_format
-    _fill_merged(rows, values)
+    fill_merged(rows, _merged(values))
     return Sheet(values.title, rows, notation, formats)
 
 
-def _fill_merged(rows: list[list[Cell]], sheet: Any) -> None:
-    """A cell that is merged down over several trades holds for each of them."""
+def _merged(sheet: Any) -> list[tuple[int, int, int]]:
     from openpyxl.utils import range_boundaries
 
     # A sheet that is opened for reading only does not tell its merged cells in any other way.
     with sheet._get_source() as source:
         areas = _MERGED.findall(source.read())
-    has_own = [any(cell is not None for cell in row) for row in rows] if areas else []
-    for left, top, _, bottom in (range_boundaries(area.decode()) for area in areas):
-        if top <= len(rows) and left <= len(rows[top - 1]):
-            for row in range(top, min(bottom, len(rows))):
-                if has_own[row]:
-                    rows[row] += [None] * (left - len(rows[row]))
-                    rows[row][left - 1] = rows[top - 1][left - 1]
+    corners = (range_boundaries(area.decode()) for area in areas)
+    return [(top - 1, left - 1, bottom - 1) for left, top, _, bottom in corners]
 
 
 def _value(cell: Any, source: Any) -> Cell:
     if cell.value is None:
         # A formula that gave empty text has the type "str".
-        return _NEVER_CALCULATED if source.data_type == "f" and cell.data_type != "str" else None
+        return NEVER_CALCULATED if source.data_type == "f" and cell.data_type != "str" else None
     if isinstance(cell.value, time):
         # A date format makes a time of day out of 0, or out of a fraction of a year.
         value = cell.value

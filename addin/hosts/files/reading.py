@@ -1,12 +1,16 @@
 """Read any file of trades into sheets."""
 
+import zipfile
+from contextlib import suppress
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 
 from addin.hosts.files.read_csv import read_csv
-from addin.hosts.files.read_xlsx import MOST_UNPACKED_BYTES, read_xlsx
-from addin.hosts.files.sheet import FileError, Sheet
+from addin.hosts.files.read_ods import is_ods, read_ods
+from addin.hosts.files.read_xls import read_xls
+from addin.hosts.files.read_xlsx import read_xlsx
+from addin.hosts.files.sheet import MOST_UNPACKED_BYTES, FileError, Sheet, require_size
 
 _ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
@@ -19,16 +23,28 @@ def read_sheets(path: Path) -> list[Sheet]:
         with path.open("rb") as file:
             signature = file.read(4)
         if signature == _COMPOUND_FILE:
-            raise FileError(
-                f"{path.name} is an old .xls workbook or has a password; "
-                "save it as .xlsx without one"
-            )
-        if signature != _ZIP and path.suffix.lower() in (".xlsx", ".xlsm"):
+            sheets = read_xls(path)
+        elif signature == _ZIP:
+            sheets = _read_archive(path)
+        elif path.suffix.lower() in (".xlsx", ".xlsm", ".ods"):
             raise FileError(f"{path.name} is not a workbook; if it is text, name it .csv")
-        sheets = read_xlsx(path) if signature == _ZIP else [read_csv(path)]
+        elif signature.lstrip(b"\xef\xbb\xbf").startswith(b"<"):
+            raise FileError(
+                f"{path.name} is a web page or XML; open it in a spreadsheet and save it as .xlsx"
+            )
+        else:
+            sheets = [read_csv(path)]
     except OSError as error:
         raise FileError(f"cannot read {path}: {error.strerror}") from error
     return [
         replace(sheet, notation=sheet.notation.learned_from(chain.from_iterable(sheet.rows)))
         for sheet in sheets
     ]
+
+
+def _read_archive(path: Path) -> list[Sheet]:
+    with suppress(zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
+        if is_ods(archive):
+            require_size(path, archive)
+            return read_ods(path, archive)
+    return read_xlsx(path)

@@ -8,10 +8,12 @@ from typing import NamedTuple
 from addin.cells.blocks import Entry
 from addin.cells.grids import Cell, address, is_blank
 from addin.cells.names import key
+from addin.engine.account import schedule_text
 from addin.engine.batches import Trade
 from addin.hosts.files.priced import Priced, PricedFile, PricedTrade
+from addin.sheets.labels import FORMULA_LABEL
 from addin.sheets.layout import Block
-from addin.sheets.vocabulary import FORMULA_LABEL
+from addin.vocabulary.labels import label_for
 
 ERROR = "error"
 
@@ -47,7 +49,7 @@ def one_table(priced: PricedFile) -> ResultTable:
         for trade in part.trades:
             entries = [entry for entry in trade.source.entries if not is_blank(entry.value)]
             labels = _unused([_common_label(trade, entry) for entry in entries], ["sheet"])
-            values = [_as_one_cell(entry.value) for entry in entries]
+            values = [_as_one_cell(trade, entry) for entry in entries]
             records.append({"sheet": part.sheet.name, **dict(zip(labels, values, strict=True))})
     labels = list(dict.fromkeys(label for record in records for label in record))
     rows = [
@@ -63,7 +65,8 @@ def _common_label(trade: PricedTrade, entry: Entry) -> str:
     if entry.place and address(*entry.place) == trade.source.places["formula"]:
         return FORMULA_LABEL
     label = read.formula.labels.get(key(entry.label)) if isinstance(read, Trade) else None
-    return label.name if label else entry.label
+    # A unit in the label is part of what its value means.
+    return label.name if label and not entry.unit else entry.label
 
 
 def _widened(part: Priced, measures: list[str]) -> ResultTable:
@@ -89,13 +92,16 @@ def _widened(part: Priced, measures: list[str]) -> ResultTable:
 
 def _upright(part: Priced, block: Block, measures: list[str]) -> ResultTable:
     sheet = part.sheet
+    schedules = [e.value for e in part.trades[0].source.entries if isinstance(e.value, list)]
+    width = max([2, *(len(row) for rows in schedules for row in rows)])
+    columns = [block.label_column, *range(block.value_column, block.value_column + width)]
     rows = [
         [
             Shown(cell, sheet.number_formats.get((row, column)))
-            for column, cell in zip(block.columns, cells, strict=True)
+            for column, cell in zip(columns, cells, strict=False)
         ]
-        for row, cells in zip(block.rows, block.cells(sheet.rows), strict=True)
-        if not all(map(is_blank, cells))
+        for row, cells in zip(block.rows, block.cells(sheet.rows, wide=True), strict=True)
+        if not all(map(is_blank, cells[:3]))
     ]
     labels = _unused([*measures, ERROR], (row[0].value for row in rows))
     rows.append([])
@@ -128,10 +134,13 @@ def _unused(names: Sequence[str], taken: Iterable[Cell]) -> list[str]:
     return result
 
 
-def _as_one_cell(value: Cell) -> Cell:
+def _as_one_cell(trade: PricedTrade, entry: Entry) -> Cell:
     """A schedule as the text that reads back as the same schedule."""
+    value, read = entry.value, trade.source.trade
     if not isinstance(value, list):
         return value
+    if isinstance(read, Trade) and (label := label_for(read.formula, entry.label)):
+        return schedule_text(read.terms[label.parameter.name]) or None
     pairs = (" @ ".join(as_text(cell) for cell in row if not is_blank(cell)) for row in value)
     return "; ".join(pair for pair in pairs if pair[:1].isdigit() or pair[:1] == "-") or None
 

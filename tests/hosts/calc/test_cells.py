@@ -100,6 +100,6 @@ def test_an_inserted_term_sheet_prices(sheet, formula):
     sheet.undo()
     _, rows = sheet.everything().values()
     results = {row[5]: row[6] for row in rows}
-    assert rows[2][1:3] == ["check", "OK"]
+    assert [row[1:3] for row in rows[1:3]] == [["unused", "none"], ["check", "OK"]]
     first = formula.measures[0].name
     assert results[first] == evaluate(formula.name, **formula.example, measure=first)

@@ -68,7 +68,7 @@ def test_one_cds_quote_reprices_the_trades_that_depend_on_it(calc):
     calc.load(WORKBOOKS / "desk.xlsx")
 
     def prices():
-        return {row[8]: row[1] for row in calc.everything()["Book"] if row[8].startswith("T-")}
+        return {row[10]: row[1] for row in calc.everything()["Book"] if row[10].startswith("T-")}
 
     before = prices()
     assert calc.values("Quotes!J7:K7") == [["5Y", 0.0185]]
@@ -192,3 +192,61 @@ def test_every_kind_of_reference_survives(calc, tmp_path, how):
     assert singles == written
     assert array == f"=VULN_CALL_VDB(Book[spot],{TERMS})"
     assert [path.name for path in tmp_path.glob("*.tmp")] == []
+
+
+@pytest.mark.parametrize("quote", ["C5", "C7", "G6", "C14", "G13", "K15"])
+def test_a_blank_quote_gives_errors_and_moves_no_price(calc, quote):
+    calc.load(WORKBOOKS / "desk.xlsx")
+
+    def prices():
+        return [row[1] for row in calc.everything()["Book"] if row[10].startswith("T-")]
+
+    before = prices()
+    calc.put(f"Quotes!{quote}", [[None]])
+    changed = [new for old, new in zip(before, prices(), strict=True) if new != old]
+    assert changed
+    assert all(isinstance(cell, str) for cell in changed)
+
+
+def test_an_example_grows_with_its_terms(calc):
+    calc.load(WORKBOOKS / "term_sheets.xlsx")
+
+    def cells(sheet):
+        return calc.everything()[sheet]
+
+    def find(sheet, text, column=1):
+        return next(n for n, row in enumerate(cells(sheet), 1) if row[column] == text)
+
+    def payments():
+        return sum(isinstance(row[5], float) for row in cells(note))
+
+    note, bond = "Range accrual", "Callable bond"
+    assert payments() == 4
+    calc.type_in(f"{note}!C{find(note, 'Coupon Frequency')}", "Monthly")
+    assert payments() == 12
+    calc.put(f"{note}!C{find(note, 'Maturity Date')}", [["2038-01-05"]])
+    assert find(note, "Cut short: only 120 of 144 payments fit here", 5)
+
+    calc.put(f"{note}!C{find(note, 'Valuation Date')}", [["2026-01-20"]])
+    assert calc.shown(f"{note}!G5") == "#VALUE!"
+    below = find(note, "Fixings") + 8
+    calc.put(f"{note}!C{below}:D{below}", [["2026-01-16", 140]])
+    by_position = calc.values(f"{note}!G{find(note, 'RANGE_ACCRUAL', 5)}")[0][0]
+    assert calc.values(f"{note}!G5")[0][0] == pytest.approx(by_position)
+
+    ((before,),), below = calc.values(f"{bond}!G5"), find(bond, "Correlation") + 1
+    calc.put(f"{bond}!B{below}:D{below}", [["Put Schedule", "2028-06-15", 100]])
+    assert calc.values(f"{bond}!G5")[0][0] > before + 1
+
+
+@pytest.mark.parametrize(("ending", "kind"), [("ods", "calc8"), ("xls", "MS Excel 97")])
+def test_the_command_reads_what_calc_saves(calc, tmp_path, ending, kind):
+    source, saved = WORKBOOKS / "term_sheets.xlsx", tmp_path / f"saved.{ending}"
+    calc.load(source)
+    calc.type_in("Vulnerable call!C15", "=1/0")
+    calc.run("cells('Trades!J5:J8').merge(True)")
+    calc.save("storeToURL", saved, kind)
+    first, *others = price_file(saved, ["price"]).trades
+    assert "#DIV/0!" in first.error
+    expected = [trade.results[0] for trade in price_file(source, ["price"]).trades]
+    assert [trade.results[0] for trade in others] == pytest.approx(expected[1:], rel=1e-12)

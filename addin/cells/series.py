@@ -1,0 +1,187 @@
+"""The kinds of schedule, curve and history: which column each takes, and in what unit."""
+
+import re
+from itertools import pairwise
+
+from addin.cells import units
+from addin.cells.columns import Headings
+from addin.cells.numbers import Percent, to_price
+from addin.cells.schedules import Points, Series
+from addin.cells.units import Figures
+from pricing import OutOfRangeError, TermsError, limits
+from pricing.limits import Limit
+from pricing.schedules.clock import show
+
+_ONE_SIDE = {r"^(bid|ask|offer)\b": "give the mid quotes"}
+# FRED heads a column with the code of its series, and quotes these in percent.
+_SERIES_IN_PERCENT = re.compile(r"(dtb|dgs|tb|gs)\d+\w*\b|(dff|effr|fedfunds)\b")
+# A zero between figures above these is no quote.
+_LEAST_RATE, _LEAST_SPREAD = 0.01, 0.001
+# No curve in percent moves so much in one step, so one that does mixes percent and decimals.
+_MIXED_RATIO = 30
+
+
+def _scaled(points: Points, exponent: int) -> Points:
+    return tuple((time, units.scaled(value, exponent)) for time, value in points)
+
+
+def _by_heading(name: str, points: Points, heading: str, limit: Limit) -> Points | None:
+    figures = Figures.of(value for _, value in points)
+    if units.BASIS_POINTS.search(heading):
+        return _scaled(points, -4) if figures.largest >= units.LEAST_BASIS_POINTS else points
+    if not (units.PERCENT.search(heading) or _SERIES_IN_PERCENT.match(heading)):
+        return None
+    _require_one_unit(name, points)
+    if (percent := units.are_percent(figures, limit)) is None:
+        raise _doubt(name, figures.largest)
+    return _scaled(points, -2) if percent else points
+
+
+def _doubt(name: str, size: float) -> OutOfRangeError:
+    return OutOfRangeError(
+        f"{name} has {size:.10g}, which could be {size:.10g}% or {100 * size:.10g}%; "
+        "type each figure with its % sign, as text if the cell would drop it"
+    )
+
+
+def _require_one_unit(name: str, points: Points) -> None:
+    bare = [
+        (time, abs(value)) for time, value in points if not isinstance(value, Percent) and value
+    ]
+    for (_, before), (time, value) in pairwise(bare):
+        if max(before, value) > max(_MIXED_RATIO * min(before, value), 1.5):
+            raise OutOfRangeError(
+                f"{name} has {value:.10g} at {show(time)} beside {before:.10g}, so it mixes "
+                "percent and decimals; type each figure with its % sign"
+            )
+
+
+def _rates(name: str, points: Points, heading: str) -> Points:
+    settled = _by_heading(name, points, heading, limits.RATE)
+    if settled is None:
+        figures, settled = Figures.of(value for _, value in points), points
+        if len(figures.sizes) > 1 and 1 <= figures.largest < 100 * limits.RATE.usual:
+            _require_one_unit(name, points)
+            settled = _scaled(points, -2)
+        elif limits.IMPLAUSIBLE_RATE <= figures.largest < 1 and figures.median >= 0.2:
+            raise _doubt(name, figures.largest)
+        elif -1 < figures.lowest <= limits.IMPLAUSIBLE_NEGATIVE_RATE:
+            raise _doubt(name, figures.lowest)
+    return _without_false_zeros(name, settled, _LEAST_RATE)
+
+
+def _spreads(name: str, points: Points, heading: str) -> Points:
+    settled = _by_heading(name, points, heading, limits.RATE)
+    if settled is None:
+        figures, settled = Figures.of(value for _, value in points), points
+        if len(figures.sizes) > 1 and figures.sizes[0] >= 1 and figures.largest >= 30:
+            settled = _scaled(points, -4)
+        elif figures.median >= limits.IMPLAUSIBLE_RATE and figures.largest < 1:
+            raise _doubt(name, figures.largest)
+    return _without_false_zeros(name, settled, _LEAST_SPREAD)
+
+
+def _hazards(name: str, points: Points, heading: str) -> Points:
+    return _by_heading(name, points, heading, limits.HAZARD) or points
+
+
+def _without_false_zeros(name: str, points: Points, least: float) -> Points:
+    """An empty cell becomes 0 when a sheet links to it or divides it by 100."""
+    if all(value for _, value in points) or len({type(time) for time, _ in points}) > 1:
+        return points
+    ordered = sorted(points)
+    quotes = [(index, value) for index, (_, value) in enumerate(ordered) if value]
+    gaps = [(a + 1, min(x, y)) for (a, x), (b, y) in pairwise(quotes) if b > a + 1]
+    if len(quotes) > 2:
+        # At an end, a steep curve may start from 0. One that jumps and then levels off does not.
+        for end, (near, far) in ((0, quotes[:2]), (len(ordered) - 1, quotes[:-3:-1])):
+            if not ordered[end][1] and (end or near[1] > 3 * abs(far[1] - near[1]) or least < 0.01):
+                gaps.append((end, near[1]))
+    for index, beside in gaps:
+        if beside >= least:
+            raise TermsError(
+                f"{name} has 0 at {show(ordered[index][0])} among figures near {beside:.2%}, as a "
+                "holiday or an empty cell gives when it is divided by 100 or linked to; "
+                "remove that row, or type its figure"
+            )
+    return points
+
+
+def _prices(name: str, points: Points, heading: str) -> Points:
+    if "premium" in heading and "price" not in heading:
+        raise TermsError(f"{name} has the heading premium; give whole prices per 100, such as 102")
+    # A cell that shows 102% holds 1.02.
+    if points and all(0.5 <= value < 2 and not isinstance(value, Percent) for _, value in points):
+        return _scaled(points, 2)
+    return points
+
+
+EXERCISE_PRICES = Series(
+    Headings(
+        (r"price|redemption|percent|%|strike",),
+        {r"make.?whole|sink|\bputs?\b.*\bcalls?\b": "keep only the rows of this right"},
+    ),
+    to_value=to_price,
+    settle=_prices,
+)
+LEVELS = Series(
+    Headings(
+        (
+            r"^(?!.*(adj|prev)).*(\bclos(e|ing)\b|fixing)",
+            r"\blast\b|\bsettle",
+            r"\b(price|level|value|mid)\b",
+        ),
+        {
+            r"^(px )?(open|high|low|vol(ume)?\.?)$|change|return": "give the closing levels",
+            **_ONE_SIDE,
+        },
+    ),
+    quoted=True,
+    gaps_allowed=True,
+)
+RATE_HISTORY = Series(
+    Headings(
+        (r"^(?!.*(adj|prev)).*\bclos(e|ing)\b", r"\b(rate|yield|value|last|mid)\b"),
+        {r"^vol(ume)?\b|percentile": "give the rates"},
+    ),
+    settle=_rates,
+    quoted=True,
+    gaps_allowed=True,
+)
+ZERO_RATES = Series(
+    Headings(
+        (r"\b(zero|spot)\b", r"\bmid\b", r"\b(rate|yield)s?\b"),
+        {
+            r"\b(par|swap|cmt|ois)\b": "it takes zero rates, so bootstrap these quotes first",
+            r"discount(?! rate)|\bdf\b": "give zero rates, which are -ln(factor) / years",
+            r"forward|\bfwd\b": "give zero rates, each the mean of the forward rates up to it",
+            r"(?<!per )annual(ly)? comp|semi.?annual|\(annual": "give continuous zero rates",
+            **_ONE_SIDE,
+        },
+    ),
+    settle=_rates,
+    quoted=True,
+)
+HAZARDS = Series(
+    Headings(
+        (r"hazard|intensit",),
+        {
+            r"spread|\bcds\b": "turn spreads into hazards with HAZARD_CURVE",
+            r"surviv|probabilit|chance|\bpd\b": "give the hazard a year up to each tenor",
+        },
+    ),
+    settle=_hazards,
+    quoted=True,
+)
+CDS_SPREADS = Series(
+    Headings(
+        (r"\bmid\b", r"spread|\bcds\b|\bpar\b", r"\b(last|quote)\b"),
+        {
+            r"up.?front|points": "give par spreads",
+            r"hazard|recovery": "give par spreads",
+            **_ONE_SIDE,
+        },
+    ),
+    settle=_spreads,
+    quoted=True,
+)

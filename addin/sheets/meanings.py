@@ -1,0 +1,140 @@
+"""Labels whose meaning depends on their value, or on the other rows."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from datetime import date
+from typing import Any, NamedTuple
+
+from addin.cells.blocks import Entry
+from addin.cells.grids import Cell, is_blank, is_range
+from addin.cells.kinds import frequency_in
+from addin.cells.names import key
+from addin.cells.notation import Notation
+from addin.cells.times import days_of_the_year_in
+from addin.formulas.declaration import Formula, Label
+from addin.vocabulary.labels import alias_for, label_for, phrases, plain_words
+from addin.vocabulary.terms import term_labelled, terms_named_in
+from addin.vocabulary.verdicts import Verdict, harmless
+from pricing import PricingError
+from pricing.schedules.periods import FREQUENCIES
+
+Values = Mapping[str, Any]
+
+_SETTLED_BY_OTHERS = frozenset({"interestrate", "redemptiondate", "pricingdate"})
+_CREDIT = "hazard", "hazard_mean", "hazard_curve", "spread"
+_MOST_SETTLEMENT_DAYS, _DEAREST_PRICE = 15, 500
+# The choices that a row such as Model or Type can make.
+_CHOSEN_BY_KIND = "rate_model", "kind", "exercise"
+
+
+def labelled(
+    formula: Formula, entries: Sequence[Entry], known: Values, notation: Notation
+) -> Iterator[tuple[Entry, Label | None]]:
+    """Each row with the input that its label names. `known` are the inputs given elsewhere."""
+    pairs = [(entry, label_for(formula, entry.label)) for entry in entries]
+    for entry, label in pairs:
+        if label and key(entry.label) in _SETTLED_BY_OTHERS and not is_blank(entry.value):
+            others = {
+                other.parameter.name: _value(other, row, notation)
+                for row, other in pairs
+                if other and row is not entry and not is_blank(row.value)
+            }
+            own = _value(label, entry, notation)
+            label = _among(formula, key(entry.label), label, own, {**known, **others}, others)
+        yield entry, label
+
+
+def _among(
+    formula: Formula, text: str, label: Label, value: Any, given: Values, rows: Values
+) -> Label | None:
+    """The usual meaning stands wherever the sheet can be priced under it."""
+    name = label.parameter.name
+    if text == "interestrate" and "coupon" in formula.inputs:
+        has_rate = any(other in given for other in ("rate", *label.parameter.replaced_by))
+        if "coupon" not in given and has_rate:
+            return formula.labels["coupon"]
+        is_coupon = rows.get("rate", value) != value and given.get("coupon") == value
+        return formula.labels["coupon"] if is_coupon else label
+    other = rows.get(name)
+    if type(other) is not type(value) or value is None or other == value:
+        return label
+    if text == "redemptiondate":
+        return None if value < other else label
+    # A bond is valued on its settlement date, a few days after it is priced.
+    settles = "bond" in formula.traits and isinstance(value, date)
+    return None if settles and 0 < (other - value).days <= _MOST_SETTLEMENT_DAYS else label
+
+
+def _value(label: Label, entry: Entry, notation: Notation) -> Any:
+    if not label.kind.takes_range:
+        with suppress(PricingError):
+            return label.kind.value_of(label.name, entry.value, notation)
+    return None
+
+
+def has_other_meaning(formula: Formula, entry: Entry) -> bool:
+    """Whether an alias whose value cannot be read is better judged as a term."""
+    names_a_term = isinstance(entry.value, str) and terms_named_in(formula, entry.value)
+    return bool(names_a_term or term_labelled(formula, entry.label))
+
+
+class Found(NamedTuple):
+    label: Label
+    value: Cell
+    # False if the row says more than this input, and is still to be checked.
+    is_all: bool = True
+
+
+def by_value(formula: Formula, entry: Entry, values: Values, notation: Notation) -> Found | None:
+    text, value = entry.label, entry.value
+    if is_blank(value) or is_range(value):
+        return None
+    alias = alias_for(formula, text)
+    if alias and alias.stands_in:
+        return None if alias.label.parameter.name in values else Found(alias.label, value)
+    if key(text) == "price":
+        return _bare_price(formula, entry, values, notation)
+    if not isinstance(value, str) or harmless(formula, text):
+        return None
+    term = term_labelled(formula, text)
+    if term is None and phrases("kinds").occur_in(plain_words(text)):
+        for name in _CHOSEN_BY_KIND:
+            if name in formula.inputs and key(value) in formula.inputs[name].kind.choices:
+                return Found(formula.labels[key(name)], value)
+    if term and term.agrees == "coupon_dates" and "frequency" not in values:
+        days = len(days_of_the_year_in(value.lower()))
+        frequency = frequency_in(value.lower()) or (days if days > 1 else None)
+        if frequency in FREQUENCIES:
+            return Found(formula.labels["frequency"], frequency, is_all=False)
+    return None
+
+
+def _bare_price(formula: Formula, entry: Entry, values: Values, notation: Notation) -> Found | None:
+    """`xlcredit price` writes a Price too, so it is a quote only where no credit is given."""
+    label = formula.labels.get("marketprice")
+    if label is None or "market_price" in values or any(values.get(name) for name in _CREDIT):
+        return None
+    price = _value(label, entry, notation)
+    return Found(label, entry.value) if price and 0 < price <= _DEAREST_PRICE else None
+
+
+def verdict(formula: Formula, entry: Entry, values: Values) -> Verdict | None:
+    """For a row that would have been an input, but for the others."""
+    text = key(entry.label)
+    if text == "price":
+        return Verdict("a result", listed=True)
+    if text == "pricingdate" and text in formula.labels:
+        return Verdict("a description")
+    alias = alias_for(formula, entry.label)
+    if alias and alias.stands_in and alias.label.parameter.name in values:
+        name = alias.label.parameter.name
+        same = _value(alias.label, entry, Notation()) == values[name]
+        if same or name not in ("coupon", "lower"):
+            return Verdict(f"{name}, which another row gives", listed=not same)
+    return None
+
+
+def currency(entries: Sequence[Entry]) -> str:
+    """That of the trade's payments."""
+    own = {("currency",), *((word, "currency") for word in ("specified", "settlement", "payment"))}
+    return next((str(entry.value) for entry in entries if plain_words(entry.label) in own), "")

@@ -1,0 +1,246 @@
+"""From the labels and values of one term sheet, or of a table's row, to a trade.
+
+Each row is used, refused, or carried along; see docs/term-sheets.md.
+"""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Any
+
+from addin.cells.blocks import Entry, entries_of
+from addin.cells.errors import CellError, pass_on_error
+from addin.cells.grids import address, is_blank, is_range, is_yes, quoted, says_none
+from addin.cells.names import key, suggestion
+from addin.cells.notation import Notation
+from addin.engine.account import Line
+from addin.engine.batches import Trade
+from addin.engine.binding import unknown_option
+from addin.engine.completion import completed
+from addin.engine.effects import idle_inputs, replacement, require_not_replaced
+from addin.engine.units import read_value
+from addin.formulas import FORMULAS, FORMULAS_BY_KEY
+from addin.formulas.declaration import Formula, Label
+from addin.sheets import labels, meanings
+from addin.sheets.sheet_trade import Reading, SheetTrade
+from addin.vocabulary import verdicts
+from addin.vocabulary.labels import is_schedule, label_for
+from addin.vocabulary.verdicts import Context
+from pricing import PricingError, TermsError
+
+_SETTINGS = labels.MEASURE_LABEL, labels.IGNORE_LABEL, labels.STRICT_LABEL
+# Without these, a trade would be repaid in full or in cash.
+_NEVER_NONE = frozenset({"guarantee", "cash"})
+_LEAST_TITLE_WORDS = 3
+
+
+def read(trade: SheetTrade, notation: Notation, reading: Reading) -> SheetTrade:
+    try:
+        trade.trade = _Reader(_formula_named(trade), trade, notation, reading).read()
+    except PricingError as error:
+        trade.trade = CellError.of(error)
+    return trade
+
+
+def _formula_named(trade: SheetTrade) -> Formula:
+    cell = trade.formula_cell
+    pass_on_error("formula", cell)
+    text = "" if is_blank(cell) else str(cell)
+    if key(text) not in FORMULAS_BY_KEY:
+        shown = quoted(cell) if text else "empty"
+        raise TermsError(f"formula is {shown}; {suggestion(text, (f.name for f in FORMULAS))}")
+    return FORMULAS_BY_KEY[key(text)]
+
+
+class _Reader:
+    def __init__(
+        self, formula: Formula, trade: SheetTrade, notation: Notation, reading: Reading
+    ) -> None:
+        self._formula, self._trade = formula, trade
+        self._notation, self._reading = notation, reading
+        self._values: dict[str, Any] = {}
+        self._used: dict[str, Entry] = {}
+        # The inputs for which the trade's own rows no longer count.
+        self._replaced: set[str] = set()
+
+    def read(self) -> Trade:
+        formula, reading = self._formula, self._reading
+        if unknown := reading.unknown and label_for(formula, reading.unknown):
+            self._values[unknown.parameter.name] = None
+            self._replaced.add(unknown.parameter.name)
+        own, shared = self._without_settings(self._trade.entries, reading.overrides)
+        # Market data for many trades may hold inputs that only some of them use.
+        rest = [e for e in self._use_inputs(shared) if not labels.is_input_label(e.label)]
+        overridden = dict(self._used)
+        self._replaced |= overridden.keys()
+        rest += self._use_inputs(own)
+        rest = [entry for entry in rest if not self._use_by_value(entry)]
+        given = {**dict.fromkeys(formula.inputs), **formula.defaults, **self._values}
+        self._judge(rest, Context(formula, given, self._notation, meanings.currency(rest)))
+        terms = completed(formula, self._values, labelled=True)
+        self._trade.sources = {name: entry.label for name, entry in self._used.items()}
+        self._weigh_effects(given, overridden)
+        return Trade(formula, terms)
+
+    def _without_settings(self, *sources: Iterable[Entry]) -> list[list[Entry]]:
+        """Takes out what steers the reading, and the rows that it says to ignore."""
+        trade, ignored, kept = self._trade, set[str](), []
+        for shared, entries in enumerate(sources):
+            kept.append(rows := list[Entry]())
+            for entry in self._with_options(entries, bool(shared)):
+                name = key(entry.label)
+                if name not in _SETTINGS:
+                    if not self._reading.aside(self._formula, entry.label):
+                        rows.append(entry)
+                    else:
+                        trade.aside.append(replace(entry, place=None) if shared else entry)
+                elif is_blank(entry.value):
+                    continue
+                elif name == labels.MEASURE_LABEL:
+                    trade.measure = entry.value
+                elif name == labels.STRICT_LABEL:
+                    trade.strict = _switch(entry)
+                else:
+                    text = f"{entry.value};{entry.remark}"
+                    ignored |= {*map(key, re.split(r"[,;\n]", text)), key(str(entry.value))}
+        for rows in kept if ignored else ():
+            left_out = [e for e in rows if key(e.label) in ignored and not is_blank(e.value)]
+            trade.others += [Line(entry.label, "ignored", entry.value) for entry in left_out]
+            rows[:] = [entry for entry in rows if key(entry.label) not in ignored]
+        return kept
+
+    def _with_options(self, entries: Iterable[Entry], shared: bool) -> Iterator[Entry]:
+        for entry in entries:
+            if key(entry.label) != labels.OPTIONS_LABEL:
+                yield entry
+                continue
+            for option in entries_of("options", entry.value, is_schedule):
+                text, formula = option.label, self._formula
+                known = label_for(formula, text) or key(text) in _SETTINGS
+                if not (known or shared or self._reading.aside(formula, text)):
+                    raise unknown_option(formula, text)
+                option.place = entry.place
+                yield option
+
+    def _use_inputs(self, entries: list[Entry]) -> list[Entry]:
+        """Returns the rows that gave none."""
+        rest = []
+        for entry, label in meanings.labelled(self._formula, entries, self._values, self._notation):
+            if label is None or not self._use(label, entry):
+                rest.append(entry)
+        return rest
+
+    def _use(self, label: Label, entry: Entry) -> bool:
+        name, is_own = label.parameter.name, key(entry.label) in self._formula.labels
+        if name in self._replaced:
+            if not is_blank(entry.value):
+                self._trade.others.append(Line(entry.label, f"{name}, replaced", entry.value))
+            return True
+        self._place(label.name, entry)
+        if is_blank(entry.value):
+            _require_no_stray_value(entry)
+            return True
+        try:
+            value = read_value(
+                label, entry.label, entry.unit, entry.value, self._notation, entry.peers
+            )
+        except TermsError:
+            if label.parameter.optional and name not in _NEVER_NONE and says_none(entry.value):
+                self._trade.others.append(Line(entry.label, "none", entry.value))
+                return True
+            if is_own or not meanings.has_other_meaning(self._formula, entry):
+                raise
+            return False
+        if self._values.setdefault(name, value) != value:
+            earlier = self._used[name]
+            if earlier.place and label.name in self._trade.places:
+                self._trade.places[label.name] += f", and {address(*earlier.place)} before it"
+            raise TermsError(
+                f"{label.name} is given twice, as {_shown(earlier)} and {_shown(entry)}; keep one"
+            )
+        if self._used.setdefault(name, entry) is not entry:
+            self._trade.others.append(Line(entry.label, f"{name}, again", entry.value))
+        return True
+
+    def _use_by_value(self, entry: Entry) -> bool:
+        """A row whose label alone does not say that it is an input, such as Model or Price."""
+        found = meanings.by_value(self._formula, entry, self._values, self._notation)
+        if found is None:
+            return False
+        label, value, is_all = found
+        used = self._use(label, replace(entry, value=value))
+        return used and is_all
+
+    def _judge(self, rest: list[Entry], context: Context) -> None:
+        formula_place = self._trade.places.get(labels.FORMULA_LABEL)
+        for name, entry in self._used.items():
+            for remark in filter(None, (entry.unit, entry.remark)):
+                self._judged(
+                    entry, verdicts.require_plain_remark, context, name, entry.label, remark
+                )
+        for entry in rest:
+            pass_on_error("a label", entry.label)
+            if is_blank(entry.value):
+                is_title = len(entry.label.split()) >= _LEAST_TITLE_WORDS and not entry.remark
+                verdict = verdicts.mention(context, entry.label) if is_title else None
+                if entry.remark and not verdicts.harmless(self._formula, entry.label):
+                    verdict = self._judged(
+                        entry, verdicts.judge, context, entry.label, entry.remark
+                    )
+            elif key(entry.label) == labels.FORMULA_LABEL or (
+                entry.place and address(*entry.place) == formula_place
+            ):
+                verdict = verdicts.of_product_name(context, entry.value)
+            else:
+                verdict = meanings.verdict(self._formula, entry, self._values) or self._judged(
+                    entry, verdicts.judge, context, entry.label, entry.value
+                )
+            if verdict:
+                self._trade.others.append(
+                    Line(entry.label, verdict.read_as, entry.value, verdict.listed)
+                )
+
+    def _judged(self, entry: Entry, judge: Any, *arguments: Any) -> Any:
+        try:
+            return judge(*arguments)
+        except PricingError as error:
+            self._place(str(error).partition("' ")[0] + "'", entry)
+            raise
+
+    def _weigh_effects(self, given: dict[str, Any], overridden: dict[str, Entry]) -> None:
+        formula, trade = self._formula, self._trade
+        idle = idle_inputs(formula, given)
+        trade.idle = {
+            self._used[name].label: why for name, why in idle.items() if name in self._used
+        }
+        for name, entry in overridden.items():
+            parameter = formula.inputs[name]
+            if replacement(parameter, given) not in overridden:
+                require_not_replaced(parameter, given, "overrides has")
+            if not (parameter.idle and parameter.idle(given)):
+                trade.effective += (entry.label,)
+
+    def _place(self, name: str, entry: Entry) -> None:
+        if entry.place and not any(entry is shared for shared in self._reading.overrides):
+            self._trade.places[name] = address(*entry.place)
+
+
+def _switch(entry: Entry) -> bool:
+    pass_on_error(entry.label, entry.value)
+    if is_yes(entry.value) or entry.value in (1, "1"):
+        return True
+    if says_none(entry.value) or entry.value in (0, "0"):
+        return False
+    raise TermsError(f"{entry.label} is {quoted(entry.value)}; type yes or no")
+
+
+def _require_no_stray_value(entry: Entry) -> None:
+    if re.fullmatch(r"\W*\d[\d.,/ -]*(%|bps?)?", entry.remark):
+        raise TermsError(
+            f"{quoted(entry.label)} is empty, but {entry.remark} stands further to the right; "
+            "move it beside its label, or delete it"
+        )
+
+
+def _shown(entry: Entry) -> str:
+    return f"{entry.label[:40]} {'a table' if is_range(entry.value) else quoted(entry.value, 30)}"

@@ -1,0 +1,204 @@
+"""Whether a row that restates a term agrees with the trade that the inputs describe.
+
+Each check gives True, False, or None where the row says nothing that it can compare.
+"""
+
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import date
+from typing import NamedTuple
+
+from addin.cells.grids import Cell, is_yes
+from addin.cells.kinds import frequency_in
+from addin.cells.notation import Notation
+from addin.cells.numbers import Percent, to_number
+from addin.cells.times import dates_in, days_of_the_year_in, parse_time
+from addin.formulas.declaration import Formula, Terms
+from addin.vocabulary.labels import Words
+from addin.vocabulary.terms import Term, terms_named_in
+from pricing import PricingError
+from pricing.schedules.clock import Time, shifted
+from pricing.schedules.periods import FREQUENCIES, regular_periods
+
+_PERCENTAGE = re.compile(r"(\d+(?:\.\d+)?) ?(?:%|per ?cent)")
+_PAR = re.compile(r"(at )?par( at maturity)?|bullet|(stated )?principal( amount)?|at maturity")
+_CONDITION = re.compile(
+    r"\b(if|unless|otherwise|provided|subject|less|greater|below|above|times)\b"
+)
+_SEVERAL = re.compile(r";|\n|, (?!inc|ltd|corp|plc|llc|class|n\.?[av]\b)|\band\b(?! co\b)| [/&+] ")
+_CURRENCY = re.compile(r"\b[A-Z]{3}\b")
+
+
+class Row(NamedTuple):
+    term: Term
+    label: Words
+    value: Cell
+    formula: Formula
+    terms: Terms
+    notation: Notation
+    # That of the trade's payments, if the sheet states it.
+    currency: str
+
+    @property
+    def text(self) -> str:
+        return self.value.strip().lower() if isinstance(self.value, str) else ""
+
+    @property
+    def number(self) -> float | None:
+        with suppress(PricingError):
+            return to_number("", self.value, self.notation)
+        return None
+
+    @property
+    def times(self) -> list[Time]:
+        dated = isinstance(self.terms.get("valuation_date"), date)
+        with suppress(PricingError):
+            time = parse_time("", self.value, self.notation)
+            if time is not None and isinstance(time, date) == dated:
+                return [time]
+        return list(dates_in(self.text, self.notation)) if dated else []
+
+
+def is_comparable(formula: Formula, terms: Terms) -> bool:
+    """Not while an input is missing, or dates are mixed with years; those get their own error."""
+    if "bond" not in formula.traits and "note" not in formula.traits:
+        return True
+    times = [terms[name] for name in ("valuation_date", "maturity")]
+    times += filter(None, (terms.get("start"), terms.get("issue_date")))
+    times += [time for name in ("calls", "puts") for time, _ in terms.get(name) or ()]
+    alike = len({isinstance(time, date) for time in times}) == 1
+    return alike and None not in (*times, terms["coupon"], terms["face"])
+
+
+def _yes(row: Row) -> bool:
+    return row.term.is_in(row.formula, row.terms) and is_yes(row.value)
+
+
+def _exercises(name: str, row: Row) -> bool | None:
+    schedule = dict(row.terms.get(name) or ())
+    if not schedule or not row.term.is_in(row.formula, row.terms):
+        return False
+    if is_yes(row.value):
+        return True
+    if "frequency" in row.label or frequency_in(row.text):
+        on_coupons = row.terms.get("call_style") == "coupon_dates"
+        if not on_coupons or frequency_in(row.text) != row.terms["frequency"]:
+            return False
+        if not re.search(r"\d", row.text):
+            return True
+    if re.search(r"any ?time|continuous|american", row.text):
+        return row.terms.get("call_style") == "anytime" and None
+    if row.number is not None and row.label[-1] in ("price", "amount", "percentage"):
+        return any(_is_price(row.number, price) for price in schedule.values())
+    if times := row.times:
+        if "next" in row.label and "call" in row.label:
+            return times[0] >= min(schedule)
+        first = "first" in row.label or len(times) == 1
+        return times[0] == min(schedule) if first else set(times) <= set(schedule)
+    return False if row.number is not None or re.search(r"\d", row.text) else None
+
+
+def _is_price(number: float, per_100: float) -> bool:
+    share = isinstance(number, Percent) or number < 2
+    return abs(number * (100 if share else 1) - per_100) < 1e-9
+
+
+def _redemption(row: Row) -> bool:
+    repaid = 100 * row.terms.get("guarantee", 1.0)
+    if "price" in row.label and row.terms.get("calls") and _exercises_at(row):
+        return True
+    if row.number is not None:
+        amount = row.terms["face"] * repaid / 100
+        return _is_price(row.number, repaid) or row.number == amount
+    if is_yes(row.value):
+        return repaid == 100 and "guarantee" in row.term.inputs
+    if _PAR.fullmatch(row.text):
+        return repaid == 100
+    shares = _PERCENTAGE.findall(row.text)
+    others = re.search(r"\d", _PERCENTAGE.sub("", row.text)) or _CONDITION.search(row.text)
+    return bool(shares) and not others and all(float(share) == repaid for share in shares)
+
+
+def _exercises_at(row: Row) -> bool:
+    """In a prospectus, Redemption Price is that of a call."""
+    number = row.number
+    return number is not None and all(_is_price(number, price) for _, price in row.terms["calls"])
+
+
+def _coupon_dates(row: Row) -> bool:
+    terms = row.terms
+    frequency, today = terms["frequency"], terms["valuation_date"]
+    if frequency not in FREQUENCIES:
+        return row.times == [terms["maturity"]] or row.text in ("at maturity", "maturity")
+    issued = terms.get("issue_date") or terms.get("start")
+    times, days = row.times, days_of_the_year_in(row.text)
+    since = min(issued or today, today, *(shifted(time, -1) for time in times))
+    ends = [period.end for period in regular_periods(terms["maturity"], frequency, since)]
+    cycle = {(end.month, end.day) for end in ends if isinstance(end, date)}
+    stated = frequency_in(row.text) or (len(days) if len(days) > 1 else None)
+    if stated not in (None, frequency) or not (stated or times or days):
+        return False
+    if any(time not in ends for time in times):
+        return False
+    if len(ends) >= frequency and not {day for day in days if day not in _days(times)} <= cycle:
+        return False
+    if (day := re.search(r"\b(\d\d?)(?:st|nd|rd|th)\b", row.text)) and cycle:
+        return int(day[1]) in {number for _, number in cycle} and _is_first(row, ends, issued)
+    return _is_first(row, ends, issued)
+
+
+def _days(times: list[Time]) -> set[tuple[int, int]]:
+    return {(time.month, time.day) for time in times if isinstance(time, date)}
+
+
+def _is_first(row: Row, ends: list[Time], issued: Time | None) -> bool:
+    """A first coupon that is still to come must be the next one on the cycle."""
+    if not row.times or not ("first" in row.label or re.search("commenc|begin|start", row.text)):
+        return True
+    first, today = row.times[0], row.terms["valuation_date"]
+    after = max(today, issued or today)
+    return first <= today or first == next((end for end in ends if end > after), None)  # type: ignore[operator]
+
+
+def _coupon_amount(row: Row) -> bool:
+    """It may be for the face, or for a denomination of any power of ten."""
+    terms, number = row.terms, row.number
+    if number is None or not terms["frequency"]:
+        return _coupon_dates(row) if number is None else False
+    share = terms["coupon"] / terms["frequency"]
+    sizes = [terms["face"], *(10**power for power in range(7))]
+    return any(abs(number - share * size) <= min(0.005, 0.002 * number) for size in sizes)
+
+
+def _underlying(row: Row) -> bool | None:
+    if any(
+        not term.is_in(row.formula, row.terms) for term in terms_named_in(row.formula, row.text)
+    ):
+        return False
+    if {"level", "price", "value", "weight"} & set(row.label):
+        return False
+    if "asset" not in row.formula.traits:
+        return None
+    if re.search(r"\b(rates?|yields?)\b", row.text) and "exchange rate" not in row.text:
+        return False
+    return not _SEVERAL.search(row.text)
+
+
+def _currency(row: Row) -> bool | None:
+    own = _CURRENCY.findall(str(row.value))
+    if "currency" not in row.label or "dual" in row.label:
+        return False
+    return own[0] in row.currency.upper() if own and _CURRENCY.search(row.currency) else None
+
+
+CHECKS: dict[str, Callable[[Row], bool | None]] = {
+    "yes": _yes,
+    "calls": lambda row: _exercises("calls", row),
+    "puts": lambda row: _exercises("puts", row),
+    "redemption": _redemption,
+    "coupon_dates": _coupon_dates,
+    "coupon_amount": _coupon_amount,
+    "underlying": _underlying,
+    "currency": _currency,
+}

@@ -1,0 +1,129 @@
+"""Labels as lists of plain words, and what words.toml says of them."""
+
+import re
+from collections.abc import Iterable
+from functools import cache, lru_cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from addin.cells.names import is_slip, key, unit_of, words
+from addin.formulas import FORMULAS
+from addin.formulas.declaration import Formula, Label
+
+Words = tuple[str, ...]
+
+_CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")
+# Phrases this long are also found in a label that is typed without spaces.
+_LEAST_RUN_ON = 9
+
+
+@cache
+def data(name: str) -> dict[str, Any]:
+    # Imported here because a formula with no labels never needs it.
+    import tomllib
+
+    return tomllib.loads(Path(__file__).with_name(f"{name}.toml").read_text(encoding="utf-8"))
+
+
+@lru_cache(maxsize=8192)
+def plain_words(label: str) -> Words:
+    """Singular, unabbreviated, and without fillers or anything in brackets."""
+    found, short = [], data("words")["abbreviations"]
+    for word in words(_CAMEL_HUMP.sub(" ", label).replace("'s", "").replace("\u2019s", "")):
+        if len(word) > 3 and word not in short and re.search(r"[^sui]s$", word):
+            word = word[:-3] + "y" if word.endswith("ies") else word[:-1]
+        found.append(short.get(word, word))
+    found = [word for word in found if word not in _fillers()]
+    # As in "Coupon in %".
+    return tuple(found[:-1] if found[-1:] == ["in"] and unit_of(label) == "%" else found)
+
+
+@cache
+def _fillers() -> frozenset[str]:
+    return frozenset(data("words")["words"]["fillers"].split(", "))
+
+
+class Phrases:
+    """A list from the data files."""
+
+    def __init__(self, text: str) -> None:
+        parts = [part.strip() for part in text.split(",") if part.strip()]
+        self.all = [plain_words(part) for part in parts]
+        self._joined = {"".join(phrase) for phrase in self.all}
+        self._loose = [plain_words(part) for part in parts if not part.startswith("=")]
+
+    def has(self, label: Words) -> bool:
+        return "".join(label) in self._joined
+
+    def occur_in(self, label: Words) -> bool:
+        found, run_on = set(label), label[0] if len(label) == 1 else ""
+        return self.has(label) or any(
+            found.issuperset(phrase)
+            or (len(joined := "".join(phrase)) >= _LEAST_RUN_ON and joined in run_on)
+            for phrase in self._loose
+        )
+
+
+@cache
+def phrases(name: str) -> Phrases:
+    return Phrases(data("words")["words"][name])
+
+
+class Alias(NamedTuple):
+    label: Label
+    # Whether it gives the input only where no other row does.
+    stands_in: bool
+
+
+@lru_cache(maxsize=4096)
+def alias_for(formula: Formula, text: str) -> Alias | None:
+    """The input that a label names, if not by one of the formula's own labels."""
+    label = plain_words(text)
+    # Path is no more paths than Asset is assets.
+    if phrases("descriptions").has(label) or (
+        len(label) == 1 and f"{key(text)}s" in formula.labels
+    ):
+        return None
+    return _aliases(formula).get("".join(label))
+
+
+@cache
+def _aliases(formula: Formula) -> dict[str, Alias]:
+    found: dict[str, Alias] = {}
+
+    def add(spellings: Iterable[Words], label: Label, stands_in: bool) -> None:
+        for spelling in spellings:
+            found.setdefault("".join(spelling), Alias(label, stands_in))
+
+    for section in ("inputs", "stand_ins"):
+        for name, text in data("words")[section].items():
+            if name in formula.inputs:
+                add(Phrases(text).all, formula.labels[key(name)], section == "stand_ins")
+    for parameter in formula.inputs.values():
+        # In the singular, the label of a schedule is that of one date or price.
+        if not parameter.kind.takes_range:
+            for text in (parameter.name, *parameter.synonyms, *parameter.complements):
+                add([plain_words(text)], formula.labels[key(text)], False)
+    return found
+
+
+def label_for(formula: Formula, text: str) -> Label | None:
+    """By the formula's own labels, or by an alias that leaves no doubt."""
+    if label := formula.labels.get(key(text)):
+        return label
+    alias = alias_for(formula, text)
+    return alias.label if alias and not alias.stands_in else None
+
+
+@lru_cache(maxsize=4096)
+def is_schedule(text: str) -> bool:
+    """Whether the label's value may run over several rows and columns, in any formula."""
+    labels = filter(None, (label_for(formula, text) for formula in FORMULAS))
+    return any(label.kind.takes_range and not label.kind.takes_number for label in labels)
+
+
+@lru_cache(maxsize=4096)
+def slip_for(formula: Formula, text: str) -> str | None:
+    """The input that a label is one or two keystrokes from."""
+    near = (label.name for known, label in formula.labels.items() if is_slip(key(text), known))
+    return next(near, "options" if is_slip(key(text), "options") else None)

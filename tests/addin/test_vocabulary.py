@@ -1,0 +1,230 @@
+"""Each row of a term sheet is used, refused, carried along, or listed in `unused`."""
+
+import json
+import tomllib
+from pathlib import Path
+
+import pytest
+
+from addin import FormulaError, evaluate
+from addin.formulas import FORMULAS
+from tests.sheets import BOND, NOTE, OPTION, changed, priced, rows_in
+from tests.terms import BOND_OPTION, RISKY, bond, bond_option, refusal
+
+DATA = Path(__file__).parents[1] / "data"
+CASES = [json.loads(line) for line in (DATA / "reading.jsonl").read_text().splitlines()]
+LABELS = json.loads((DATA / "labels.json").read_text())
+WORDING = {k: rows_in(v) for k, v in tomllib.loads((DATA / "wording.toml").read_text()).items()}
+VALUES = "Yes", 1000, "7%", "2016-03-15", "See supplement"
+CALLS = ["Call Schedule", "2016-03-29", 100]
+
+
+def outcome(base, *rows, **more):
+    ((price, unused, check),) = priced(base, *rows, measure=["price", "unused", "check"], **more)
+    assert len(check) <= 255
+    if check != "OK":
+        return "refused"
+    return "used" if price != priced(base) else "carried" if unused == "none" else "listed"
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["source"])
+def test_what_was_once_misread(case):
+    try:
+        value = evaluate(case["formula"], **case["args"])
+    except FormulaError:
+        assert case["may_refuse"]
+    else:
+        if case["expected"] is None:
+            assert abs(value - case["wrong"]) > case["tolerance"]
+        else:
+            assert value == pytest.approx(case["expected"], abs=case["tolerance"])
+
+
+@pytest.mark.parametrize("label", LABELS["can change the price"])
+def test_a_real_term_is_never_passed_over(label):
+    for base in (BOND, NOTE):
+        names_it = label == "Specified Currency" or (base is NOTE and label.startswith("Underl"))
+        assert names_it or "carried" not in {outcome(base, [label, value]) for value in VALUES}
+
+
+@pytest.mark.parametrize("label", LABELS["describe the issue"])
+def test_a_real_description_is_carried_along(label):
+    bases = BOND, NOTE, OPTION
+    assert {outcome(base, [label, value]) for base in bases for value in VALUES} == {"carried"}
+
+
+@pytest.mark.parametrize("row", WORDING["harmless"], ids=str)
+def test_a_harmless_row_keeps_pricing(row):
+    assert {outcome(base, row) for base in (BOND, NOTE, OPTION)} <= {"carried", "listed"}
+
+
+@pytest.mark.parametrize(
+    ("base", "row"),
+    [
+        (base, row)
+        for name, base in (("bond", BOND), ("note", NOTE), ("option", OPTION))
+        for row in WORDING[f"{name}_terms"]
+    ],
+    ids=lambda part: str(part) if len(part) == 2 else part[0][1],
+)
+def test_a_term_is_used_or_refused(base, row):
+    assert outcome(base, row) in ("used", "refused")
+
+
+@pytest.mark.parametrize(
+    ("base", "rows"),
+    [
+        (
+            BOND,
+            """Coupon Type: Fixed | Redemption Price: 100% | Payment at Maturity: Par
+            Interest Payment Dates: March 29 and September 29, commencing September 29, 2011
+            First Coupon Date: 2011-09-29 | Fixed Coupon Amount: 27.50 | Buffer: 0
+            Business Day Convention: Unadjusted | Put Schedule: None | Callable: No""",
+        ),
+        (
+            changed(BOND, CALLS),
+            "Callable: Yes | First Call Date: 2016-03-29 | Call Price: 100 | Type: Callable"
+            "| Redemption Date: 2016-03-29 | Call Frequency: Semi-annual",
+        ),
+        (
+            NOTE,
+            """Underlying: S&P 500 Index | Observation: Daily | Upper Barrier: None
+            Principal Protected: Yes | Participation: 100% | Currency: USD
+            Interest Payment Dates: Monthly, on the 30th""",
+        ),
+        (
+            OPTION,
+            "Option Type: Call | Exercise: European | Settlement: Cash | Model: Black-Scholes",
+        ),
+    ],
+)
+def test_a_row_that_restates_the_trade_is_carried_along(base, rows):
+    for row in rows_in(rows):
+        assert outcome(base, row) == "carried", row
+
+
+@pytest.mark.parametrize(
+    "row",
+    rows_in(
+        """Callable: No | First Call Date: 2015-03-29 | Call Price: 101 | Call Frequency: Monthly
+        Optional Redemption: At any time on or after March 29, 2016 | Call Feature: Make-whole"""
+    ),
+)
+def test_a_row_that_contradicts_the_calls_is_refused(row):
+    assert f"'{row[0]}' is" in refusal(priced, BOND, CALLS, row)
+
+
+@pytest.mark.parametrize(
+    ("row", "without"),
+    [
+        (["Cpn", "5.5% per annum"], "Coupon"),
+        (["COUPON PCT", 5.5], "Coupon"),
+        (["Rate of Interest", "5.5%"], "Coupon"),
+        (["Interest Rate", "5.5%"], "Coupon"),
+        (["Interest Rate", "3.5%"], "rate"),
+        (["Stated Maturity Date", "March 29, 2041"], "Maturity"),
+        (["Redemption Date", "2041-03-29"], "Maturity"),
+        (["Pricing Date", "2011-03-24"], ""),
+        (["Interest Payment Dates", "Each March 29 and September 29"], "Frequency"),
+        (["Interest Frequency", "Semi-annually in arrears"], "Frequency"),
+        (["Spread (bp)", 200], "spread"),
+        (["Model", "Hull-White"], "rate_model"),
+        (["Coupon", 5.5, "%"], "Coupon"),
+    ],
+)
+def test_an_input_under_another_label(row, without):
+    assert priced(BOND, row, without=without) == priced(BOND)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["Coupon", "5.5%", "steps up to 7% in 2021"]],
+        [["Coupon", "5.5%"], [None, "then SOFR + 2%"]],
+        [["Coupon (step-up)", "5.5%"]],
+        [["Coupon", "5.5%"], ["Spread (plus or minus)", "2%"]],
+        [["Coupon", "5.5%"], ["Call Schedule", "2016-03-29", 100, "make-whole before"]],
+        [["Coupon", "5.5%"], ["Sinking Fund", None, "10%"]],
+        [["Coupon", "5.5%"], ["Call Schedule", "Make-whole"]],
+        [["Coupon", "5.5%"], ["Call", "Yes"]],
+        [["Coupon", "5.5%"], ["face", None, 1000]],
+    ],
+)
+def test_a_term_beside_an_input_is_refused(rows):
+    assert outcome(BOND, *rows, without="Coupon, spread") == "refused"
+
+
+def test_a_kind_chooses_an_input():
+    rows = [["formula", "BOND_OPTION"], *BOND_OPTION.items()]
+    assert priced(rows, ["Type", "Call"], without="kind") == bond_option(kind="call")
+    assert "kind is given twice" in refusal(priced, rows, ["Type", "Call"])
+
+
+def test_unused_ignore_and_strict():
+    rows = [["Liquidity", 7], ["Change of Control", "101%"], ["rate_mean", 0.04], ["ISIN", "X"]]
+    assert priced(BOND, measure="unused") == "none"
+    assert priced(BOND, *rows, measure=["unused", "check"]) == [
+        ["Liquidity, Change of Control, rate_mean", "OK"]
+    ]
+    assert "not used: Liquidity, Change of" in refusal(priced, BOND, *rows, ["strict", "yes"])
+    assert "not used: Liquidity" in refusal(priced, BOND, *rows, overrides="strict=yes")
+    ignore = ["Ignore", "liquidity, Change of control; rate_mean; Sinking Fund"]
+    knowingly = *rows, ["Sinking Fund", "10%"], ignore, ["strict", True]
+    assert priced(BOND, *knowingly) == priced(BOND)
+    assert bond("unused", rate_model="hull_white", rate_vol=0.01) == "rate_mean"
+    assert outcome(BOND, ["Description", "5.5% Step-Up Notes due 2041"]) == "listed"
+    assert outcome(BOND, ["Callable Notes due 2041"]) == "listed"
+    assert priced([["Product", "Convertible Bond"], *RISKY.items()], measure="unused") == "Product"
+
+
+def test_terms_says_how_each_row_was_read():
+    table = priced(BOND, CALLS, ["Market Price", "97-08"], ["Desk", "Rates"], measure="terms")
+    assert table[0] == ["label", "read as", "value"]
+    for line in (
+        ["Settlement Date", "valuation_date", "2011-03-29"],
+        ["Market Price", "market_price", 97.25],
+        ["Call Schedule", "calls", "2016-03-29 @ 100"],
+        ["Desk", "a description", "Rates"],
+        ["(default)", "call_style", "coupon_dates"],
+        ["(default)", "day_count", "30/360"],
+    ):
+        assert line in table
+    assert ["coupon", "coupon", 0.06] in bond("terms")
+
+
+def test_a_bare_price_is_a_quote_only_where_no_credit_is_given():
+    quoted = priced(BOND, ["Market Price", 99], without="spread", measure="oas")
+    assert priced(BOND, ["Price", 99], without="spread", measure="oas") == quoted
+    assert priced(BOND, ["Clean Price", 99], without="spread", measure="oas") == quoted
+    assert priced(BOND, ["Price", 99], measure="unused") == "Price"
+
+
+def test_no_advice_counts_credit_twice_or_renames_a_term():
+    for message in (refusal(priced, BOND, ["CDS Spread", "120bp"]), refusal(bond, cds_level=0.01)):
+        assert "did you mean" not in message
+        assert "in place of hazard" in message
+    assert "lower" not in refusal(priced, NOTE, ["Knock-in Barrier", 900], without="Lower Barrier")
+    assert "80bp or 80%" in refusal(bond, spread=80)
+    assert "25%" not in refusal(evaluate, "RISKY_BOND", **RISKY, conversion=25, assets=400)
+
+
+def test_an_input_that_cannot_move_the_price_is_no_override():
+    curved = changed(NOTE, ["rate_curve", "1Y @ 2%"])
+    assert "rate_curve takes its place" in refusal(priced, curved, overrides="rate=5%")
+    assert "rate_curve takes its place" in refusal(evaluate, "IMPLIED", curved, "rate", 100)
+    assert "cannot move the price" in refusal(priced, BOND, overrides="rate_mean=5%")
+    market = "rate=5%; rate_curve=1Y @ 2%; assets=9"
+    assert priced(NOTE, measure=["price", "unused"], overrides=market) == [
+        [priced(curved), "rate, assets"]
+    ]
+
+
+@pytest.mark.parametrize("formula", FORMULAS, ids=lambda formula: formula.name)
+def test_no_message_needs_cutting(formula):
+    long = "x" * 300
+    calls = [{}, formula.example | {long: 1}, formula.example | {"options": long}]
+    calls += [formula.example | {name: long} for name in formula.inputs]
+    for terms in calls:
+        message = evaluate(formula.name, **terms, measure="check")
+        assert len(message) <= 255
+        assert " ... " not in message
