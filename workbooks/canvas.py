@@ -96,7 +96,15 @@ class Canvas:
             align = "right" if offset else "left"
             self.put(row, column + offset, text, "heading", **{"align": align, **more})
 
-    def call(self, row: int, column: int, name: str, *args: Any, number: str | list[str]) -> Area:
+    def call(
+        self,
+        row: int,
+        column: int,
+        name: str,
+        *args: Any,
+        number: str | list[str],
+        spills: bool = False,
+    ) -> Area:
         """Write `=name(args)`, as an array formula if its result needs several cells."""
         text, rows = self.worked_out(name, *args)
         area = Area(row, column, row + len(rows) - 1, column + len(rows[0]) - 1)
@@ -105,7 +113,10 @@ class Canvas:
             for across, cell in enumerate(cells):
                 self.put(row + down, column + across, cell, "result", numbers[across])
         first = self.format("result", numbers[0]), rows[0][0]
-        if area == Area.cell(row, column):
+        if area == Area.cell(row, column) and spills:
+            # Excel would put an @ before a plain formula, and a table could not spill from it.
+            self.sheet.write_dynamic_array_formula(row, column, row, column, f"={text}", *first)
+        elif area == Area.cell(row, column):
             self.sheet.write_formula(row, column, f"={text}", *first)
         else:
             self.sheet.write_array_formula(row, column, area.bottom, area.right, f"={text}", *first)

@@ -41,7 +41,9 @@ class TermSheetPage:
         self.canvas.headings(self.next_row, RESULTS, "Results", None)
         for row, (measure, number) in enumerate(measures.items(), self.next_row + 1):
             label = self.canvas.put(row, RESULTS, measure, "label")
-            self.canvas.call(row, RESULTS + 1, "TERM_SHEET", self.terms, label, number=number)
+            self.canvas.call(
+                row, RESULTS + 1, "TERM_SHEET", self.terms, label, number=number, spills=True
+            )
         self.next_row += len(measures) + 2
 
     def direct(self, name: str, labels: Sequence[str | None], number: str) -> None:

@@ -14,6 +14,7 @@ class Command:
     icon: str = ""  # one of Office's own
     choices: tuple["Command", ...] = ()
     in_excel: bool = True
+    in_calc: bool = True
 
 
 MENU = (
@@ -31,10 +32,24 @@ MENU = (
         "explain", "Explain this cell's error", "Say why the formula refused.", "ErrorChecking"
     ),
     Command(
+        "check",
+        "Check this sheet",
+        "Name each empty or error cell that feeds an xlcredit formula.",
+        "TracePrecedents",
+    ),
+    Command(
         "relink",
         "Relink formulas",
         "Tie the formulas of a workbook from elsewhere to this add-in.",
         "Refresh",
+    ),
+    # Calc's worker fails at once, so there each formula tries again.
+    Command(
+        "restart",
+        "Restart Python",
+        "Start Python again after a fault is mended, and recalculate.",
+        "CalculateNow",
+        in_calc=False,
     ),
     Command("help", "Help", "Open the formula reference.", "Help"),
 )

@@ -1,4 +1,4 @@
-"""The add-in in Excel's start-up folder, with the settings that xlwings reads."""
+"""The add-in in Excel's start-up folder, with the settings that name its Python."""
 
 import hashlib
 import os
@@ -8,10 +8,10 @@ from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
 
-from addin.hosts.excel import package
+from addin.hosts.excel import package, wrappers
 from addin.hosts.files.atomic import replacing
-from addin.install import excel_places, receipts
-from addin.install.errors import Finding, check
+from addin.install import excel_places, excel_server, receipts
+from addin.install.errors import Finding, InstallError, check
 from addin.install.excel_places import our_settings, places, read_settings, settings_bytes
 
 TITLE = "Excel"
@@ -34,6 +34,8 @@ def build(folder: Path) -> list[Path]:
 
 
 def install() -> str:
+    if fault := excel_places.python_fault():
+        raise InstallError(fault)
     where, before = places(), receipts.read("excel")
     settings = settings_bytes(read_settings(where.settings) | our_settings())
     # Another add-in may have put the script there, and then it is not ours to remove.
@@ -65,7 +67,8 @@ def uninstall() -> str:
     for name in receipt["files"]:
         Path(name).unlink(missing_ok=True)
     settings = places().settings
-    users_own = {k: v for k, v in read_settings(settings).items() if k not in our_settings()}
+    ours = {*our_settings(), excel_places.RETIRED_SETTING}
+    users_own = {k: v for k, v in read_settings(settings).items() if k not in ours}
     if users_own:
         _write(settings, settings_bytes(users_own))
     else:
@@ -79,6 +82,8 @@ def uninstall() -> str:
 
 def findings() -> Iterator[Finding]:
     where = places()
+    if fault := excel_places.python_fault():
+        yield Finding(*fault.split("; "))
     if not where.add_in.exists():
         yield Finding(f"{where.add_in} is missing", _AGAIN)
         return
@@ -96,12 +101,6 @@ def findings() -> Iterator[Finding]:
         f"its interpreter is {python or 'not set'}, not this Python",
         _AGAIN,
     )
-    yield check(
-        settings.get("ADD_WORKBOOK_TO_PYTHONPATH", "").lower() == "false",
-        "workbooks on OneDrive need no settings",
-        "ADD_WORKBOOK_TO_PYTHONPATH is on, which fails for workbooks on OneDrive",
-        _AGAIN,
-    )
     if where.apple_script:
         script = where.apple_script
         yield check(script.exists(), "xlwings's script is in place", f"{script} is missing", _AGAIN)
@@ -111,8 +110,9 @@ def findings() -> Iterator[Finding]:
 
 def _windows_findings(python: Path) -> Iterator[Finding]:
     dll = f"xlwings64-{version('xlwings')}.dll"
+    folders = [folder for folder in list(python.parents)[:2] if (folder / dll).exists()]
     yield check(
-        any((folder / dll).exists() for folder in list(python.parents)[:2]),
+        folders,
         f"{dll} is beside the interpreter",
         f"{dll} is not beside the interpreter",
         "run pip install --force-reinstall xlwings in a virtual environment, then " + _AGAIN,
@@ -129,6 +129,14 @@ def _windows_findings(python: Path) -> Iterator[Finding]:
         "Excel's Trust Center blocks macros or add-ins",
         "allow them under File, Options, Trust Center, or ask your administrator",
     )
+    yield check(
+        not _security("RequireAddinSig"),
+        "Excel's Trust Center allows an add-in that is not signed",
+        "Excel's Trust Center requires add-ins to be signed, and this one is not",
+        "clear that under Trust Center, Add-ins, or ask your administrator to sign xlcredit.xlam",
+    )
+    if sys.platform == "win32" and folders:
+        yield excel_server.finding(python, folders[0])
 
 
 def _security(name: str) -> object:
@@ -145,7 +153,7 @@ def _security(name: str) -> object:
 
 
 def _fingerprint() -> str:
-    parts = package.modules(), package.ribbon(), version("xlwings")
+    parts = package.modules(), wrappers.ON_OPEN, package.ribbon(), version("xlwings")
     return hashlib.sha256(repr(parts).encode()).hexdigest()
 
 

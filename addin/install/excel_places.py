@@ -12,6 +12,8 @@ from addin.hosts.excel.package import FILE_NAME, NAME
 from addin.install.errors import InstallError
 
 SETTINGS_NAME = f"{NAME}.conf"
+# An earlier install may have written it. The add-in does not read it.
+RETIRED_SETTING = "ADD_WORKBOOK_TO_PYTHONPATH"
 
 
 def system() -> str:
@@ -46,13 +48,24 @@ def places() -> Places:
     )
 
 
+def python_fault() -> str:
+    """Why Excel could not use this Python, if that is so."""
+    if system() == "win32" and "\\windowsapps\\" in f"{sys.base_prefix}\\".lower():
+        return (
+            "this Python is from the Microsoft Store, and what it writes under AppData is hidden "
+            "from Excel; install Python from python.org, and xlcredit again with that"
+        )
+    if mark := next((m for m in ("|", "$(") if m in sys.executable), ""):
+        return f"xlwings cannot start a Python with {mark} in its path; install it elsewhere"
+    return ""
+
+
 def interpreter_key() -> str:
     return "INTERPRETER_MAC" if system() == "darwin" else "INTERPRETER_WIN"
 
 
 def our_settings() -> dict[str, str]:
-    # Looking for the workbook's folder is what fails on OneDrive, and nothing here needs it.
-    return {interpreter_key(): sys.executable, "ADD_WORKBOOK_TO_PYTHONPATH": "False"}
+    return {interpreter_key(): sys.executable}
 
 
 def read_settings(path: Path) -> dict[str, str]:

@@ -12,8 +12,12 @@ from addin.install.errors import InstallError
 _FORMAT = 1
 
 
+def folder() -> Path:
+    return user_data_path("xlcredit", appauthor=False)
+
+
 def _path(host: str) -> Path:
-    return user_data_path("xlcredit", appauthor=False) / f"{host}.json"
+    return folder() / f"{host}.json"
 
 
 def read(host: str) -> dict[str, Any]:

@@ -3,12 +3,11 @@
 import sys
 from pathlib import Path
 
-import openpyxl
 import pytest
 from typer.testing import CliRunner
 
 from addin.cli.main import app
-from addin.install import calc, excel, excel_places, receipts, workbook
+from addin.install import calc_places, excel, excel_places, receipts
 
 
 @pytest.fixture
@@ -17,7 +16,7 @@ def home(tmp_path, monkeypatch):
     monkeypatch.setenv("APPDATA", str(tmp_path / "Roaming"))
     monkeypatch.setenv("LOCALAPPDATA", str(tmp_path / "Local"))
     monkeypatch.setattr(receipts, "user_data_path", lambda *_, **__: tmp_path / "receipts")
-    monkeypatch.setattr(calc, "is_present", lambda: False)
+    monkeypatch.setattr(calc_places, "unopkg", lambda: None)
     return tmp_path
 
 
@@ -71,7 +70,7 @@ def test_doctor_names_each_fault_on_windows(home, monkeypatch):
     monkeypatch.setattr(excel, "version", lambda name: "9.9")
     status, output = run("doctor")
     assert status == 1
-    for fault in ("another xlcredit or xlwings", "old", "OneDrive", "9.9.dll", "Store", "blocks"):
+    for fault in ("another xlcredit or xlwings", "old", "9.9.dll", "Store", "blocks", "signed"):
         assert sum(fault in subject for subject in faults()) == 1
     assert output.count("To mend:") == 6
 
@@ -84,11 +83,18 @@ def test_out_only_builds_on_any_system(home, monkeypatch):
     assert built == ["built", "xlcredit.conf", "xlcredit.oxt", "xlcredit.xlam"]
 
 
-def test_doctor_on_a_workbook(tmp_path):
-    book = openpyxl.Workbook()
-    for link in ["[1]!"] * 2 + [""] * 998:
-        book.active.append([f"={link}TERM_SHEET(B1:C9)"])
-    book.save(tmp_path / "book.xlsx")
-    linked, slow = workbook.findings(tmp_path / "book.xlsx")
-    assert (linked.subject[:10], "Relink" in linked.mend) == ("2 formulas", True)
-    assert "1,000 separate calls" in slow.subject
+def test_a_python_from_the_microsoft_store_is_refused(home, monkeypatch):
+    pretend(monkeypatch, "win32")
+    monkeypatch.setattr(sys, "base_prefix", r"C:\Program Files\WindowsApps\PythonSoftware.3.11")
+    status, output = run("install", "excel")
+    assert (status, "python.org" in output, list(home.iterdir())) == (2, True, [])
+    assert "Microsoft Store" in faults()[0]
+
+
+def test_the_settings_of_an_earlier_release_go_too(home, monkeypatch):
+    pretend(monkeypatch, "win32")
+    run("install", "excel")
+    with excel_places.places().settings.open("a") as settings:
+        settings.write('"ADD_WORKBOOK_TO_PYTHONPATH","False"\n')
+    run("uninstall", "excel")
+    assert list(home.rglob("*")) == []

@@ -110,8 +110,9 @@ def selecting(book, rows):
 
 
 @pytest.mark.parametrize("name", SHEETS)
-def test_the_ribbon_adds_a_sheet(name):
-    with calling_book() as book:
+@pytest.mark.parametrize("system", ["win32", "darwin"])
+def test_the_ribbon_adds_a_sheet(name, system):
+    with calling_book(system) as book:
         before = selecting(book, SHEETS[name])
         ribbon.run(f"run:{name}")
     assert book.app.alerts == []
@@ -135,7 +136,7 @@ def test_a_failure_or_a_refusal_in_excel_leaves_no_sheet():
     with calling_book() as book:
         ribbon.run("run:ladder")
         selecting(book, SHEETS["ladder"])
-        book.fails_on = "chart"
+        book.fails_on = ["chart"]
         ribbon.run("run:ladder")
     assert len(book.sheets) == 1
     assert book.app.alerts == [

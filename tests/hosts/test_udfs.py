@@ -1,5 +1,7 @@
 """The UDF module, called through xlwings's own server and converters. Excel is not involved."""
 
+import atexit
+import sys
 from datetime import UTC, datetime
 from decimal import Decimal
 
@@ -8,7 +10,9 @@ import pytest
 from addin import evaluate
 from addin.formulas import FUNCTIONS, function_named
 from addin.hosts import calls
-from tests.hosts.windows import MISSING, com_error
+from addin.hosts.excel import startup
+from tests.hosts.vba import com_error
+from tests.hosts.windows import EXIT_HANDLERS, MISSING
 from tests.terms import bond, call, figures, note
 
 
@@ -70,3 +74,14 @@ def test_a_marker_inside_an_array_and_for_a_fault_of_ours(cell, monkeypatch):
     assert (good, bad[:6]) == (call(), "#NUM! ")
     monkeypatch.setattr(calls, "result_rows", lambda *args: 1 / 0)
     assert cell("VULN_CALL_VDB").startswith("#VALUE! xlcredit failed")
+
+
+@pytest.mark.usefixtures("call_udf")
+def test_no_excel_is_killed_when_python_ends(monkeypatch, tmp_path):
+    killer = sys.modules["xlwings._xlwindows"].cleanup
+    assert killer in EXIT_HANDLERS
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(atexit, "unregister", EXIT_HANDLERS.remove)
+    monkeypatch.setattr(sys.modules["xlwings.com_server"], "serve", lambda class_id: None)
+    startup.serve("{class}")
+    assert killer not in EXIT_HANDLERS

@@ -2,19 +2,23 @@
 real CallUDF. The interpreter stands in for Excel, which is not involved."""
 
 import re
+import shlex
+import sys
 import zipfile
+from importlib.metadata import version
 from xml.etree import ElementTree
 
 import pytest
+import xlwings
 from oletools.olevba import VBA_Parser
+from pyopenvba import ExcelFile
 from pyopenvba.apps.excel import ExcelApplication
-from pyopenvba.interpreter import EMPTY, VBAArray, VBAErrorValue, VBAObject, method
+from pyopenvba.cfb import CFB
 
 from addin import evaluate
 from addin.formulas import FUNCTIONS
-from addin.formulas.reference import example_call
-from addin.hosts.excel import package
-from tests.hosts.windows import com_error
+from addin.hosts.excel import package, startup
+from tests.hosts.vba import PYTHON, Excel, Outside, com_error
 from tests.terms import bond, call, figures, note
 
 RESERVED_WORDS = """
@@ -25,6 +29,14 @@ not nothing null on open option optional or paramarray preserve print private pr
 redim rem resume return rset scale seek select set shared single spc static stop string sub tab
 then to true type typeof until variant wend while with write xor"""
 TAIL = "100, 90, 0.1, 0, 0.25"
+CALL = f"VULN_CALL_VDB(50, 40, 3, 0.05, 0.3, {TAIL})"
+OPENING = """
+Sub Opens()
+    ActiveWorkbook.Saved = True
+    XlcreditOpened ActiveWorkbook
+    XlcreditActivated ActiveWorkbook
+End Sub
+"""
 
 
 @pytest.fixture(scope="module")
@@ -42,125 +54,113 @@ def sources(xlam):
     return found
 
 
-def to_com(value):
-    if isinstance(value, VBAErrorValue):
-        return com_error(value.number)
-    if not isinstance(value, VBAArray):
-        return None if value is EMPTY else value
-    spans = [range(low, high + 1) for low, high in value.bounds]
-    if len(spans) == 1:
-        return tuple(to_com(value.get([i])) for i in spans[0])
-    return tuple(tuple(to_com(value.get([i, j])) for j in spans[1]) for i in spans[0])
-
-
-def from_com(value):
-    if not isinstance(value, list):
-        return value
-    table = isinstance(value[0], list)
-    array = VBAArray([(0, len(value) - 1), *([(0, len(value[0]) - 1)] if table else [])])
-    for i, row in enumerate(value):
-        for place, cell in (
-            [([i, j], cell) for j, cell in enumerate(row)] if table else [([i], row)]
-        ):
-            array.set(place, cell)
-    return array
-
-
-class Server(VBAObject):
-    def __init__(self, call_udf):
-        self.call_udf, self.calls = call_udf, 0
-
-    @method
-    def CallUDF(self, module, name, args):
-        self.calls += 1
-        return from_com(self.call_udf(module, name, to_com(args)))
-
-
-# What the interpreter lacks: xlwings's own module, which it cannot parse, and two parts of Excel.
-STAND_INS = """
-Public python As Object, failures As Long, wizardOpen As Boolean, in1904 As Boolean, ran As String
-Sub Attach(server)
-    Set python = server
-End Sub
-Sub Pretend(failing, wizard, system1904)
-    failures = failing: wizardOpen = wizard: in1904 = system1904
-End Sub
-Function XLPy()
-    failures = failures - 1
-    If failures >= 0 Then Err.Raise 1000, Description:="no DLL"
-    Set XLPy = python
-End Function
-Sub RunPython(code)
-    ran = code
-End Sub
-"""
-
-
 @pytest.fixture
-def excel(sources, call_udf):
-    app = ExcelApplication()
-    app.add_workbook()
-    for name in package.modules():
-        source = re.sub(r"(InWizard = )Not .*", r"\1wizardOpen", sources[name])
-        source = re.sub(r"(Uses1904 = ).*Date1904", r"\1in1904", source)
-        app.add_module(source, name=name)
-    app.add_module(STAND_INS, name="StandIns")
-    app.server = Server(call_udf)
-    app.interpreter.run("Attach", [app.server])
-    return app
-
-
-def value(excel, expression):
-    excel.add_module(f"Function Probe()\n    Probe = {expression}\nEnd Function", name="Probing")
-    return to_com(excel.interpreter.run("Probe"))
-
-
-def fill(excel, **cells):
-    for place, content in cells.items():
-        excel.sheet(1).set_value(place, content)
+def excel(xlam, call_udf):
+    return Excel(xlam, Outside(call_udf))
 
 
 @pytest.mark.parametrize("function", FUNCTIONS, ids=lambda function: function.name)
 def test_every_wrapper(excel, function):
-    expression = example_call(function)[1:]
-    if "terms" in function.example:
-        for row, (label, content) in enumerate(function.example["terms"], 1):
-            fill(excel, **{f"A{row}": label, f"B{row}": content})
-        expression = re.sub(r"\{.*\}", 'Range("A1:B11")', expression)
-    assert figures(value(excel, expression)) == figures(evaluate(function.name, **function.example))
+    assert figures(excel.example(function)) == figures(evaluate(function.name, **function.example))
 
 
 def test_arrays_blanks_and_real_errors(excel):
-    fill(excel, A1=45, A2=55, B1=0.2, C1=30)
+    excel.fill(A1=45, A2=55, B1=0.2, C1=30)
     good, bad = call(spot=45, vol=0.2), com_error(2036)
-    grid = value(excel, f'VULN_CALL_VDB(Range("A1:A2"), 40, 3, 0.05, Range("B1:C1"), {TAIL})')
+    grid = excel.value(f'VULN_CALL_VDB(Range("A1:A2"), 40, 3, 0.05, Range("B1:C1"), {TAIL})')
     assert grid == ((pytest.approx(good), bad), (pytest.approx(call(spot=55, vol=0.2)), bad))
-    assert value(excel, f'VULN_CALL_VDB(45, 40, 3, 0.05, Range("B1:C1"), {TAIL})') == (good, bad)
-    assert value(excel, f'VULN_CALL_VDB(Range("Z9"), 40, 3, 0.05, 0.3, {TAIL})') == com_error(2015)
-    assert value(excel, f"VULN_CALL_VDB(CVErr(2042), 40, 3, 0.05, 0.3, {TAIL})") == com_error(2042)
-    assert value(excel, f'VULN_CALL_VDB(50, 40, 3, 0.05, 30, {TAIL}, "check")').startswith(
+    assert excel.value(f'VULN_CALL_VDB(45, 40, 3, 0.05, Range("B1:C1"), {TAIL})') == (good, bad)
+    assert excel.value(f'VULN_CALL_VDB(Range("Z9"), 40, 3, 0.05, 0.3, {TAIL})') == com_error(2015)
+    assert excel.value(f"VULN_CALL_VDB(CVErr(2042), 40, 3, 0.05, 0.3, {TAIL})") == com_error(2042)
+    assert excel.value(f'VULN_CALL_VDB(50, 40, 3, 0.05, 30, {TAIL}, "check")').startswith(
         "vol is 30"
     )
     terms = "0, 0, 0.25, 137, 123.3, , 0.053, 0.00943, 0.5338, 0.2, 1"
-    assert value(excel, f'RANGE_ACCRUAL({terms}, , Range("Y:Z"))') == note(upper=None)
+    assert excel.value(f'RANGE_ACCRUAL({terms}, , Range("Y:Z"))') == note(upper=None)
 
 
-def test_the_1904_system_and_the_wizard(excel):
+def test_the_1904_system(xlam, call_udf):
     terms = "44576, 48013, 0.06, 2, , 0.04, 0.3, 0.05, 0.1, 0.02, 0.25, 0.03, 0.12, 0.6"
-    excel.run("Pretend", 0, True, True)
-    assert (value(excel, f"CALLABLE_BOND_FD({terms})"), excel.server.calls) == (com_error(2042), 0)
-    assert value(excel, f"VULN_CALL_VDB(50, 40, 3, 0.05, 0.3, {TAIL})") == call()
-    excel.run("Pretend", 0, False, True)
     expected = bond(valuation_date="2026-01-16", maturity="2035-06-15", calls=None)
-    assert value(excel, f"CALLABLE_BOND_FD({terms})") == expected
+    excel = Excel(xlam, Outside(call_udf), date_1904=True)
+    assert excel.value(f"CALLABLE_BOND_FD({terms})") == expected
 
 
-def test_python_is_tried_twice(excel):
-    formula = f"VULN_CALL_VDB(50, 40, 3, 0.05, 0.3, {TAIL})"
-    excel.run("Pretend", 3, False, False)
-    assert value(excel, formula) == com_error(2042)
-    assert value(excel, 'Reasons("0,0")') == "Python does not answer (no DLL); run xlcredit doctor"
-    assert value(excel, formula) == call()
+def test_no_formula_asks_the_toolbars_which_are_also_off_while_a_workbook_opens(sources):
+    assert not [name for name, source in sources.items() if "CommandBars" in source]
+
+
+def test_no_text_in_an_array_is_too_long_for_excel(excel):
+    excel.outside.call_udf = lambda *_: [["x" * 450, "#N/A " + "y" * 450]] * 2
+    assert excel.value(CALL) == (("x" * 255, com_error(2042)),) * 2
+
+
+def test_a_failed_start_is_tried_once_until_the_user_asks_again(excel):
+    excel.outside.complaint = "Python process exited.\nCommand: python"
+    assert [excel.value(CALL) for _ in range(3)] == [com_error(2042)] * 3
+    assert excel.value('Reasons("0,0")') == (
+        "Python does not start (Python process exited.); run xlcredit doctor, then choose "
+        "Restart Python"
+    )
+    excel.outside.complaint = ""
+    assert (excel.value(CALL), len(excel.outside.starts)) == (com_error(2042), 1)
+    excel.run("XlcreditCommand", "restart")
+    assert excel.value(CALL) == call()
+
+
+def test_only_a_server_that_ran_and_died_is_started_again(excel):
+    assert excel.value(CALL) == call()
+    excel.outside.server.call_udf = lambda *_: 1 / 0
+    assert (excel.value(CALL), len(excel.outside.starts)) == (com_error(2042), 1)
+    excel.outside.server.is_alive = False
+    assert excel.value(CALL) == call()
+    first, second = (command.rpartition(" ") for command in excel.outside.starts)
+    assert first[0] == second[0] == startup.server_command(PYTHON)
+    assert first[2] != second[2]
+
+
+def test_a_server_that_dies_at_once_is_not_started_for_each_cell(excel):
+    excel.outside.call_udf = lambda *_: vars(excel.outside.server).update(is_alive=False) or 1 / 0
+    assert [excel.value(CALL) for _ in range(3)] == [com_error(2042)] * 3
+    assert len(excel.outside.starts) == 1
+
+
+def test_no_workbook_chooses_the_program(excel, sources):
+    excel.value("Worksheets.Add().Name")
+    excel.add_module('Sub Plant()\nActiveSheet.Name = "xlcredit.conf"\nEnd Sub', name="Planting")
+    excel.run("Plant")
+    for number in (1, 2):
+        excel.sheet(number).set_value("A1", "INTERPRETER_WIN")
+        excel.sheet(number).set_value("B1", "other.exe")
+    excel.value(CALL)
+    excel.run("XlcreditCommand", "help")
+    for command in (*excel.outside.starts, *excel.outside.launched):
+        assert command.startswith(f'"{PYTHON}" -E -P -c "import addin.')
+    assert set(excel.outside.read) == {"HOME/.xlcredit\\xlcredit.conf"}
+    open_to_cells = [s for s in sources.values() if "Option Private Module" not in s]
+    callable_names = re.findall(r"^(?:Public )?Function (\w+)", "\n".join(open_to_cells), re.M)
+    assert callable_names == [function.name for function in FUNCTIONS]
+
+
+def test_a_formula_starts_python_with_no_active_workbook(excel):
+    excel.add_module("Sub CloseAll()\nActiveWorkbook.Close False\nEnd Sub", name="Closing")
+    excel.run("CloseAll")
+    assert excel.value("ActiveWorkbook Is Nothing")
+    assert excel.value(CALL) == call()
+
+
+def test_a_mac_runs_a_python_with_a_space_in_its_path(xlam):
+    python = "/Users/me/O'Neil's env/bin/python"
+    excel = Excel(xlam, Outside(python=python), mac=True)
+    excel.run("XlcreditCommand", "help")
+    (parameters,) = excel.outside.launched
+    path, interpreter, code, *_ = parameters.split("|")
+    assert shlex.split(interpreter) == [python, "-E", "-P"]
+    assert re.fullmatch(r"[\w .;]+\('\w+'\)", code)
+    before = list(sys.path)
+    xlwings.utils.prepare_sys_path(path)
+    assert sys.path == before
+    assert excel.value(CALL) == com_error(2042)
 
 
 @pytest.mark.parametrize(
@@ -175,19 +175,55 @@ def test_python_is_tried_twice(excel):
     ],
 )
 def test_relinking_drops_links_and_nothing_else(excel, before, after):
-    assert excel.interpreter.run("Unlinked", [before], module="XlcreditRibbon") == after
+    assert excel.interpreter.run("Unlinked", [before], module="XlcreditLinks") == after
+
+
+@pytest.mark.parametrize("links", [[], ["D:\\elsewhere\\xlcredit.xlam"]])
+def test_a_workbook_is_bound_as_it_opens_and_stays_saved(excel, links):
+    excel.outside.links = links
+    excel.fill(A1="=_xludf.TERM_SHEET(B1:C2)", A2="=TERM_SHEET(B1:C2)", A3="=SUM(B1:C2)")
+    excel.add_module(OPENING, name="Opening")
+    excel.run("Opens")
+    assert excel.sheet(1).formula("A1") == "=TERM_SHEET(B1:C2)"
+    assert excel.interpreter.modules["xlcreditlinks"].variables["done"].get() == 2
+    assert excel.value("ActiveWorkbook.Saved")
+    assert excel.value("Application.Calculation = xlCalculationAutomatic")
+    assert excel.value("Application.EnableEvents")
+
+
+def test_formulas_that_are_bound_already_are_left_alone(excel):
+    excel.outside.links = ["c:\\xlstart\\xlcredit.xlam"]
+    excel.fill(A1="=IF(TRUE,1,TERM_SHEET(B1:C2))", A2="=_xludf.TERM_SHEET(B1:C2)")
+    excel.add_module(OPENING, name="Opening")
+    excel.run("Opens")
+    assert excel.interpreter.modules["xlcreditlinks"].variables["done"].get() == 1
+
+
+@pytest.mark.parametrize("refuses", ["never", "an add-in", "always"])
+def test_the_wizards_help_is_given_at_the_first_activation(excel, refuses):
+    excel.outside.refuses_help = lambda is_add_in: (
+        refuses == "always" or (refuses == "an add-in" and is_add_in)
+    )
+    excel.add_module(OPENING, name="Opening")
+    excel.run("Opens")
+    excel.run("Opens")
+    names = [function.name for function in FUNCTIONS]
+    assert excel.outside.described == names * (refuses != "always")
+    assert ("hidden workbook" in excel.value("statusText")) == (refuses == "always")
+    assert (excel.value("isAddin"), excel.value("Workbooks.Count")) == (True, 1)
 
 
 def test_ribbon_commands(excel):
     excel.run("XlcreditCommand", "insert:RANGE_ACCRUAL")
-    assert (
-        value(excel, "ran") == "import addin.hosts.excel.ribbon as r; "
-        "r.run('insert:RANGE_ACCRUAL', False)"
-    )
-    fill(excel, A1="=1+1", A2="=_xludf.TERM_SHEET(B1:C2)")
+    request = re.search(r"s\.command\('(\w+)'\)", excel.outside.launched[0])[1]
+    assert bytes.fromhex(request).decode("utf-16-be") == "insert:RANGE_ACCRUAL\n1900\n77\nBook1"
+    excel.outside.status = 1
+    excel.run("XlcreditCommand", "help")
+    excel.fill(A1="=1+1", A2="=_xludf.TERM_SHEET(B1:C2)")
     excel.run("XlcreditCommand", "explain")
     excel.run("XlcreditCommand", "relink")
     assert [dialog[1] for dialog in excel.dialogs] == [
+        "Python does not run (it stopped with code 1). Run xlcredit doctor.",
         "This cell has no error.",
         "Relinked 1 formulas.",
     ]
@@ -212,7 +248,7 @@ def test_explaining_a_cell(excel):
     excel.add_module(
         "Function Fresh()\n    Set Fresh = New FailingCell\nEnd Function", name="Cells1"
     )
-    value(excel, f'VULN_CALL_VDB("x", 40, 3, 0.05, 0.3, {TAIL})')
+    excel.value(f'VULN_CALL_VDB("x", 40, 3, 0.05, 0.3, {TAIL})')
     message = excel.interpreter.run(
         "Explanation", [excel.interpreter.run("Fresh")], module="XlcreditRibbon"
     )
@@ -222,8 +258,9 @@ def test_explaining_a_cell(excel):
 def test_the_file_holds_our_modules_and_a_ribbon_that_reaches_them(xlam, sources):
     for name, source in package.modules().items():
         assert source.strip() in sources[name].replace("\r\n", "\n")
-    assert 'PROJECT_NAME As String = "xlcredit"' in sources["xlwings"]
-    assert "XlcreditDescribe" in sources["ThisWorkbook"]
+    for handler in ("XlcreditLoaded", "XlcreditOpened", "XlcreditActivated"):
+        assert handler in sources["ThisWorkbook"]
+        assert f"Public Sub {handler}(" in sources["XlcreditEvents"]
     with zipfile.ZipFile(xlam) as archive:
         controls = list(ElementTree.fromstring(archive.read("customUI/customUI.xml")).iter())
     ids = [control.get("id") for control in controls if control.get("id")]
@@ -249,27 +286,31 @@ def test_lines_and_public_names_fit_vba(sources):
         assert max(map(len, source.splitlines())) <= 1023
         assert not re.search(r"(.* _\n){25}", source)
     declared = r"^(?:Public )?(?:Function|Sub) (\w+)"
-    standard = ("xlwings", *package.modules())
+    standard = package.modules()
     names = [
         n.lower() for m in standard for n in set(re.findall(declared, sources[m], re.MULTILINE))
     ]
     assert len(names) == len(set(names))
 
 
-@pytest.mark.parametrize(
-    "assumption",
-    [
-        "Function XLPy()",
-        "Public Function RunPython(PythonCommand As String)",
-        'GetConfig("INTERPRETER_WIN", "")',
-        'GetConfig("INTERPRETER_MAC", "")',
-        'GetConfig("ADD_WORKBOOK_TO_PYTHONPATH", "true")',
-        r'Environ("USERPROFILE") & "\." & PROJECT_NAME & "\" & PROJECT_NAME & ".conf"',
-        'GetMacDir("$HOME", False) & "/" & PROJECT_NAME & ".conf"',
-        "Input #iFileNum, sVarName, sVarValue",
-        'AppleScriptTask("xlwings-" & XLWINGS_VERSION & ".applescript"',
-        'LoadLibrary(ParentFolder(ParentFolder(PYTHON_WIN)) + "\\" + XLPyDLLName)',
-    ],
-)
-def test_what_is_assumed_of_xlwings_is_in_its_source(sources, assumption):
-    assert assumption in sources["xlwings"]
+def test_the_module_that_no_test_runs_is_vba_on_each_system(sources):
+    for constants in ("", "#Const Mac = True\n", "#Const Win64 = False\n"):
+        ExcelApplication().add_module(constants + sources["XlcreditSystem"], name="System")
+
+
+def test_the_project_lists_its_windows_with_no_blank_line(xlam):
+    with zipfile.ZipFile(xlam) as archive:
+        project = CFB.from_bytes(archive.read("xl/vbaProject.bin")).get_stream("PROJECT")
+    windows = project.partition(b"[Workspace]\r\n")[2].splitlines()
+    assert all(windows)
+    assert len(windows) == len(package.modules()) + 2
+
+
+def test_what_is_assumed_of_xlwings_is_in_its_source(sources):
+    with ExcelFile(package.xlwings_file("quickstart_addin_ribbon.xlam")) as book:
+        theirs = book.get_module("xlwings")
+    for name in re.findall(r'"(xlwings\d*-[\d.]+\.dll)"', sources["XlcreditSystem"]):
+        assert f'XLPyDLLActivateAuto Lib "{name}" (ByRef Result As Variant' in theirs
+    script = package.xlwings_file(f"xlwings-{version('xlwings')}.applescript").read_text()
+    assert "{PYTHONPATH, PythonInterpreter, PythonCommand, WorkbookName, Application" in script
+    assert 'run_VB_macro("CleanUp")' in package.xlwings_file("_xlmac.py").read_text()

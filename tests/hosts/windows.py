@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from unittest import mock
 
 MISSING = -2147352572
+EXIT_HANDLERS = []
 _WIN32 = """
     pythoncom pywintypes win32api win32con win32event win32gui win32process win32timezone win32com
     win32com.client win32com.server win32com.server.dispatcher win32com.server.policy
@@ -16,9 +17,9 @@ _WIN32 = """
 """
 
 
-def com_error(number):
-    """How COM hands over a cell error, such as 2042 for #N/A."""
-    return number - 2146828288
+def record(handler):
+    EXIT_HANDLERS.append(handler)
+    return handler
 
 
 @contextmanager
@@ -47,11 +48,13 @@ def xlwings_server():
     }
     sys.modules.update(stubs)
     try:
-        with mock.patch.multiple(ctypes, create=True, **windows_only):
+        # The exit handlers are only recorded, since xlwings's would kill Excel's processes.
+        with (
+            mock.patch.multiple(ctypes, create=True, **windows_only),
+            mock.patch.object(atexit, "register", record),
+        ):
             xlwings = importlib.import_module("xlwings")
             backend = importlib.import_module("xlwings._xlwindows")
-            # At exit this would try to kill Excel's processes.
-            atexit.unregister(backend.cleanup)
             server = importlib.import_module("xlwings.com_server")
         xlwings.engines.add(xlwings.Engine(impl=backend.engine))
         xlwings.engines.active = xlwings.engines["excel"]

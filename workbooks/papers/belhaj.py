@@ -63,7 +63,7 @@ def build(book: Any) -> None:
 
 def _risky_bond(book: Any) -> None:
     base, columns = ISSUER | _PUT | {"step": 0.05}, _styles("BOND_OPTION")
-    sheet = PaperSheet(book, "Belhaj 1-2", "Belhaj, Tables 1 and 2", base)
+    sheet = PaperSheet(book, "Belhaj 1-2", "Belhaj, Tables 1 and 2", base, slow=True)
     for number in (1, 2):
         cases = printed_table(f"Belhaj, Table {number}", base, list(columns.values()))
         sheet.table(f"Table {number}: puts on a risky zero-coupon bond", columns, cases, "0.0000")
@@ -72,11 +72,12 @@ def _risky_bond(book: Any) -> None:
     sheet.notes(
         "Every printed spread is 7.33 basis points above that to the model's riskless bond."
     )
+    sheet.add_switch()
 
 
 def _risky_writer(book: Any) -> None:
     base = ISSUER | _PUT | WRITER | {"kind": "call", "leverage": 0}
-    sheet = PaperSheet(book, "Belhaj 3-4", "Belhaj, Tables 3 and 4", base, 42)
+    sheet = PaperSheet(book, "Belhaj 3-4", "Belhaj, Tables 3 and 4", base, 42, slow=True)
     for number, cases in REDUCTIONS.items():
         title = f"Table {number}: what the writer's risk takes off a call on a safe bond, %"
         sheet.table(title, _styles("VULN_BOND_OPTION", measure="reduction"), cases, "0.00", 100)
@@ -84,11 +85,12 @@ def _risky_writer(book: Any) -> None:
         "The printed reductions are shares of the vulnerable price, not of the safe one. At a rate "
         "of 4.18% the call is all but worthless, and the print shows 0 for the ratio."
     )
+    sheet.add_switch()
 
 
 def _both(book: Any) -> None:
     base, columns = ISSUER | _PUT | WRITER | {"expiry": 3}, _styles("VULN_BOND_OPTION")
-    sheet = PaperSheet(book, "Belhaj 5", "Belhaj, Table 5", base, 34)
+    sheet = PaperSheet(book, "Belhaj 5", "Belhaj, Table 5", base, 34, slow=True)
     cases = printed_table("Belhaj, Table 5", base, list(columns.values()))
     sheet.table("Table 5: puts on a risky bond from a risky writer", columns, cases, "0.0000")
     sheet.notes(
@@ -96,11 +98,12 @@ def _both(book: Any) -> None:
         "280. Its lattice moves both firms by one shock, with the writer's probabilities, so a "
         "vulnerable put can come out dearer than a safe one."
     )
+    sheet.add_switch()
 
 
 def _figures(book: Any) -> None:
     base = {name: value for name, value in (ISSUER | _PUT | WRITER).items() if name != "method"}
-    sheet = PaperSheet(book, "Belhaj figures", "Belhaj, figures", base, 12)
+    sheet = PaperSheet(book, "Belhaj figures", "Belhaj, figures", base, 12, slow=True)
     expiry, unit = ("expiry", "Expiry, in years"), "Put, for a face of 105"
     years = [k / 2 for k in range(11)]
     lines = _styles("BOND_OPTION", method="lattice")
@@ -113,3 +116,4 @@ def _figures(book: Any) -> None:
     put = {"formula": "VULN_BOND_OPTION", "method": "lattice"}
     lines = {f"Writer at {k}0%": put | {"writer_leverage": k / 10} for k in range(4, 8)}
     sheet.figure("Figure 4: the put against the writer's leverage", expiry, unit, years, lines)
+    sheet.add_switch()

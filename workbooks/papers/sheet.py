@@ -7,12 +7,18 @@ from typing import Any
 
 from addin.cells.names import key
 from addin.formulas import FORMULAS_BY_KEY
+from addin.formulas.reference import literal
 from addin.hosts.files.charts import add_chart
 from addin.pages import chart as charts
 from workbooks.canvas import Area, Canvas, Expression
 from workbooks.papers.printed import Case, Terms
 
 _NOTE = "Blue cells are the paper's terms. Shaded cells are live, and follow them."
+_SLOW_NOTE = (
+    "Blue cells are the paper's terms. This sheet takes some seconds, so its shaded cells show "
+    "saved results until you change a term or type yes in C3."
+)
+SWITCH, _STATE = Area(2, 2, 2, 2, fixed=True), Area(2, 4, 2, 4, fixed=True)
 _TOP, _LEFT, _NOTE_WIDTH = 3, 4, 135
 _FIGURE_COLUMNS = 5
 # A heading, and the formula, measure and terms that it stands for.
@@ -24,8 +30,19 @@ def as_text(terms: Terms) -> str:
 
 
 class PaperSheet:
-    def __init__(self, book: Any, name: str, title: str, base: Terms, first_width: int = 30):
-        self.canvas = Canvas(book, name, title, _NOTE, [21, 21, 2, first_width, *[11.5] * 13])
+    def __init__(
+        self,
+        book: Any,
+        name: str,
+        title: str,
+        base: Terms,
+        first_width: int = 30,
+        *,
+        slow: bool = False,
+    ):
+        note = _SLOW_NOTE if slow else _NOTE
+        self.canvas = Canvas(book, name, title, note, [21, 21, 2, first_width, *[11.5] * 13])
+        self._slow, self._inputs = slow, list[Area]()
         self._base, self._blocks = base, dict[str, Area]()
         self._block_row = self._row = _TOP
 
@@ -41,6 +58,7 @@ class PaperSheet:
             canvas.put(top + 1, _LEFT + 1 + 3 * index, heading, "heading", indent=3)
         for row, (changes, figures) in enumerate(cases, top + 3):
             case = canvas.put(row, _LEFT, as_text(changes) or "none", "label")
+            self._inputs.append(case)
             for index, (column, figure) in enumerate(zip(columns.values(), figures, strict=True)):
                 place = _LEFT + 1 + 3 * index
                 overrides = (f'{case}&"; ', f"{as_text(changes)}; ") if changes else ('"', "")
@@ -67,6 +85,7 @@ class PaperSheet:
         canvas.sheet.set_row(top + 1, 30)
         for row, level in enumerate(xs, top + 2):
             cell = canvas.put(row, _LEFT, level, "input")
+            self._inputs.append(cell)
             for place, column in enumerate(lines.values(), _LEFT + 1):
                 overrides = f'"{x[0]}="&{cell}&"; ', f"{x[0]}={level}; "
                 self._live(row, place, column, overrides, "0.0000", 1)
@@ -85,6 +104,17 @@ class PaperSheet:
                 self.canvas.put(self._row, _LEFT, line, "note")
                 self._row += 1
         self._row += 1
+
+    def add_switch(self) -> None:
+        """Last of all on a slow sheet. Saved results show only while every term is as built."""
+        canvas = self.canvas
+        filled = sum(area.left < _LEFT for area in self._inputs) + len(self._blocks)
+        same = [f"{area}={literal(canvas.values[area.top, area.left])}" for area in self._inputs]
+        same += [f"COUNTA(B{_TOP + 1}:C1000)={filled}", f'{SWITCH}<>"yes"']
+        canvas.put(SWITCH.top, 1, "Calculate now", "label")
+        canvas.put(SWITCH.top, SWITCH.left, "no", "input")
+        state = f'=IF(IFERROR(AND({",".join(same)}),FALSE),"Saved results","Live results")'
+        canvas.formula(_STATE.top, _STATE.left, state, "Saved results", "General", "note")
 
     def _live(
         self,
@@ -109,7 +139,11 @@ class PaperSheet:
         else:
             text, ((value,),) = self.canvas.worked_out("TERM_SHEET", block, measure, *changes)
         factor = "" if scale == 1 else f"{scale:g}*"
-        return self.canvas.formula(row, place, f"={factor}{text}", scale * value, number, "result")
+        text = f"{factor}{text}"
+        if self._slow:
+            text = f'IF({_STATE}="Saved results",{scale * value:.8G},{text})'
+            value = float(f"{scale * value:.8G}") / scale
+        return self.canvas.formula(row, place, f"={text}", scale * value, number, "result")
 
     def _block(self, name: str) -> Area:
         """A formula's terms. A later block refers to the first for those that they share."""
@@ -125,6 +159,7 @@ class PaperSheet:
             canvas.headings(top, 1, "Terms", None)
             for row, (label, value) in enumerate(terms.items(), top + 1):
                 canvas.put(row, 1, label, "label")
+                self._inputs += [Area.cell(row, 1), Area.cell(row, 2)]
                 if label in earlier:
                     canvas.formula(row, 2, f"={Area.cell(earlier[label], 2)}", value, "General")
                 else:

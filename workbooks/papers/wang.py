@@ -9,7 +9,7 @@ from workbooks.papers.sheet import PaperSheet
 def build(book: Any) -> None:
     bond = {"formula": "CALLABLE_BOND_FD"}
     base = function_named(bond["formula"]).example
-    sheet = PaperSheet(book, "Wang", "Wang, Pricing Callable Bonds", base, 12)
+    sheet = PaperSheet(book, "Wang", "Wang, Pricing Callable Bonds", base, 12, slow=True)
     sheet.notes(
         "The paper prints no result, so these terms are illustrative. Its equation 35 drops the "
         "signs of the drift and cross terms; method=explicit restores them."
@@ -32,3 +32,4 @@ def build(book: Any) -> None:
         "As printed, the adjusted rate is itself the factor that discounts, so where the hazard is "
         "heading cannot move the price."
     )
+    sheet.add_switch()

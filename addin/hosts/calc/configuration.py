@@ -4,11 +4,25 @@ from collections.abc import Sequence
 from xml.sax.saxutils import escape
 
 from addin.formulas import FUNCTIONS
+from addin.formulas.declaration import Parameter
 from addin.hosts.commands import MENU, Command
 
 SERVICE = "org.xlcredit"
-_EVENTS = ("OnLoadFinished", "OnSave", "OnSaveAs", "OnCopyTo", "OnSaveDone", "OnSaveAsDone")
+_EVENTS = (
+    "OnLoadFinished",
+    "OnSave",
+    "OnSaveAs",
+    "OnCopyTo",
+    "OnSaveDone",
+    "OnSaveAsDone",
+    "OnUnload",
+)
 _IN_CALC = "com.sun.star.sheet.SpreadsheetDocument"
+
+
+def wizard_help(parameter: Parameter) -> str:
+    """Calc calls every argument optional that can be left empty, as one given in options is."""
+    return parameter.help if parameter.optional else f"Required. {parameter.help}"
 
 
 def functions() -> str:
@@ -23,7 +37,9 @@ def functions() -> str:
                 "Parameters",
                 *(
                     _added(
-                        f"p{index:02}", _text("DisplayName", p.name), _text("Description", p.help)
+                        f"p{index:02}",
+                        _text("DisplayName", p.name),
+                        _text("Description", wizard_help(p)),
                     )
                     for index, p in enumerate(function.arguments)
                 ),
@@ -63,6 +79,7 @@ def _submenu(commands: Sequence[Command]) -> str:
             else _value("URL", f"service:{SERVICE}.Menu?{command.name}"),
         )
         for index, command in enumerate(commands)
+        if command.in_calc
     ]
     return _node("Submenu", *entries)
 

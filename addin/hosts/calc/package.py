@@ -20,7 +20,7 @@ _PACKAGE = "xlcredit_calc"
 # Each class of the extension: its module, and the service that it provides.
 _CLASSES = {
     "Functions": ("functions", "com.sun.star.sheet.AddIn"),
-    "Relinker": ("links", "com.sun.star.task.Job"),
+    "Relinker": ("events", "com.sun.star.task.Job"),
     "Menu": ("menu", "com.sun.star.task.Job"),
 }
 _CONFIGURATION = "application/vnd.sun.star.configuration-data"
@@ -41,7 +41,10 @@ def worker_command() -> list[str]:
 
 
 def settings() -> dict[str, Any]:
-    functions = {f.name: [f.summary, [[p.name, p.help] for p in f.arguments]] for f in FUNCTIONS}
+    functions = {
+        f.name: [f.summary, [[p.name, configuration.wizard_help(p)] for p in f.arguments]]
+        for f in FUNCTIONS
+    }
     return {
         "service": SERVICE,
         "worker": worker_command(),
@@ -73,6 +76,13 @@ def build(path: Path) -> None:
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, text in contents().items():
             archive.writestr(name, text)
+
+
+def is_current(path: Path) -> bool:
+    if not zipfile.is_zipfile(path):
+        return False
+    with zipfile.ZipFile(path) as archive:
+        return {name: archive.read(name).decode() for name in archive.namelist()} == contents()
 
 
 def _component() -> str:

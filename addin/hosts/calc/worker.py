@@ -15,6 +15,9 @@ from addin.cells.notation import EPOCH_1900, Notation
 from addin.formulas import function_named
 from addin.hosts.calc.extension.pipe import Pipe
 from addin.hosts.calls import call_from_cell
+from addin.hosts.feeds.book import Book, Place
+from addin.hosts.feeds.formula_text import Area
+from addin.hosts.feeds.tracing import faulty_feeds, listed, sheet_report
 from addin.hosts.help_page import open_help
 from addin.pages.template import term_sheet_template
 from pricing import PricingError
@@ -58,9 +61,21 @@ def _macro(
     return asdict(run_on_selection(macro_named(name), grid, selection, notation, taken, progress))
 
 
+def _book(contents: Any) -> Book:
+    sheets, names, tables = contents
+    return Book.of_grids(sheets, names, {name: Area(*area) for name, area in tables.items()})
+
+
+def _errors_feeding(contents: Any, place: tuple[str, int, int]) -> str:
+    feeds = faulty_feeds(_book(contents), [Place(*place)])
+    return listed([feed for feed in feeds if feed.error], place[0])
+
+
 _ANSWERS: dict[str, Callable[..., Any]] = {
     "call": _call,
     "template": lambda name, taken: asdict(term_sheet_template(name, taken)),
+    "check": lambda contents, sheet: sheet_report(_book(contents), sheet),
+    "feeds": _errors_feeding,
     "help": open_help,
 }
 

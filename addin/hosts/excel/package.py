@@ -1,22 +1,23 @@
-"""Build xlcredit.xlam from the registry and from the xlwings that is installed.
+"""Build xlcredit.xlam from the registry, in the empty add-in that xlwings ships.
 
-xlwings's own VBA names a DLL of its exact version, so it is taken from there and not kept here.
+xlwings's own VBA is left out. It takes the program to run from the active workbook, and its
+public functions would let any cell run one.
 """
 
 import re
 import tempfile
 import zipfile
 from collections.abc import Sequence
-from importlib.metadata import distribution
+from importlib.metadata import distribution, version
 from pathlib import Path
 from xml.sax.saxutils import quoteattr
 
 from addin.hosts.commands import MENU, Command
-from addin.hosts.excel import wrappers
+from addin.hosts.excel import startup, wrappers
 
 NAME = "xlcredit"
 FILE_NAME = f"{NAME}.xlam"
-_RIBBON = "customUI/customUI.xml"
+_RIBBON, _PROJECT = "customUI/customUI.xml", "xl/vbaProject.bin"
 
 
 def xlwings_file(name: str) -> Path:
@@ -29,7 +30,7 @@ def modules() -> dict[str, str]:
     return {
         "XlcreditFunctions": wrappers.functions_module(),
         "XlcreditRegistry": wrappers.registry_module(),
-        **{path.stem: path.read_text(encoding="ascii") for path in written},
+        **{path.stem: _filled(path.read_text(encoding="ascii")) for path in written},
     }
 
 
@@ -40,8 +41,8 @@ def build(path: Path) -> None:
         draft = Path(folder) / FILE_NAME
         with ExcelFile(xlwings_file("quickstart_addin_ribbon.xlam")) as book:
             project = book.vba_project()
-            project.delete_module("RibbonMyAddin")
-            book.set_module("xlwings", _as_ours(book.get_module("xlwings")))
+            for name in ("RibbonMyAddin", "Dictionary", "xlwings"):
+                project.delete_module(name)
             book.set_module(
                 "ThisWorkbook", book.get_module("ThisWorkbook") + _crlf(wrappers.ON_OPEN)
             )
@@ -49,8 +50,9 @@ def build(path: Path) -> None:
                 project.add_module(name, _crlf(source))
             book.save(draft)
         with zipfile.ZipFile(draft) as old, zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as new:
+            ours = {_RIBBON: ribbon().encode(), _PROJECT: _tidied(old.read(_PROJECT))}
             for member in old.namelist():
-                new.writestr(member, ribbon() if member == _RIBBON else old.read(member))
+                new.writestr(member, ours.get(member) or old.read(member))
 
 
 def ribbon() -> str:
@@ -75,12 +77,24 @@ def _controls(commands: Sequence[Command]) -> str:
     return "".join(parts)
 
 
-def _as_ours(source: str) -> str:
-    """The project's name chooses the file that xlwings reads the interpreter from."""
-    renamed, count = re.subn(r'(PROJECT_NAME As String = )"\w+"', rf'\1"{NAME}"', source)
-    if count != 1:
-        raise RuntimeError("this xlwings has no PROJECT_NAME in its add-in template")
-    return renamed
+def _filled(source: str) -> str:
+    facts = {
+        "xlwings": version("xlwings"),
+        "flags": startup.FLAGS,
+        "serve": startup.SERVE,
+        "udfs": startup.UDF_MODULE,
+    }
+    return re.sub(r"\{(\w+)\}", lambda found: facts[found[1]], source)
+
+
+def _tidied(project: bytes) -> bytes:
+    """pyOpenVBA can leave a blank line among the windows, which the format does not allow."""
+    from pyopenvba.cfb import CFB
+
+    storage = CFB.from_bytes(project)
+    before, heading, windows = storage.get_stream("PROJECT").partition(b"[Workspace]")
+    storage.write_stream("PROJECT", before + heading + re.sub(rb"(\r\n)+", b"\r\n", windows))
+    return bytes(storage.to_bytes())
 
 
 def _crlf(source: str) -> str:

@@ -1,7 +1,9 @@
-"""Put a page on a new sheet of an open workbook, through xlwings's portable objects alone."""
+"""Put a page on a new sheet of an open workbook."""
 
+from collections.abc import Callable
 from typing import Any
 
+from addin.hosts.excel.number_formats import translator
 from addin.pages.chart import COLOURS, HEIGHT, WIDTH, Chart
 from addin.pages.page import Page, Patch
 
@@ -17,25 +19,27 @@ def add_page(book: Any, page: Page) -> None:
     """If anything fails, the sheet is taken away again."""
     sheet = book.sheets.add(page.name, after=book.sheets[len(book.sheets) - 1])
     try:
+        sheet.range((1, 1)).column_width = 20
+        local = translator(sheet.range((1, 1)))
         for column, width in enumerate(page.widths, 1):
             sheet.range((1, column)).column_width = width
         for patch in page.patches:
-            _put(sheet, patch)
+            _put(sheet, patch, local)
         for chart in page.charts:
-            _draw(sheet, chart)
+            _draw(sheet, chart, local)
         sheet.show_gridlines = False
     except BaseException:
         sheet.delete()
         raise
 
 
-def _put(sheet: Any, patch: Patch) -> None:
+def _put(sheet: Any, patch: Patch, local: Callable[[str], str]) -> None:
     corner = patch.top + len(patch.rows), patch.left + len(patch.rows[0])
     cells, style = sheet.range((patch.top + 1, patch.left + 1), corner), patch.style
     if patch.number_format != "General":  # Excel wants that word in its own language
-        cells.number_format = patch.number_format
+        cells.number_format = local(patch.number_format)
     if patch.formulas:
-        cells.formula = patch.rows
+        _enter(cells, patch.rows)
     else:
         # The apostrophe is not stored. It stops Excel from reading text as a formula or a date.
         cells.value = [[f"'{c}" if isinstance(c, str) else c for c in row] for row in patch.rows]
@@ -49,7 +53,15 @@ def _put(sheet: Any, patch: Patch) -> None:
     cells.horizontal_alignment = "right" if style.right else "left"
 
 
-def _draw(sheet: Any, chart: Chart) -> None:
+def _enter(cells: Any, formulas: Any) -> None:
+    """Formula would put an @ before each call, so that none spills. An older Excel has no other."""
+    try:
+        cells.formula2 = formulas
+    except Exception:  # each system refuses with an error of its own
+        cells.formula = formulas
+
+
+def _draw(sheet: Any, chart: Chart, local: Callable[[str], str]) -> None:
     top, left, bottom, right = (place + 1 for place in chart.source)
     # From the series alone, or Excel would take figures for x as one more of them.
     drawn = sheet.charts.add(
@@ -70,7 +82,7 @@ def _draw(sheet: Any, chart: Chart) -> None:
         (drawn.value_axis, chart.y_title, chart.y_format, chart.y_scale),
     ):
         more: dict[str, Any] = (
-            {} if number_format == "General" else {"number_format": number_format}
+            {} if number_format == "General" else {"number_format": local(number_format)}
         )
         if scale:
             more |= zip(("minimum_scale", "maximum_scale", "major_unit"), scale, strict=True)

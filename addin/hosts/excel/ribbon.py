@@ -1,16 +1,16 @@
 """The ribbon's commands that run in Python."""
 
-from decimal import Decimal
 from typing import Any
 
 import xlwings
 
 from addin.cells.notation import EPOCH_1904, PLAIN, Notation
+from addin.hosts.excel import reading
 from addin.hosts.excel.pages import add_page
-from addin.hosts.excel.udfs import from_excel
+from addin.hosts.feeds.tracing import sheet_report
 from addin.hosts.help_page import open_help
 from addin.macros import macro_named
-from addin.macros.running import MOST_CELLS, run_on_selection
+from addin.macros.running import run_on_selection
 from addin.pages.page import Page
 from addin.pages.template import term_sheet_template
 from pricing import PricingError, TermsError
@@ -24,12 +24,13 @@ def run(command: str, date_1904: bool = False) -> None:
     book = xlwings.Book.caller()
     taken, message = [sheet.name for sheet in book.sheets], ""
     try:
-        if verb == "insert":
-            page = term_sheet_template(subject, taken)
+        if verb == "check":
+            message = sheet_report(reading.whole_book(book), book.sheets.active.name)
+        elif verb == "insert":
+            add_page(book, term_sheet_template(subject, taken))
         else:
             notation = Notation(epoch=EPOCH_1904) if date_1904 else PLAIN
-            page = _macro_page(book, subject, taken, notation)
-        add_page(book, page)
+            add_page(book, _macro_page(book, subject, taken, notation))
     except PricingError as error:
         message = str(error)
     except KeyboardInterrupt:
@@ -46,25 +47,11 @@ def _macro_page(book: Any, name: str, taken: list[str], notation: Notation) -> P
     macro, selected, shown = macro_named(name), book.selection, [-1]
     if selected is None:
         raise TermsError("Select a cell of a term sheet first.")
-    sheet = selected.sheet
-    last = sheet.used_range.last_cell
-    if last.row * last.column > MOST_CELLS:
-        raise TermsError(
-            f"This sheet spans over {MOST_CELLS:,} cells; copy the terms to a new one."
-        )
-    cells = sheet.range((1, 1), (last.row, last.column))
-    grid = from_excel(cells.options(ndim=2, err_to_str=True).value)
-    for row, line in enumerate(grid, 1):
-        for column, cell in enumerate(line, 1):
-            # On Windows a currency format cuts a number to four places, unless it is read raw.
-            if isinstance(cell, Decimal):
-                line[column - 1] = sheet.range((row, column)).api.Value2
+    grid = reading.values(reading.used_cells(selected.sheet))
 
     def progress(done: float) -> None:
         if (percent := int(100 * done)) > shown[0]:
             book.app.status_bar, shown[0] = f"xlcredit: {macro.label}, {percent}%", percent
 
     progress(0)
-    top, left, (height, width) = selected.row - 1, selected.column - 1, selected.shape
-    selection = top, left, top + height - 1, left + width - 1
-    return run_on_selection(macro, grid, selection, notation, taken, progress)
+    return run_on_selection(macro, grid, reading.corners(selected), notation, taken, progress)

@@ -10,7 +10,7 @@ from typing import Any
 
 import xlwings
 
-from addin.cells.errors import ERROR_NUMBERS, CellError
+from addin.cells.errors import ERROR_NUMBERS, CellError, fitted
 from addin.cells.notation import EPOCH_1900, EPOCH_1904
 from addin.formulas import FUNCTIONS
 from addin.formulas.declaration import Function
@@ -31,7 +31,7 @@ def from_excel(value: Any) -> Any:
 def _to_excel(cell: Any) -> Any:
     if isinstance(cell, CellError):
         return f"{cell} {cell.message}"
-    return cell
+    return fitted(cell) if isinstance(cell, str) else cell
 
 
 def _user_defined_function(function: Function) -> Callable[..., Any]:
@@ -52,7 +52,7 @@ def _user_defined_function(function: Function) -> Callable[..., Any]:
         [inspect.Parameter(n, inspect.Parameter.POSITIONAL_OR_KEYWORD, default=None) for n in helps]
     )
     decorators: Any = xlwings
-    decorators.func(udf, category="xlcredit", call_in_wizard=False)
+    decorators.func(udf, category="xlcredit")
     for name, text in helps.items():
         # Without these, a row looks like a column and #N/A like an empty cell.
         decorators.arg(name, ndim=2, err_to_str=True, doc=text)(udf)

@@ -1,16 +1,26 @@
 """The VBA that is written from the registry: the worksheet functions and their wizard help."""
 
-from addin.cells.errors import ERROR_NUMBERS, NOT_AVAILABLE
+from addin.cells.errors import ERROR_NUMBERS
 from addin.formulas import FUNCTIONS
-from addin.formulas.declaration import Formula, Function
+from addin.formulas.declaration import Function
 
 _NEXT_LINE = ", _\n        "
 _NAMES_PER_LINE = 4
 
-# Excel refuses MacroOptions while it has no visible workbook, as is so when it starts.
 ON_OPEN = """
+Private WithEvents App As Application
+
 Private Sub Workbook_Open()
-    Application.OnTime Now, "'" & ThisWorkbook.Name & "'!XlcreditDescribe"
+    Set App = Application
+    XlcreditLoaded
+End Sub
+
+Private Sub App_WorkbookOpen(ByVal Wb As Workbook)
+    XlcreditOpened Wb
+End Sub
+
+Private Sub App_WorkbookActivate(ByVal Wb As Workbook)
+    XlcreditActivated Wb
 End Sub
 """
 
@@ -25,6 +35,9 @@ def registry_module() -> str:
     )
     names = _listed([f'"{function.name}"' for function in FUNCTIONS])
     descriptions = "".join(map(_description, FUNCTIONS))
+    describing = "".join(f"    Describe_{function.name}\n" for function in FUNCTIONS)
+    marks = ["_", *(function.name for function in FUNCTIONS if "_" not in function.name)]
+    may_call = " Or ".join(f'InStr(1, source, "{mark}", vbTextCompare) > 0' for mark in marks)
     return f"""\
 Option Explicit
 Option Private Module
@@ -38,14 +51,14 @@ Public Function FunctionNames() As Variant
     FunctionNames = Array({names})
 End Function
 
-Public Sub XlcreditDescribe()
-    Dim hints() As String, stage As Object
-    On Error Resume Next
-    If ActiveWorkbook Is Nothing Then Set stage = Workbooks.Add
-{descriptions}    If Not stage Is Nothing Then stage.Close False
-    ThisWorkbook.Saved = True
-End Sub
+' A quick test that passes over most formulas of other kinds.
+Public Function MayCall(ByVal source As String) As Boolean
+    MayCall = {may_call}
+End Function
 
+Public Sub DescribeFunctions()
+{describing}End Sub
+{descriptions}
 Private Sub Describe(ByVal formulaName As String, ByVal summary As String, ByVal hints As Variant)
     Application.MacroOptions Macro:="'" & ThisWorkbook.Name & "'!" & formulaName, _
         Description:=summary, Category:="xlcredit", ArgumentDescriptions:=hints
@@ -56,26 +69,20 @@ End Sub
 def _wrapper(function: Function) -> str:
     """Every argument is optional to VBA, so that a missing one gets a reason, not a bare error."""
     name, names = function.name, [parameter.name for parameter in function.arguments]
-    stop = f" Then {name} = CVErr({ERROR_NUMBERS[NOT_AVAILABLE]}): Exit Function\n"
-    guard = f"    If InWizard(){stop}"
-    if isinstance(function, Formula) and function.vectorised:
-        # Only an option can choose a slow method.
-        guard = f"    If Not IsMissing(options) Then If InWizard(){stop}" * bool(
-            function.slow_methods
-        )
     args = _listed([*(f"Plain({each})" for each in names), "Uses1904()"])
     return f"""
 Public Function {name}({_listed([f"Optional {each} As Variant" for each in names])}) As Variant
-{guard}    {name} = Evaluated("{name}", Array({args}))
+    {name} = Evaluated("{name}", Array({args}))
 End Function
 """
 
 
 def _description(function: Function) -> str:
-    lines = [f"ReDim hints(1 To {len(function.arguments)})"]
+    lines = [f"Dim hints(1 To {len(function.arguments)}) As String"]
     lines += [f"hints({i}) = {_text(p.help)}" for i, p in enumerate(function.arguments, 1)]
     lines.append(f'Describe "{function.name}", {_text(function.summary)}, hints')
-    return "".join(f"    {line}\n" for line in lines)
+    body = "".join(f"    {line}\n" for line in lines)
+    return f"\nPrivate Sub Describe_{function.name}()\n{body}End Sub\n"
 
 
 def _listed(items: list[str]) -> str:

@@ -16,7 +16,7 @@ from addin.cells.notation import EPOCH_1900, Notation
 from addin.cells.times import FIRST_SERIAL
 from addin.hosts.files.sheet import MOST_CELLS, NEVER_CALCULATED, FileError, Sheet, fill_merged
 
-_TABLE, _OFFICE, _TEXT = (
+TABLE, _OFFICE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office", "text")
 )
 _CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
@@ -42,12 +42,12 @@ def _sheets(elements: Iterator[Element]) -> Iterator[Sheet]:
     notation, rows, merged = Notation(), list[list[Cell]](), list[tuple[int, int, int]]()
     skipped = size = 0
     for element in elements:
-        if element.tag == f"{_TABLE}null-date":
-            epoch = element.get(f"{_TABLE}date-value", EPOCH_1900.isoformat())
+        if element.tag == f"{TABLE}null-date":
+            epoch = element.get(f"{TABLE}date-value", EPOCH_1900.isoformat())
             notation = Notation(epoch=date.fromisoformat(epoch[:10]))
-        elif element.tag == f"{_TABLE}table-row":
+        elif element.tag == f"{TABLE}table-row":
             cells, spans = _row(element, notation.epoch)
-            repeats = int(element.get(f"{_TABLE}number-rows-repeated", 1))
+            repeats = int(element.get(f"{TABLE}number-rows-repeated", 1))
             element.clear()
             # A sheet ends in a million empty rows, so those count only once a filled one follows.
             if not cells:
@@ -59,11 +59,11 @@ def _sheets(elements: Iterator[Element]) -> Iterator[Sheet]:
             merged += [(len(rows), column, len(rows) + span - 1) for column, span in spans]
             rows += [list(cells) for _ in range(repeats)]
             skipped = 0
-        elif element.tag == f"{_TABLE}table" and element.get(f"{_TABLE}name") != "local-table":
+        elif element.tag == f"{TABLE}table" and element.get(f"{TABLE}name") != "local-table":
             fill_merged(rows, merged)
             # A sheet that is only a copy of another file's, kept for links to it, is no part of it.
-            if element.find(f"{_TABLE}table-source") is None:
-                yield Sheet(element.get(f"{_TABLE}name", "Sheet"), rows, notation)
+            if element.find(f"{TABLE}table-source") is None:
+                yield Sheet(element.get(f"{TABLE}name", "Sheet"), rows, notation)
             rows, merged, skipped, size = [], [], 0, 0
             element.clear()
 
@@ -72,10 +72,10 @@ def _row(row: Element, epoch: date) -> tuple[list[Cell], list[tuple[int, int]]]:
     """Its cells, and the column and the height of each that is merged downwards."""
     cells, spans, column = list[Cell](), [], 0
     for cell in row:
-        repeats = min(int(cell.get(f"{_TABLE}number-columns-repeated", 1)), 2**14)
-        value = _value(cell, epoch) if cell.tag == f"{_TABLE}table-cell" else None
+        repeats = min(int(cell.get(f"{TABLE}number-columns-repeated", 1)), 2**14)
+        value = _value(cell, epoch) if cell.tag == f"{TABLE}table-cell" else None
         if value is not None:
-            if (span := int(cell.get(f"{_TABLE}number-rows-spanned", 1))) > 1:
+            if (span := int(cell.get(f"{TABLE}number-rows-spanned", 1))) > 1:
                 spans.append((column, span))
             cells += [None] * (column - len(cells)) + [value] * repeats
         column += repeats
@@ -96,7 +96,7 @@ def _value(cell: Element, epoch: date) -> Cell:
         serial = (moment - datetime(epoch.year, epoch.month, epoch.day)).total_seconds() / 86400
         # A date format does not make a date out of a number of years.
         return moment if serial >= FIRST_SERIAL else serial
-    if kind is None and cell.get(f"{_TABLE}formula") and cell.find(f"{_TEXT}p") is None:
+    if kind is None and cell.get(f"{TABLE}formula") and cell.find(f"{_TEXT}p") is None:
         return NEVER_CALCULATED
     return text or None
 

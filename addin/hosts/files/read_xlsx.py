@@ -18,20 +18,14 @@ _MERGED = re.compile(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
 
 
 def read_xlsx(path: Path) -> list[Sheet]:
-    with _opened(path, stored=True) as values, _opened(path, stored=False) as formulas:
+    with opened(path, stored=True) as values, opened(path, stored=False) as formulas:
         notation = Notation(epoch=EPOCH_1904 if values.epoch.year == 1904 else EPOCH_1900)
         twins = zip(values.worksheets, formulas.worksheets, strict=True)
         return [_sheet(*pair, notation) for pair in twins]
 
 
-def formula_texts(path: Path) -> list[str]:
-    with _opened(path, stored=False) as book:
-        cells = (cell for sheet in book.worksheets for row in sheet.rows for cell in row)
-        return [str(getattr(c.value, "text", c.value)) for c in cells if c.data_type == "f"]
-
-
 @contextmanager
-def _opened(path: Path, *, stored: bool) -> Iterator[Any]:
+def opened(path: Path, *, stored: bool) -> Iterator[Any]:
     import openpyxl
 
     try:

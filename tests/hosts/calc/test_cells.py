@@ -8,6 +8,7 @@ import pytest
 from addin import evaluate
 from addin.formulas import FORMULAS, FUNCTIONS
 from addin.formulas.reference import example_call
+from addin.install import workbook
 from tests.terms import OPTION, bond, call, figures, note
 
 TAIL = "100;90;0.1;0;0.25"
@@ -33,7 +34,7 @@ def test_every_function_and_its_wizard_help(sheet, function):
     assert sheet.typed("Z1").startswith(f"={function.name}(")
     assert sheet.wizard(function.name) == [
         function.summary,
-        [[p.name, p.help] for p in function.arguments],
+        [[p.name, "Required. " * (not p.optional) + p.help] for p in function.arguments],
     ]
 
 
@@ -103,3 +104,25 @@ def test_an_inserted_term_sheet_prices(sheet, formula):
     assert [row[1:3] for row in rows[1:3]] == [["unused", "none"], ["check", "OK"]]
     first = formula.measures[0].name
     assert results[first] == evaluate(formula.name, **formula.example, measure=first)
+
+
+def test_the_cells_behind_a_zero_or_an_error_are_named(sheet, tmp_path):
+    terms = [("formula", "VULN_CALL_VDB"), *OPTION.items()]
+    sheet.put(f"A1:B{len(terms)}", terms)
+    sheet.type_in("D1", "=TERM_SHEET(A1:B30)")
+    assert sheet.click("check").startswith("No empty or error cell feeds")
+    sheet.type_in("B3", "=NA()")
+    sheet.type_in("B5", "=$Sheet1.$F$1")
+    sheet.type_in("D2", f"=VULN_CALL_VDB(50;40;3;0.05;F2;{TAIL})")
+    error = "B3 holds #N/A, and feeds terms of TERM_SHEET in D1"
+    assert sheet.click("explain", "D1") == f"{error}."
+    found = [
+        error,
+        "F1 is empty, and feeds terms of TERM_SHEET in D1",
+        "F2 is empty, and feeds vol of VULN_CALL_VDB in D2",
+    ]
+    assert sheet.click("check") == "\n".join(f"{line}." for line in found)
+    for name, kind in (("saved.xlsx", "Calc MS Excel 2007 XML"), ("saved.ods", "calc8")):
+        sheet.save("storeAsURL", tmp_path / name, kind)
+        faults = [finding.subject for finding in workbook.findings(tmp_path / name) if finding.mend]
+        assert [fault.replace("Sheet1!", "") for fault in faults] == found

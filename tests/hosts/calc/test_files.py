@@ -21,7 +21,7 @@ def formulas(path):
     return {
         (sheet.title, cell.coordinate): (
             getattr(cell.value, "text", cell.value),
-            getattr(cell.value, "ref", None),
+            getattr(cell.value, "ref", "").removesuffix(f":{cell.coordinate}") or None,
         )
         for sheet in openpyxl.load_workbook(path)
         for row in sheet.rows
@@ -54,14 +54,37 @@ def test_term_sheets_recalculate_to_what_the_command_prints(calc, tmp_path):
 @pytest.mark.parametrize("name", ["papers.xlsx", "hedging.xlsx", "grids.xlsx", "desk.xlsx"])
 def test_an_example_recalculates_to_its_stored_values(calc, tmp_path, name):
     calc.load(without_stored_values(WORKBOOKS / name, tmp_path / "bare.xlsx"))
+    stored = openpyxl.load_workbook(WORKBOOKS / name, data_only=True)
+    for sheet in stored:
+        if sheet["E3"].value == "Saved results":
+            calc.put(f"{sheet.title}!C3", [["yes"]])
+            assert calc.shown(f"{sheet.title}!E3") == "Live results"
     shown = calc.everything()
-    for sheet in openpyxl.load_workbook(WORKBOOKS / name, data_only=True):
+    for sheet in stored:
         for cell in (cell for row in sheet.rows for cell in row if cell.data_type == "n"):
             if cell.value is not None:
                 live = shown[sheet.title][cell.row - 1][cell.column - 1]
                 assert live == pytest.approx(cell.value, rel=1e-6, abs=1e-6), cell
     cells = [cell for rows in shown.values() for row in rows for cell in row]
     assert not [cell for cell in cells if str(cell).startswith(("#", "Err"))]
+
+
+def test_a_slow_sheet_is_solved_only_once_a_term_changes(calc):
+    calc.load(WORKBOOKS / "papers.xlsx")
+    states = [rows[2][4] for rows in calc.everything().values() if rows[2][1]]
+    assert states == ["Saved results"] * 5
+    before = calc.everything()["Wang"]
+    row = next(number for number, line in enumerate(before, 1) if line[1] == "coupon")
+    calc.put(f"Wang!C{row}", [[0.07]])
+    after = calc.everything()["Wang"]
+    assert after[2][4] == "Live results"
+    live = next(number for number, line in enumerate(before) if isinstance(line[6], float))
+    assert after[live][6] > before[live][6] + 1
+
+
+def test_results_are_marked_so_that_excel_lets_them_spill():
+    with zipfile.ZipFile(WORKBOOKS / "term_sheets.xlsx") as book:
+        assert re.search(r'<c r="G5"[^>]* cm="1"', book.read("xl/worksheets/sheet1.xml").decode())
 
 
 def test_one_cds_quote_reprices_the_trades_that_depend_on_it(calc):

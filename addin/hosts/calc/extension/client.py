@@ -21,6 +21,18 @@ class WorkerError(Exception):
     """The worker could not answer. The message is for the user."""
 
 
+def start(command: list[str], pipes: int, log: IO[bytes] | int) -> subprocess.Popen[bytes]:
+    return subprocess.Popen(
+        command,
+        stdin=pipes,
+        stdout=pipes,
+        stderr=log,
+        env={name: value for name, value in os.environ.items() if name not in _CALCS_OWN},
+        cwd=tempfile.gettempdir(),
+        creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+    )
+
+
 class Client:
     def __init__(self, command: list[str]) -> None:
         self._command = command
@@ -63,15 +75,7 @@ class Client:
     def _start(self) -> None:
         self._log = tempfile.TemporaryFile()  # noqa: SIM115
         try:
-            self._process = process = subprocess.Popen(
-                self._command,
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=self._log,
-                env={name: value for name, value in os.environ.items() if name not in _CALCS_OWN},
-                cwd=tempfile.gettempdir(),
-                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-            )
+            self._process = process = start(self._command, subprocess.PIPE, self._log)
         except OSError:
             self._log.close()
             raise

@@ -15,13 +15,14 @@ from .settings import FUNCTIONS, SERVICE, SETTINGS, WORKER
 
 _FIRST_SERIAL = SETTINGS["first_serial"]
 _ENGLISH = Locale("en", "US", "")
+ERROR_NUMBERS = {
+    **{"#NUM!": 503, "#VALUE!": 519, "#NULL!": 521, "#REF!": 524},
+    **{"#NAME?": 525, "#DIV/0!": 532, "#N/A": 0x7FFF},
+}
 # Calc keeps an error as a NaN with the error's number in its low bits, in arrays too.
 _ERRORS = {
     code: struct.unpack("<d", struct.pack("<Q", 0x7FF8 << 48 | number))[0]
-    for code, number in {
-        **{"#NUM!": 503, "#VALUE!": 519, "#NULL!": 521, "#REF!": 524},
-        **{"#NAME?": 525, "#DIV/0!": 532, "#N/A": 0x7FFF},
-    }.items()
+    for code, number in ERROR_NUMBERS.items()
 }
 
 

@@ -13,36 +13,14 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
-import unohelper
 from com.sun.star.sheet import CellFlags, ExternalReference, FormulaToken
 from com.sun.star.sheet.FormulaLanguage import ENGLISH
 from com.sun.star.sheet.FormulaMapGroup import SPECIAL
 from com.sun.star.sheet.FormulaMapGroupSpecialOffset import EXTERNAL, PUSH, SPACES
-from com.sun.star.task import XJob
 
 from .names import ANY_CALL, LONG_CALL, array_in_english, bare_name, with_bare_names
-from .saved_file import restore_bare_names
-
-
-class Relinker(unohelper.Base, XJob):  # type: ignore[misc]
-    """Calc runs this on the events that Jobs.xcu lists."""
-
-    def __init__(self, context: Any) -> None:
-        self._context = context
-
-    def execute(self, arguments: Any) -> None:
-        groups = {argument.Name: argument.Value for argument in arguments}
-        event = {item.Name: item.Value for item in groups["Environment"]}
-        document = event.get("Model")
-        if not document or not document.supportsService("com.sun.star.sheet.SpreadsheetDocument"):
-            return
-        if not event["EventName"].endswith("Done"):
-            relink(document, everything=event["EventName"] == "OnLoadFinished")
-        elif document.URL.startswith("file:"):
-            restore_bare_names(Path(unohelper.fileUrlToSystemPath(document.URL)))
 
 
 def relink(document: Any, *, everything: bool) -> int:

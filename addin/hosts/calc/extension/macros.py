@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from .client import Client, WorkerError
+from .contents import used_cells, values
 from .functions import null_date
 from .pages import add_page
 from .settings import SETTINGS
@@ -54,14 +55,5 @@ def _selected(document: Any) -> tuple[list[list[Any]], tuple[int, int, int, int]
     area = getattr(document.CurrentSelection, "RangeAddress", None)
     if area is None:
         raise WorkerError("Select a cell of a term sheet first.")
-    sheet = document.Sheets.getByIndex(area.Sheet)
-    cursor = sheet.createCursor()
-    cursor.gotoEndOfUsedArea(False)
-    end = cursor.RangeAddress
-    if (end.EndRow + 1) * (end.EndColumn + 1) > SETTINGS["most_cells"]:
-        most = f"{SETTINGS['most_cells']:,}"
-        raise WorkerError(f"This sheet spans over {most} cells; copy the terms to a new one.")
-    cells = sheet.getCellRangeByPosition(0, 0, end.EndColumn, end.EndRow).getDataArray()
-    # An error comes as None, and must not pass for an empty cell.
-    grid = [["#VALUE!" if cell is None else cell for cell in row] for row in cells]
+    grid = values(used_cells(document.Sheets.getByIndex(area.Sheet)))
     return grid, (area.StartRow, area.StartColumn, area.EndRow, area.EndColumn)

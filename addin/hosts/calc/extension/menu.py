@@ -10,6 +10,7 @@ from com.sun.star.awt.MessageBoxType import INFOBOX
 from com.sun.star.task import XJob, XJobExecutor
 
 from .client import WorkerError
+from .contents import whole_book
 from .functions import Functions
 from .links import array_around, calculate_again, relink, unnoticed
 from .macros import cancel, run_macro
@@ -48,6 +49,9 @@ def run_command(document: Any, command: str) -> str:
             return cancel()
         elif verb == "explain":
             return _explanation(document)
+        elif verb == "check":
+            sheet = document.CurrentController.ActiveSheet
+            return str(WORKER.ask("check", whole_book(document), sheet.Name))
         elif verb == "relink":
             return f"Relinked {relink(document, everything=True)} formulas."
         else:
@@ -71,7 +75,7 @@ def _explanation(document: Any) -> str:
     cell = selected_cell(document)
     if not cell.getError():
         return "This cell has no error."
-    place = (0, 0)
+    place, corner = (0, 0), cell.RangeAddress
     if cell.Formula.startswith("{"):
         corner, here = array_around(cell).RangeAddress, cell.CellAddress
         place = here.Row - corner.StartRow, here.Column - corner.StartColumn
@@ -80,9 +84,12 @@ def _explanation(document: Any) -> str:
         calculate_again(document, cell)
     cell.getError()
     reasons = {(row, column): message for row, column, _, message in Functions.latest_errors}
+    origin = cell.Spreadsheet.Name, corner.StartRow, corner.StartColumn
     return (
         reasons.get(place)
         or reasons.get((0, 0))
+        # Calc does not call a formula that an error feeds.
+        or WORKER.ask("feeds", whole_book(document), origin)
         or "No xlcredit formula gave this error. It comes from a cell that this one refers to, "
         "or from the rest of its formula."
     )

@@ -1,41 +1,21 @@
+' Between Excel's values and those that cross to Python.
 Option Explicit
 Option Private Module
 
-Private Const UDF_MODULE As String = "addin.hosts.excel.udfs"
-
-' Kept, because xlwings reads its settings from disk each time it is asked for Python.
-Private server As Object
+' Excel turns a whole array into #VALUE! if one of its texts is longer.
+Private Const LONGEST_TEXT As Long = 255
 
 ' Why the latest call failed: keyed by row and column, both from 0.
 Public Reasons As Collection
 
 Public Function Evaluated(ByVal formulaName As String, ByVal args As Variant) As Variant
-    Dim result As Variant, attempt As Long
+    Dim result As Variant
     Set Reasons = New Collection
-    #If Mac Then
-        Evaluated = Refused("#N/A Excel for Mac cannot run formulas written in Python; " & _
-            "open the workbook in LibreOffice Calc", 0, 0)
-    #Else
-        ' The second attempt starts Python again, in case it has died.
-        For attempt = 1 To 2
-            If TryCall(formulaName, args, result) Then
-                Evaluated = WithRealErrors(result)
-                Exit Function
-            End If
-        Next attempt
-        Evaluated = Refused("#N/A Python does not answer (" & result & "); run xlcredit doctor", 0, 0)
-    #End If
-End Function
-
-Private Function TryCall(ByVal formulaName As String, ByVal args As Variant, result As Variant) As Boolean
-    On Error GoTo failed
-    If server Is Nothing Then Set server = XLPy
-    result = server.CallUDF(UDF_MODULE, formulaName, args)
-    TryCall = True
-    Exit Function
-failed:
-    result = Err.Description
-    Set server = Nothing
+    If Answered(formulaName, args, result) Then
+        Evaluated = WithRealErrors(result)
+    Else
+        Evaluated = Refused("#N/A " & result, 0, 0)
+    End If
 End Function
 
 ' Value2 keeps dates as serials and currency at full precision.
@@ -61,12 +41,6 @@ Public Function Uses1904() As Boolean
     On Error Resume Next
     Uses1904 = ActiveWorkbook.Date1904
     Uses1904 = Application.Caller.Worksheet.Parent.Date1904
-End Function
-
-' Excel disables its old toolbars while the function wizard is open.
-Public Function InWizard() As Boolean
-    On Error Resume Next
-    InWizard = Not Application.CommandBars("Standard").Controls(1).Enabled
 End Function
 
 ' xlwings returns one value, a row as a flat array, or a table.
@@ -98,6 +72,7 @@ Private Function Refused(ByVal cell As Variant, ByVal r As Long, ByVal c As Long
     Dim gap As Long, code As Long
     Refused = cell
     If VarType(cell) <> vbString Then Exit Function
+    Refused = Left$(cell, LONGEST_TEXT)
     gap = InStr(cell, " ")
     If gap = 0 Then Exit Function
     code = ErrorNumber(Left$(cell, gap - 1))

@@ -1,0 +1,60 @@
+"""Where LibreOffice is, and whether it is of a kind that can run the extension."""
+
+import os
+import shutil
+from contextlib import suppress
+from pathlib import Path
+
+_BUNDLE = Path("/Applications/LibreOffice.app/Contents/MacOS")
+_FLATPAK = "flatpak/app/org.libreoffice.LibreOffice"
+_SANDBOXES = {
+    "a Flatpak": (f"/var/lib/{_FLATPAK}", f"~/.local/share/{_FLATPAK}"),
+    "a Snap": ("/snap/libreoffice",),
+}
+
+
+def unopkg() -> Path | None:
+    """The one among LibreOffice's own files, since that on PATH may be only a wrapper."""
+    found = [Path(path).resolve() for name in ("unopkg", "soffice") if (path := shutil.which(name))]
+    places = [
+        *(path.parent for path in found),
+        _BUNDLE,
+        Path(os.environ.get("PROGRAMFILES", "/"), "LibreOffice", "program"),
+        *sorted(Path("/opt").glob("libreoffice*/program"), reverse=True),
+    ]
+    tools = [Path(path) for place in places if (path := shutil.which("unopkg", path=place))]
+    return next(
+        (tool for tool in tools if _is_program_folder(tool.parent)), next(iter(tools), None)
+    )
+
+
+def sandbox() -> str:
+    """What LibreOffice is, if the only one here is shut off from this Python."""
+    if (tool := unopkg()) and not {"snap", "flatpak"} & set(tool.parts):
+        return ""
+    kinds = (
+        kind
+        for kind, places in _SANDBOXES.items()
+        if any(_exists(Path(place).expanduser()) for place in places)
+    )
+    return next(kinds, "")
+
+
+def runs_python(tool: Path) -> bool:
+    places = tool.parent, tool.parent.parent / "Frameworks"
+    return any(any(place.glob("*pythonloader*")) for place in places)
+
+
+def is_in_an_environment(folder: str | Path) -> bool:
+    """Whether a folder on PATH is a virtual environment's."""
+    return _exists(Path(folder, os.pardir, "pyvenv.cfg"))
+
+
+def _is_program_folder(folder: Path) -> bool:
+    return folder.name == "program" or folder.parts[-2:] == _BUNDLE.parts[-2:]
+
+
+def _exists(path: Path) -> bool:
+    with suppress(OSError):  # a folder that may not be read
+        return path.exists()
+    return False
