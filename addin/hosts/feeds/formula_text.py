@@ -77,14 +77,6 @@ def references(code: str, sheet: str) -> Iterator[Area | Named]:
         yield Area(named or sheet, top, left, bottom, right)
 
 
-def address(row: int, column: int) -> str:
-    letters, column = "", column + 1
-    while column:
-        column, letter = divmod(column - 1, 26)
-        letters = chr(65 + letter) + letters
-    return f"{letters}{row + 1}"
-
-
 def _place(text: str, any_row: int, any_column: int) -> tuple[int, int]:
     text = text.replace("$", "").upper()
     letters, column = text.rstrip("0123456789"), 0

@@ -5,9 +5,10 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from addin.cells.errors import ERROR_NUMBERS
+from addin.cells.grids import address
 from addin.formulas.declaration import Parameter
 from addin.hosts.feeds.book import Book, Place
-from addin.hosts.feeds.formula_text import Area, address, calls, without_text
+from addin.hosts.feeds.formula_text import Area, calls, without_text
 
 # A formula that calls one of these may well expect an empty cell, or an error.
 _MINDS_BLANKS = re.compile(r"\b(IF\w*|IS\w+|COUNT\w*|SUM\w*|AVERAGE\w*|\w*LOOKUP|N|T) *\(|&", re.I)
