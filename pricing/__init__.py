@@ -3,34 +3,43 @@
 What is named here is the public library; every submodule is private.
 """
 
-from pricing.bonds.callable import CallableBondValue, value_callable_bond
-from pricing.bonds.terms import CallableBond, CreditModel
-from pricing.calibration.cds import bootstrap_hazard_curve
-from pricing.calibration.merton import ImpliedFirm, implied_firm
-from pricing.calibration.short_rate import RateFit, fit_short_rate
+from pricing.contracts.callable_bond import CallableBond
+from pricing.contracts.options import EuropeanOption, RangeOption
+from pricing.contracts.range_accrual import AccrualSchedule, RangeAccrualNote
+from pricing.contracts.risky_bond import BondOption, RiskyBond
+from pricing.engines.callable.valuation import CallableBondValue, value_callable_bond
+from pricing.engines.first_passage.bond import RiskyBondValue, value_risky_bond
+from pricing.engines.first_passage.option import BondOptionValue, value_bond_option
+from pricing.engines.notes.range_accrual import RangeAccrualValue, value_range_accrual
+from pricing.engines.options.deferred import DeferredOptionValue, value_deferred_option
+from pricing.engines.options.jump_batch import value_jump_option
+from pricing.engines.options.jumps import JumpOptionValue
+from pricing.engines.options.structural import VulnerableOptionValue, value_vulnerable_option
+from pricing.engines.papers.inglis_approximation import (
+    ApproximateCallValue,
+    approximate_vulnerable_call,
+)
+from pricing.engines.simulation.controlled import SimulatedValue
+from pricing.engines.simulation.hedging import HedgeResults, simulate_hedge
+from pricing.engines.simulation.range_accrual import simulate_range_accrual
+from pricing.engines.simulation.risky_bond import simulate_hazard_bond, simulate_risky_bond
+from pricing.engines.simulation.vulnerable_option import (
+    SimulatedOptionValue,
+    simulate_vulnerable_option,
+)
 from pricing.errors import ConvergenceError, OutOfRangeError, PricingError, TermsError
-from pricing.first_passage.bond import RiskyBondValue, value_risky_bond
-from pricing.first_passage.option import BondOptionValue, value_bond_option
-from pricing.first_passage.terms import BondOption, Firm, RiskyBond
 from pricing.market.curves import HazardCurve, ZeroCurve
+from pricing.market.fits.cds import bootstrap_hazard_curve
+from pricing.market.fits.merton import ImpliedFirm, implied_firm
+from pricing.market.fits.short_rate import RateFit, fit_short_rate
 from pricing.market.issuer import Issuer
 from pricing.market.underlying import Underlying
-from pricing.notes.range_accrual import RangeAccrualValue, value_range_accrual
-from pricing.notes.terms import AccrualSchedule, RangeAccrualNote
-from pricing.options.approximation import ApproximateCallValue, approximate_vulnerable_call
-from pricing.options.deferred import DeferredOptionValue, RangeOption, value_deferred_option
-from pricing.options.jump_batch import value_jump_option
-from pricing.options.jumps import JumpOptionValue
-from pricing.options.structural import VulnerableOptionValue, value_vulnerable_option
-from pricing.options.terms import EuropeanOption, Jumps, Writer
-from pricing.rates.cir import CIR
-from pricing.rates.hull_white import HullWhite
-from pricing.rates.vasicek import Vasicek
-from pricing.simulation.controlled import SimulatedValue
-from pricing.simulation.hedging import HedgeResults, simulate_hedge
-from pricing.simulation.range_accrual import simulate_range_accrual
-from pricing.simulation.risky_bond import simulate_hazard_bond, simulate_risky_bond
-from pricing.simulation.vulnerable_option import SimulatedOptionValue, simulate_vulnerable_option
+from pricing.models.cir import CIR
+from pricing.models.credit import CreditModel
+from pricing.models.firm import Firm, Writer
+from pricing.models.hull_white import HullWhite
+from pricing.models.jumps import Jumps
+from pricing.models.vasicek import Vasicek
 
 __all__ = [
     "CIR",

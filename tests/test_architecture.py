@@ -9,7 +9,13 @@ ROOT = Path(__file__).parents[1]
 # From the bottom up: a module may import its own layer and those before it.
 LAYERS = [
     "pricing.errors",
+    "pricing.limits",
     "pricing.numerics",
+    "pricing.schedules",
+    "pricing.contracts",
+    "pricing.market",
+    "pricing.models",
+    "pricing.engines",
     "pricing",
     "addin.cells",
     "addin.formulas",
@@ -36,7 +42,8 @@ def layer(module):
 def imports(path):
     for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
         if isinstance(node, ast.ImportFrom):
-            yield "" if node.level else node.module
+            is_limits = node.module == "pricing" and [a.name for a in node.names] == ["limits"]
+            yield "" if node.level else "pricing.limits" if is_limits else node.module
         elif isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
 
@@ -50,6 +57,12 @@ def test_imports_point_down():
         if layer(imported) > layer(module)
     ]
     assert upward == []
+
+
+def test_the_add_in_uses_only_the_declared_interface_of_pricing():
+    outside = [path for path in SOURCES if ROOT / "pricing" not in path.parents]
+    used = {name for path in outside for name in imports(path) if name.startswith("pricing")}
+    assert used <= {"pricing", "pricing.limits", "pricing.interface"}
 
 
 def test_nothing_uses_the_paid_part_of_xlwings():

@@ -15,7 +15,7 @@ from addin.cells.numbers import Percent, to_number, to_price, to_whole_number
 from addin.cells.schedules import Series, to_dates, to_schedule
 from addin.cells.times import FIRST_SERIAL, to_flat_time, to_time
 from pricing import TermsError, limits
-from pricing.schedules.day_counts import DAY_COUNTS
+from pricing.interface import DAY_COUNTS
 
 
 @dataclass(frozen=True)

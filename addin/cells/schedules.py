@@ -14,7 +14,7 @@ from addin.cells.notation import Notation
 from addin.cells.numbers import to_number
 from addin.cells.times import is_time, to_time
 from pricing import OutOfRangeError, TermsError
-from pricing.schedules.clock import DAYS_PER_YEAR, Time, show
+from pricing.interface import DAYS_PER_YEAR, Time, show
 
 MOST_ROWS = 200_000
 Points = tuple[tuple[Time, float], ...]

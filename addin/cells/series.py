@@ -9,8 +9,7 @@ from addin.cells.numbers import Percent, to_price
 from addin.cells.schedules import Points, Series
 from addin.cells.units import Figures
 from pricing import OutOfRangeError, TermsError, limits
-from pricing.limits import Limit
-from pricing.schedules.clock import show
+from pricing.interface import Limit, show
 
 _ONE_SIDE = {r"^(bid|ask|offer)\b": "give the mid quotes"}
 # FRED heads a column with the code of its series, and quotes these in percent.

@@ -12,7 +12,7 @@ from addin.cells.grids import Cell, quoted, tidy
 from addin.cells.notation import EPOCH_1900, NUMERIC_DATE, Notation
 from addin.cells.numbers import parse_number, to_number
 from pricing import OutOfRangeError, PricingError, TermsError
-from pricing.schedules.clock import Time
+from pricing.interface import Time
 
 # A number from here on is a date's serial. No trade lasts so many years, or dates from before 1928.
 FIRST_SERIAL = 10_000

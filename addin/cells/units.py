@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from addin.cells.numbers import Percent
-from pricing.limits import Limit
+from pricing.interface import Limit
 
 PERCENT = re.compile(r"%|\b(pct|percent|per cent|percentage)\b")
 BASIS_POINTS = re.compile(r"\b(bps?|basis points?)\b")

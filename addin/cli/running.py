@@ -8,7 +8,7 @@ import rich.progress
 from rich.console import Console
 
 from addin.hosts.files.sheet import FileError
-from pricing.simulation.chunks import Progress
+from pricing.interface import Progress
 
 _CONNECT_SECONDS = 10
 

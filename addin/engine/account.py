@@ -10,7 +10,7 @@ from addin.cells.grids import Cell, is_range
 from addin.cells.names import listed
 from addin.cells.times import from_flat_time
 from addin.formulas.declaration import Formula, Parameter, Terms
-from pricing.schedules.clock import show
+from pricing.interface import show
 
 HEADINGS = "label", "read as", "value"
 NOTHING, DEFAULT = "none", "(default)"

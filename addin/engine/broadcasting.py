@@ -25,7 +25,7 @@ from addin.engine.tables import is_table, table
 from addin.engine.units import read_value
 from addin.formulas.declaration import Formula, Label, Terms
 from pricing import OutOfRangeError, PricingError, TermsError
-from pricing.numerics.arrays import Array
+from pricing.interface import Array
 
 Shape = tuple[int, int]
 _Ranges = dict[str, tuple[Label, Grid]]

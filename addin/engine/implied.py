@@ -15,7 +15,7 @@ from addin.engine.effects import require_not_replaced
 from addin.engine.measures import measure_named
 from addin.formulas.declaration import Label, Parameter
 from pricing import OutOfRangeError, TermsError, limits
-from pricing.numerics.inverse import Inverse, invert
+from pricing.interface import Inverse, invert
 
 Bounds = tuple[float | None, float | None]
 

@@ -18,8 +18,7 @@ from pricing import (
     implied_firm,
     limits,
 )
-from pricing.schedules.clock import Clock, Time
-from pricing.schedules.quotes import in_order
+from pricing.interface import Clock, Time, in_order
 
 
 @dataclass(frozen=True)

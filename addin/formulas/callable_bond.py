@@ -1,11 +1,20 @@
 """The callable bond."""
 
 from dataclasses import fields, replace
+from functools import partial
 from typing import Any
 
 from addin.cells import kinds
 from addin.formulas import curves, doubts, shared
-from addin.formulas.declaration import MEASURE, OPTIONS, Formula, Measure, Parameter, Terms
+from addin.formulas.declaration import (
+    MEASURE,
+    OPTIONS,
+    Formula,
+    Measure,
+    Parameter,
+    Simulation,
+    Terms,
+)
 from pricing import (
     CallableBond,
     CallableBondValue,
@@ -13,6 +22,7 @@ from pricing import (
     HullWhite,
     TermsError,
     limits,
+    simulate_hazard_bond,
     value_callable_bond,
 )
 
@@ -52,6 +62,12 @@ def _value(terms: Terms) -> CallableBondValue:
     return value_callable_bond(**bond_arguments(terms), **settings)
 
 
+def _simulation(terms: Terms, steps: dict[str, Any]) -> Simulation:
+    remark = " Both leave out the calls and puts." * bool(terms["calls"] or terms["puts"])
+    run = partial(simulate_hazard_bond, **bond_arguments(terms), **steps)
+    return Simulation(run, "straight_price", remark)
+
+
 _RATE, _RATE_SPEED, _RATE_MEAN, _RATE_VOL = shared.CIR_RATE
 
 
@@ -70,7 +86,7 @@ def _no_calls(terms: Terms) -> str:
 def _risk_price(factor: str) -> Parameter:
     return Parameter(
         f"{factor}_risk_price",
-        f"The market price of {factor} risk, which lowers the drift by itself times the noise",
+        f"The market price of {factor} risk, which lowers the drift by itself x its volatility",
         limit=limits.RISK_PRICE,
         optional=True,
         default=0.0,
@@ -113,7 +129,7 @@ FORMULA = Formula(
             needless=_hull_white,
             idle=lambda t: "rate_model is hull_white" * _hull_white(t),
         ),
-        replace(_RATE_VOL, help=f"{_RATE_VOL.help}; under hull_white, the noise itself"),
+        replace(_RATE_VOL, help=f"{_RATE_VOL.help}; under hull_white, the normal volatility"),
         replace(
             curves.HAZARD,
             idle=lambda t: (
@@ -282,6 +298,8 @@ FORMULA = Formula(
         ),
     ),
     value=_value,
+    simulation=_simulation,
+    grid="rate and hazard",
     vectorised=False,
     traits=frozenset({"bond", "debt", "callable"}),
     most_rows=10_000,

@@ -8,8 +8,7 @@ from addin.cells import kinds
 from addin.formulas import shared
 from addin.formulas.declaration import Parameter, Terms
 from pricing import HazardCurve, Issuer, TermsError, ZeroCurve, limits
-from pricing.numerics.arrays import Numbers
-from pricing.schedules.clock import Clock, Time, show
+from pricing.interface import Clock, Numbers, Time, show
 
 RATE_CURVE = Parameter(
     "rate_curve",

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from addin.cells import kinds
 from addin.cells.kinds import Kind
 from addin.cells.names import key
-from pricing.limits import Limit
+from pricing.interface import Limit
 
 Terms = Mapping[str, Any]
 
@@ -88,6 +88,16 @@ OPTIONS = Parameter(
 )
 
 
+class Simulation(NamedTuple):
+    """A trade's price by paths."""
+
+    # Takes paths, seed, executor and progress.
+    run: Callable[..., Any]
+    # The measure that it estimates, and what to say beside it.
+    measure: str = "price"
+    remark: str = ""
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Function:
     """Anything that a cell can call."""
@@ -126,6 +136,10 @@ class Formula(Function):
     everyday_labels: bool = False
     # What kind of trade it is, in the words of addin/vocabulary/terms.toml. A fit has none.
     traits: frozenset[str] = frozenset()
+    # For the monte-carlo macro: from the terms and the time steps, if the user gives those.
+    simulation: Callable[[Terms, dict[str, Any]], Simulation] | None = None
+    # For the grid macro: what kind of map its valuation can draw.
+    grid: Literal["rate and hazard", "rate and leverage"] | None = None
 
     def takes_arrays(self, terms: Terms) -> bool:
         return self.vectorised and terms.get("method") not in self.slow_methods

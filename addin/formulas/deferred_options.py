@@ -15,8 +15,7 @@ from pricing import (
     limits,
     value_deferred_option,
 )
-from pricing.numerics.arrays import Numbers
-from pricing.options.terms import Kind
+from pricing.interface import Numbers, OptionKind
 
 _Option = Callable[[Terms, Numbers], EuropeanOption | RangeOption]
 
@@ -60,11 +59,11 @@ def _value(option: _Option, terms: Terms) -> DeferredOptionValue:
     )
 
 
-def _vanilla(kind: Kind, terms: Terms, expiry: Numbers) -> EuropeanOption:
+def _vanilla(kind: OptionKind, terms: Terms, expiry: Numbers) -> EuropeanOption:
     return EuropeanOption(kind=kind, strike=terms["strike"], expiry=expiry)
 
 
-def _digital(kind: Kind, terms: Terms, expiry: Numbers) -> RangeOption:
+def _digital(kind: OptionKind, terms: Terms, expiry: Numbers) -> RangeOption:
     limits.AMOUNT.check("strike", terms["strike"])
     lower, upper = (terms["strike"], None) if kind == "call" else (None, terms["strike"])
     return RangeOption(lower=lower, upper=upper, expiry=expiry, cash=terms["cash"])

@@ -7,8 +7,7 @@ import numpy as np
 from addin.cells.notation import EPOCH_1900
 from addin.cells.times import FIRST_SERIAL, from_flat_time
 from pricing import PricingError, limits
-from pricing.numerics.arrays import Numbers
-from pricing.schedules.clock import DAYS_PER_YEAR, Clock, Time
+from pricing.interface import DAYS_PER_YEAR, Clock, Numbers, Time
 
 
 def years_ahead(name: str, flat_times: Numbers, valuation_date: Time) -> Numbers:

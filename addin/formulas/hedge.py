@@ -9,8 +9,7 @@ from addin.formulas import structural_inputs as inputs
 from addin.formulas.declaration import MEASURE, OPTIONS, Formula, Measure, Parameter, Terms
 from addin.formulas.vulnerable_options import option_arguments
 from pricing import limits, simulate_hedge
-from pricing.simulation import hedging
-from pricing.simulation.hedge_paths import MODELS
+from pricing.interface import MODELS, USUAL_HEDGE_PATHS, USUAL_HEDGE_STEPS, USUAL_HEDGE_TAIL, Profit
 
 QUANTILES = {"q01": 0.01, "q05": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75}
 QUANTILES |= {"q95": 0.95, "q99": 0.99}
@@ -28,8 +27,14 @@ SETTINGS = (
             name, meaning, kinds.WHOLE_NUMBER, limit, True, default, (f"Simulation {name}", *more)
         )
         for name, meaning, limit, default, more in (
-            ("paths", "The paths to draw", limits.HEDGE_PATHS, hedging.PATHS, ()),
-            ("steps", "How often the hedge is set", limits.STEPS, hedging.STEPS, ("Rebalances",)),
+            ("paths", "The paths to draw", limits.HEDGE_PATHS, USUAL_HEDGE_PATHS, ()),
+            (
+                "steps",
+                "How often the hedge is set",
+                limits.STEPS,
+                USUAL_HEDGE_STEPS,
+                ("Rebalances",),
+            ),
             ("seed", "The same seed gives the same numbers", limits.SEED, 0, ()),
         )
     ),
@@ -53,7 +58,7 @@ SETTINGS = (
         "The share of worst paths behind expected_shortfall",
         limit=limits.TAIL,
         optional=True,
-        default=hedging.TAIL,
+        default=USUAL_HEDGE_TAIL,
     ),
 )
 
@@ -64,7 +69,7 @@ def hedge_arguments(terms: Terms) -> dict[str, Any]:
     return option_arguments(terms["kind"], terms) | {name: terms[name] for name in names}
 
 
-def summary(profit: hedging.Profit, tail: float) -> dict[str, float]:
+def summary(profit: Profit, tail: float) -> dict[str, float]:
     return {
         **{name: getattr(profit, name) for name in ("mean", "std", "std_error")},
         **{name: profit.quantile(share) for name, share in QUANTILES.items()},
@@ -118,7 +123,7 @@ FORMULA = Formula(
     vectorised=False,
     most_rows=200,
     everyday_labels=True,
-    traits=frozenset({"option", "asset"}),
+    traits=frozenset({"option", "asset", "hedgeable"}),
     example={
         **{"spot": 55, "strike": 50, "expiry": 1, "rate": 0.05, "vol": 0.3, "assets": 60},
         **{"debt": 50, "asset_vol": 0.1, "correlation": 0, "deadweight": 0.25},

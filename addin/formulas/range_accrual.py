@@ -1,22 +1,33 @@
 """The range accrual note."""
 
 from dataclasses import fields, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from addin.cells import kinds
 from addin.formulas import curves, shared
-from addin.formulas.declaration import MEASURE, OPTIONS, Formula, Measure, Parameter, Terms
+from addin.formulas.declaration import (
+    MEASURE,
+    OPTIONS,
+    Formula,
+    Measure,
+    Parameter,
+    Simulation,
+    Terms,
+)
 from pricing import (
     AccrualSchedule,
     OutOfRangeError,
     RangeAccrualNote,
     RangeAccrualValue,
+    TermsError,
     limits,
+    simulate_range_accrual,
     value_range_accrual,
 )
-from pricing.schedules.clock import Clock
+from pricing.interface import Clock
 
 MOST_NOTE_YEARS = 4_000_000
 
@@ -43,6 +54,12 @@ def _value(terms: Terms) -> RangeAccrualValue:
                 f"takes {MOST_NOTE_YEARS:,} years in all; select fewer"
             )
     return value_range_accrual(**note_arguments(terms))
+
+
+def _simulation(terms: Terms, steps: dict[str, Any]) -> Simulation:
+    if steps:
+        raise TermsError("steps has no effect on a note, which steps to each day; remove it")
+    return Simulation(partial(simulate_range_accrual, **note_arguments(terms)))
 
 
 FORMULA = Formula(
@@ -158,6 +175,7 @@ FORMULA = Formula(
         ),
     ),
     value=_value,
+    simulation=_simulation,
     vectorised=True,
     traits=frozenset({"note", "debt", "asset"}),
     most_rows=200_000,

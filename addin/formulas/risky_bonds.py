@@ -1,11 +1,20 @@
 """Bonds of a firm that defaults at a barrier, and options on them."""
 
 from dataclasses import fields, replace
+from functools import partial
 from typing import Any
 
 from addin.cells import kinds
 from addin.formulas import doubts, shared
-from addin.formulas.declaration import MEASURE, OPTIONS, Formula, Measure, Parameter, Terms
+from addin.formulas.declaration import (
+    MEASURE,
+    OPTIONS,
+    Formula,
+    Measure,
+    Parameter,
+    Simulation,
+    Terms,
+)
 from pricing import (
     BondOption,
     BondOptionValue,
@@ -13,10 +22,11 @@ from pricing import (
     RiskyBond,
     RiskyBondValue,
     limits,
+    simulate_risky_bond,
     value_bond_option,
     value_risky_bond,
 )
-from pricing.first_passage.lattice import STEP
+from pricing.interface import USUAL_LATTICE_STEP
 
 
 def _firm(terms: Terms, prefix: str = "") -> Firm:
@@ -40,6 +50,10 @@ def _method(terms: Terms) -> dict[str, Any]:
 
 def _value_bond(terms: Terms) -> RiskyBondValue:
     return value_risky_bond(**bond_arguments(terms), **_method(terms))
+
+
+def _simulation(terms: Terms, steps: dict[str, Any]) -> Simulation:
+    return Simulation(partial(simulate_risky_bond, **bond_arguments(terms), **steps))
 
 
 def _value_option(terms: Terms) -> BondOptionValue:
@@ -161,7 +175,7 @@ _BOND_OPTIONS = (
     ),
     Parameter(
         "step",
-        f"For lattice: the years in a step; {STEP} if empty",
+        f"For lattice: the years in a step; {USUAL_LATTICE_STEP} if empty",
         limit=limits.LATTICE_STEP,
         optional=True,
     ),
@@ -244,6 +258,7 @@ FORMULAS = (
             shared.ERROR_ESTIMATE,
         ),
         value=_value_bond,
+        simulation=_simulation,
         vectorised=False,
         everyday_labels=True,
         most_rows=10_000,
@@ -258,6 +273,7 @@ FORMULAS = (
         options=(*_EXERCISE, *_BOND_OPTIONS),
         measures=_option_measures(Measure("default_probability", _ISSUERS_CHANCE)),
         value=_value_option,
+        grid="rate and leverage",
         vectorised=False,
         everyday_labels=True,
         most_rows=2_000,
@@ -278,6 +294,7 @@ FORMULAS = (
             Measure("writer_vega", "The change in price per unit of writer_vol"),
         ),
         value=_value_option,
+        grid="rate and leverage",
         vectorised=False,
         everyday_labels=True,
         most_rows=500,

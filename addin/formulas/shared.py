@@ -159,7 +159,7 @@ UPPER = _bound("upper", "top", "High")
 def square_root_vol(factor: str) -> Parameter:
     return Parameter(
         f"{factor}_vol",
-        f"The {factor}'s square-root volatility: its noise is this times its square root",
+        f"The {factor}'s CIR volatility, the sigma in sigma x sqrt({factor}) x dW",
         limit=limits.SQUARE_ROOT_VOLATILITY,
         synonyms=(f"{factor.title()} Volatility",),
     )

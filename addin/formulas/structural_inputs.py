@@ -8,7 +8,7 @@ from addin.formulas.declaration import Measure, Parameter
 from pricing import (
     limits,
 )
-from pricing.simulation import vulnerable_option as simulation
+from pricing.interface import USUAL_PATHS, USUAL_STEPS
 
 ARGUMENTS = (
     shared.SPOT,
@@ -97,8 +97,8 @@ JUMPS = (
 SAMPLING = tuple(
     Parameter(name, f"For mc: {meaning}", kinds.WHOLE_NUMBER, limit, optional=True)
     for name, meaning, limit in (
-        ("paths", f"the paths to draw; {simulation.PATHS:,} if empty", limits.PATHS),
-        ("steps", f"time steps a path; {simulation.STEPS} if empty", limits.STEPS),
+        ("paths", f"the paths to draw; {USUAL_PATHS:,} if empty", limits.PATHS),
+        ("steps", f"time steps a path; {USUAL_STEPS} if empty", limits.STEPS),
         ("seed", "the same seed gives the same numbers; 0 if empty", limits.SEED),
     )
 )

@@ -6,7 +6,7 @@ from typing import Any
 from addin.cells import kinds
 from addin.formulas import shared
 from addin.formulas import structural_inputs as inputs
-from addin.formulas.declaration import MEASURE, OPTIONS, Formula, Parameter, Terms
+from addin.formulas.declaration import MEASURE, OPTIONS, Formula, Parameter, Simulation, Terms
 from addin.formulas.expiry import years_ahead
 from pricing import (
     EuropeanOption,
@@ -19,8 +19,7 @@ from pricing import (
     value_jump_option,
     value_vulnerable_option,
 )
-from pricing.numerics.arrays import Numbers
-from pricing.options.terms import Boundary, Kind
+from pricing.interface import Boundary, Numbers, OptionKind
 
 
 def _rate(terms: Terms) -> Numbers | Vasicek:
@@ -47,7 +46,7 @@ def _rate(terms: Terms) -> Numbers | Vasicek:
     )
 
 
-def option_arguments(kind: Kind, terms: Terms) -> dict[str, Any]:
+def option_arguments(kind: OptionKind, terms: Terms) -> dict[str, Any]:
     expiry = years_ahead("expiry", terms["expiry"], terms["valuation_date"])
     given: dict[str, Any] = {
         "underlying": shared.underlying(terms),
@@ -67,7 +66,7 @@ def option_arguments(kind: Kind, terms: Terms) -> dict[str, Any]:
     return given
 
 
-def _value(kind: Kind, boundary: Boundary, terms: Terms) -> object:
+def _value(kind: OptionKind, boundary: Boundary, terms: Terms) -> object:
     given, method = option_arguments(kind, terms), terms["method"]
     sampling = {p.name: terms[p.name] for p in inputs.SAMPLING if terms[p.name] is not None}
     if method == "mc":
@@ -81,6 +80,13 @@ def _value(kind: Kind, boundary: Boundary, terms: Terms) -> object:
     return value_vulnerable_option(**given, boundary=boundary)
 
 
+def _simulation(
+    kind: OptionKind, boundary: Boundary, terms: Terms, steps: dict[str, Any]
+) -> Simulation:
+    given = option_arguments(kind, terms)
+    return Simulation(partial(simulate_vulnerable_option, **given, **steps, boundary=boundary))
+
+
 def _method(*others: str) -> Parameter:
     meanings = {"approx": "approx is the thesis's closed form", "mc": "mc simulates"}
     return Parameter(
@@ -92,7 +98,7 @@ def _method(*others: str) -> Parameter:
     )
 
 
-def _declare(kind: Kind, boundary: Boundary) -> Formula:
+def _declare(kind: OptionKind, boundary: Boundary) -> Formula:
     variable = boundary == "variable"
     code = "VDB" if variable else "FDB"
     claims = "its debt plus the option's payoff" if variable else "its debt"
@@ -110,15 +116,16 @@ def _declare(kind: Kind, boundary: Boundary) -> Formula:
             *inputs.TANGENTS * approximable,
         ),
         value=partial(_value, kind, boundary),
+        simulation=partial(_simulation, kind, boundary),
         vectorised=True,
         slow_methods=frozenset(methods),
         example=inputs.EXAMPLE,
-        traits=frozenset({"option", "asset", kind}),
+        traits=frozenset({"option", "asset", "hedgeable", kind, boundary}),
         product_names=(f"Vulnerable {kind} {code}",),
     )
 
 
-def _declare_with_jumps(kind: Kind) -> Formula:
+def _declare_with_jumps(kind: OptionKind) -> Formula:
     sizes = {"jumps": 1, "mean": 0, "vol": 0.1}
     return Formula(
         name=f"VULN_{kind.upper()}_JUMP",
@@ -127,6 +134,7 @@ def _declare_with_jumps(kind: Kind) -> Formula:
         options=(*inputs.COMMON_OPTIONS, _method("mc"), *inputs.SAMPLING, inputs.BARRIER),
         measures=inputs.MEASURES,
         value=partial(_value, kind, "fixed"),
+        simulation=partial(_simulation, kind, "fixed"),
         vectorised=True,
         slow_methods=frozenset({"mc"}),
         most_rows=100_000,

@@ -7,8 +7,7 @@ import numpy as np
 from addin.macros.declaration import Job
 from addin.pages.report import PERCENT, WHOLE, Plot, Report, Table, percent
 from pricing import CallableBondValue
-from pricing.bonds.survey import Survey
-from pricing.schedules.clock import Clock, Time, show
+from pricing.interface import Clock, Survey, Time, show
 
 _PRICE = "#,##0.00"
 _PLOTTED_HAZARDS = 5

@@ -9,7 +9,7 @@ from addin.cells.grids import Cell
 from addin.cells.notation import Notation
 from addin.formulas.declaration import Formula, Parameter, Terms
 from addin.pages.report import Report
-from pricing.simulation.chunks import Progress
+from pricing.interface import Progress
 
 
 @dataclass(frozen=True)

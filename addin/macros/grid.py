@@ -1,16 +1,18 @@
 """grid: what a finite-difference solve sees away from today's rate and credit."""
 
 from addin.cells import kinds
+from addin.formulas import FORMULAS
 from addin.formulas.declaration import Parameter
 from addin.macros import callable_grid, option_grid
 from addin.macros.declaration import Job, Macro
 from addin.pages.report import Report
 
+_MAPS = {"rate and hazard": callable_grid.run, "rate and leverage": option_grid.run}
+
 
 def _run(job: Job) -> Report:
-    return (
-        callable_grid.run(job) if job.formula.name == "CALLABLE_BOND_FD" else option_grid.run(job)
-    )
+    assert job.formula.grid
+    return _MAPS[job.formula.grid](job)
 
 
 MACRO = Macro(
@@ -18,7 +20,7 @@ MACRO = Macro(
     label="Finite-difference grid",
     help="Show the selected callable bond or bond option over rates and credit.",
     icon="ConditionalFormattingColorScalesGallery",
-    formulas=("CALLABLE_BOND_FD", "BOND_OPTION", "VULN_BOND_OPTION"),
+    formulas=tuple(formula.name for formula in FORMULAS if formula.grid),
     settings=(
         Parameter(
             "grid_date",

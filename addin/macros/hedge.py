@@ -5,15 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from addin.formulas import hedge
+from addin.formulas import FORMULAS, hedge
 from addin.formulas.declaration import Terms
 from addin.macros.declaration import Job, Macro
 from addin.pages.report import PERCENT, WHOLE, Plot, Report, Table
 from pricing import HedgeResults, limits, simulate_hedge
-from pricing.numerics.arrays import Array
-from pricing.numerics.ticks import round_step
-from pricing.simulation.chunks import MOST_DRAWS, part_of
-from pricing.simulation.hedge_paths import MODELS, Model
+from pricing.interface import MODELS, MOST_DRAWS, Array, Model, part_of, round_step
 
 MOST_LISTED_PATHS = 10_000
 _PLOTTED_PATHS, _BINS, _MOST_PATHS_FOR_ERRORS = 1000, 24, 5000
@@ -27,10 +24,10 @@ _FIGURES = {
 
 
 def _run(job: Job) -> Report:
-    name, settings = job.formula.name, job.settings
+    traits, settings = job.formula.traits, job.settings
     for role in ("hedge_model", "payoff_model"):
-        settings[role] = settings[role] or ("fdb" if name.endswith("FDB") else "vdb")
-    terms: Terms = {"kind": "put" if "PUT" in name else "call", **job.terms, **settings}
+        settings[role] = settings[role] or ("fdb" if "fixed" in traits else "vdb")
+    terms: Terms = {"kind": "put" if "put" in traits else "call", **job.terms, **settings}
     arguments: dict[str, Any] = hedge.hedge_arguments(terms) | {"executor": job.executor}
     results = simulate_hedge(**arguments, progress=part_of(job.progress, 0, 0.6))
     hedged, paid = terms["hedge_model"], terms["payoff_model"]
@@ -144,7 +141,7 @@ MACRO = Macro(
     label="Hedging experiment",
     help="Hedge the selected vulnerable call or put under every model, on simulated paths.",
     icon="ChartTypeXYScatterInsertGallery",
-    formulas=("VULN_HEDGE", "VULN_CALL_VDB", "VULN_PUT_VDB", "VULN_CALL_FDB", "VULN_PUT_FDB"),
+    formulas=tuple(formula.name for formula in FORMULAS if "hedgeable" in formula.traits),
     settings=(
         replace(hedge.HEDGE_MODEL, optional=True),
         replace(hedge.PAYOFF_MODEL, optional=True),

@@ -22,7 +22,7 @@ from addin.macros.declaration import Job, Macro
 from addin.pages.chart import COLOURS, ChartKind
 from addin.pages.report import PERCENT, Plot, Report, Table, percent
 from pricing import OutOfRangeError, TermsError, limits
-from pricing.numerics.ticks import ticks
+from pricing.interface import ticks
 
 MOST_RUNGS = 500, 50
 _USUAL_RUNGS = 12, 4

@@ -8,9 +8,7 @@ from addin.formulas import shared
 from addin.macros.declaration import Job
 from addin.pages.report import PERCENT, Plot, Report, Table, percent
 from pricing import BondOptionValue, TermsError
-from pricing.numerics.ticks import ticks
-from pricing.rates.axes import likely_range
-from pricing.schedules.clock import Clock
+from pricing.interface import Clock, likely_range, ticks
 
 _RATES, _LEVERAGES = 8, 7
 # Per 100. Two decimals are shown, and a map of full solves at the default would take minutes.

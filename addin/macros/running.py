@@ -19,15 +19,15 @@ from addin.formulas.declaration import Formula, Parameter, Terms
 from addin.macros import MACROS
 from addin.macros.declaration import Job, Macro
 from addin.pages.page import Page
-from addin.pages.report import Line, Report
+from addin.pages.report import RecordLine, Report
 from addin.pages.report_page import report_page
 from addin.sheets import labels
-from addin.sheets.layout import Block, Table, find_trades
+from addin.sheets.layout import Block, TradeTable, find_trades
 from addin.sheets.sheet_trade import Reading, SheetTrade
 from addin.sheets.term_sheet import NO_TRADES
 from addin.sheets.trades import read_trades
 from pricing import TermsError
-from pricing.simulation.chunks import Progress
+from pricing.interface import Progress
 
 # Top, left, bottom and right, from 0.
 Selection = tuple[int, int, int, int]
@@ -78,7 +78,7 @@ def run_on_selection(
     return report_page(run_macro(macro, trades[0], notation, progress), taken, notation)
 
 
-def _holds(layout: Block | Table, row: int, column: int) -> bool:
+def _holds(layout: Block | TradeTable, row: int, column: int) -> bool:
     across = not isinstance(layout, Block) or layout.label_column <= column <= layout.columns[-1]
     return row in layout.rows and across
 
@@ -99,8 +99,8 @@ def run_macro(
         )
     settings = _settings(macro, source.aside, terms, notation)
     report = macro.run(Job(formula, terms, settings, source.measure, notation, progress, executor))
-    described: list[Line] = [
-        Line(entry.label, entry.value)
+    described: list[RecordLine] = [
+        RecordLine(entry.label, entry.value)
         for entry in source.entries
         if not (is_blank(entry.value) or is_range(entry.value) or _is_used(formula, entry.label))
         and entry.label not in source.sources.values()
@@ -111,12 +111,12 @@ def run_macro(
         if terms[name] not in (None, ()) and name not in settings
     ]
     report.record = {
-        "Terms": [Line("formula", formula.name), *described, *inputs],
+        "Terms": [RecordLine("formula", formula.name), *described, *inputs],
         "This run": [
-            Line("macro", macro.name),
-            Line(UNUSED, unused_text(source.unused)),
+            RecordLine("macro", macro.name),
+            RecordLine(UNUSED, unused_text(source.unused)),
             *(_line(p, settings[p.name]) for p in macro.settings if settings[p.name] is not None),
-            Line(labels.VERSION_LABEL, version("xlcredit")),
+            RecordLine(labels.VERSION_LABEL, version("xlcredit")),
         ],
     }
     return report
@@ -141,7 +141,7 @@ def _is_used(formula: Formula, label: str) -> bool:
     return key(label) in (*formula.labels, *_ANY_SETTING, *taken, "macro", "xlcreditversion")
 
 
-def _line(parameter: Parameter, value: Any) -> Line:
+def _line(parameter: Parameter, value: Any) -> RecordLine:
     if parameter.kind is kinds.FLAT_TIME:
         value = from_flat_time(value)
-    return Line(parameter.name, value, parameter.is_percent)
+    return RecordLine(parameter.name, value, parameter.is_percent)

@@ -30,7 +30,7 @@ class Table:
     heat: bool = False
 
 
-class Line(NamedTuple):
+class RecordLine(NamedTuple):
     label: str
     value: Any  # a cell, or the rows of a schedule
     percent: bool = False
@@ -42,7 +42,7 @@ class Report:
     title: str
     tables: list[Table]
     # What the results came from, under headings.
-    record: dict[str, list[Line]] = field(default_factory=dict)
+    record: dict[str, list[RecordLine]] = field(default_factory=dict)
 
 
 def percent(share: float) -> str:

@@ -15,8 +15,8 @@ from addin.cells.notation import Notation
 from addin.cells.times import to_cell
 from addin.pages import chart as charts
 from addin.pages.page import HEADING, LABEL, NOTE, TITLE, Page, Patch, Style, unique_sheet_name
-from addin.pages.report import Line, Report, Table
-from pricing.numerics.ticks import round_step
+from addin.pages.report import RecordLine, Report, Table
+from pricing.interface import round_step
 
 _TOP, _LABELS, _LEFT = 3, 1, 5
 _NOTE_WIDTH, _LEAST_WIDTH, _WIDEST = 125, 11, 60
@@ -52,7 +52,7 @@ class _Sheet:
     def __init__(self, page: Page, notation: Notation) -> None:
         self.page, self._notation = page, notation
 
-    def add_line(self, row: int, line: Line) -> int:
+    def add_line(self, row: int, line: RecordLine) -> int:
         value, number = line.value, "0.00##%" if line.percent else "General"
         items = value if isinstance(value, tuple) else [(value,)]
         rows = [item if isinstance(item, tuple) else (item,) for item in items]

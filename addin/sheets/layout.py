@@ -17,7 +17,7 @@ _WIDEST_SCHEDULE = 60
 
 
 @dataclass(frozen=True)
-class Table:
+class TradeTable:
     """A header row, and one trade a row below it."""
 
     header: int
@@ -58,7 +58,7 @@ def names_a_formula(cell: Cell) -> bool:
     return isinstance(cell, str) and key(cell) in FORMULAS_BY_KEY
 
 
-def find_trades(grid: Grid) -> list[Table | Block]:
+def find_trades(grid: Grid) -> list[TradeTable | Block]:
     anchors = sorted(
         _Anchor(_ANCHOR_RANKS[key(cell)], row, column)
         for row, line in enumerate(grid)
@@ -85,7 +85,7 @@ def find_trades(grid: Grid) -> list[Table | Block]:
     blocks = [block for stack in stacks.values() for block in _blocks(grid, stack, headers)]
     tops = sorted({*headers, *(block.rows.start for block in blocks), len(grid)})
     tables = [
-        Table(row, range(row + 1, next(top for top in tops if top > row)), column)
+        TradeTable(row, range(row + 1, next(top for top in tops if top > row)), column)
         for row, column in sorted(headers.items())
     ]
     return [*blocks, *tables]

@@ -16,7 +16,7 @@ from addin.vocabulary.labels import alias_for, label_for, phrases, plain_words
 from addin.vocabulary.terms import term_labelled, terms_named_in
 from addin.vocabulary.verdicts import Verdict, harmless
 from pricing import PricingError
-from pricing.schedules.periods import FREQUENCIES
+from pricing.interface import FREQUENCIES
 
 Values = Mapping[str, Any]
 

@@ -17,7 +17,7 @@ from addin.engine.measures import TERMS, UNUSED, is_word
 from addin.engine.tables import is_table, table
 from addin.formulas import TERM_SHEET
 from addin.formulas.declaration import Function
-from addin.sheets.layout import Block, Table, find_trades
+from addin.sheets.layout import Block, TradeTable, find_trades
 from addin.sheets.sheet_trade import AS_WRITTEN, Reading, SheetTrade
 from addin.sheets.trades import idle_overrides, read_trades
 from addin.vocabulary.labels import is_schedule
@@ -31,7 +31,7 @@ NO_TRADES = (
 
 def one_layout(
     function: Function, cells: Mapping[str, Any], notation: Notation, reading: Reading = AS_WRITTEN
-) -> tuple[Table | Block, list[SheetTrade], Notation]:
+) -> tuple[TradeTable | Block, list[SheetTrade], Notation]:
     """The trades in the `terms` of a call, with its `overrides` applied."""
     names = [parameter.name for parameter in function.arguments]
     for name in cells.keys() - names:
@@ -67,7 +67,7 @@ def one_layout(
 
 
 def beside_their_trades(
-    table: Table, trades: Sequence[SheetTrade], rows: list[Column]
+    table: TradeTable, trades: Sequence[SheetTrade], rows: list[Column]
 ) -> list[Column]:
     """The table's rows that hold no trade get empty results."""
     by_row = {trade.row: result for trade, result in zip(trades, rows, strict=True)}

@@ -16,7 +16,7 @@ from addin.engine.account import Line
 from addin.engine.batches import Trade
 from addin.engine.collector import collector_paused
 from addin.sheets.labels import is_input_label
-from addin.sheets.layout import Block, Table, names_a_formula
+from addin.sheets.layout import Block, TradeTable, names_a_formula
 from addin.sheets.reader import read
 from addin.sheets.sheet_trade import AS_WRITTEN, Reading, SheetTrade
 from addin.vocabulary.labels import is_schedule
@@ -29,7 +29,7 @@ _ONLY_TOTAL = re.compile(
 
 
 def read_trades(
-    grid: Grid, layout: Table | Block, notation: Notation, reading: Reading = AS_WRITTEN
+    grid: Grid, layout: TradeTable | Block, notation: Notation, reading: Reading = AS_WRITTEN
 ) -> list[SheetTrade]:
     if isinstance(layout, Block):
         trades = [_read_block(grid, layout, notation, reading)]
@@ -60,7 +60,7 @@ def idle_overrides(trades: Sequence[SheetTrade], reading: Reading) -> list[Entry
 
 
 def _read_table(
-    grid: Grid, layout: Table, notation: Notation, reading: Reading
+    grid: Grid, layout: TradeTable, notation: Notation, reading: Reading
 ) -> list[SheetTrade]:
     header = grid[layout.header]
     inputs = [column for column, text in enumerate(header) if is_input_label(text)]

@@ -18,8 +18,7 @@ from addin.formulas.declaration import Formula, Terms
 from addin.vocabulary.labels import Words
 from addin.vocabulary.terms import Term, terms_named_in
 from pricing import PricingError
-from pricing.schedules.clock import Time, shifted
-from pricing.schedules.periods import FREQUENCIES, regular_periods
+from pricing.interface import FREQUENCIES, Time, regular_periods, shifted
 
 _PERCENTAGE = re.compile(r"(\d+(?:\.\d+)?) ?(?:%|per ?cent)")
 _PAR = re.compile(r"(at )?par( at maturity)?|bullet|(stated )?principal( amount)?|at maturity")

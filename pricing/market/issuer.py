@@ -1,13 +1,10 @@
 """An issuer who defaults at a known rate, whatever the market does."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
-
-import numpy as np
 
 from pricing import limits
 from pricing.market.curves import HazardCurve
-from pricing.numerics.arrays import Array, Numbers, store_arrays
+from pricing.numerics.arrays import Numbers, store_arrays
 
 BASIS_POINT = 1e-4
 
@@ -24,18 +21,3 @@ class Issuer:
         if not isinstance(self.hazard, HazardCurve):
             limits.HAZARD.check("hazard", self.hazard)
         limits.FRACTION.check("loss", self.loss)
-
-
-class Discounts(NamedTuple):
-    """What a unit promised by an Issuer is worth, and the parts of that."""
-
-    riskless: Array
-    survival: Array
-    default_probability: Array
-    risky: Array
-
-
-def discounts(rate: Array, hazard: Array, loss: Array, years: Array) -> Discounts:
-    riskless, survival = np.exp(-rate * years), np.exp(-hazard * years)
-    risky = riskless * (1 - loss + loss * survival)
-    return Discounts(riskless, survival, -np.expm1(-hazard * years), risky)

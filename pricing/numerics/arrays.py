@@ -8,6 +8,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from pricing.errors import TermsError
+
 Array: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.intp]
 Numbers: TypeAlias = float | Array
@@ -88,3 +90,10 @@ def _copied(value: Any) -> Any:
     if isinstance(value, str) or not isinstance(value, Iterable):
         return value
     return tuple(item if type(item) is float else _copied(item) for item in value)
+
+
+def require_single(*terms: object) -> None:
+    for each in terms:
+        for name, value in getattr(each, "__dict__", {"rate": each}).items():
+            if np.ndim(value):
+                raise TermsError(f"{name} is an array, and this method values one option at a time")

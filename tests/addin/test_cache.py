@@ -7,8 +7,8 @@ from addin.engine.batches import Trade, measure_trades
 from addin.engine.cache import VALUATIONS, Valuations
 from addin.formulas import function_named
 from pricing import CallableBondValue, ConvergenceError
-from pricing.bonds import solver
-from pricing.first_passage.solver import Solver
+from pricing.engines.callable import solver
+from pricing.engines.first_passage.solver import Solver
 from tests.terms import bond, bond_option
 
 FIRM = function_named("FIRM_ASSETS")

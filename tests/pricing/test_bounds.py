@@ -8,10 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from addin.engine.cache import VALUATIONS
-from pricing.bonds import solver
-from pricing.first_passage.rollback import Rollback
-from pricing.first_passage.solver import Solver
-from pricing.options import fixed_boundary, integrals, jump_batch
+from pricing.engines.callable import solver
+from pricing.engines.first_passage.rollback import Rollback
+from pricing.engines.first_passage.solver import Solver
+from pricing.engines.options import fixed_boundary, integrals, jump_batch
 from tests.terms import bond, bond_option, call, example_pricer, refusal, risky, valued, written
 
 CHEAP_CURVE = {"maturity": 30, "calls": None, "rate_model": "hull_white", "rate_speed": 0.03}

@@ -7,7 +7,7 @@ import pytest
 
 from addin.formulas import function_named
 from pricing import EuropeanOption, Underlying, Writer, simulate_hedge, simulate_vulnerable_option
-from pricing.simulation import hedge_ratios
+from pricing.engines.simulation import hedge_ratios
 from tests.terms import VASICEK, call, pricer, refusal
 
 TERMS = dict(function_named("VULN_HEDGE").example)

@@ -2,8 +2,8 @@ import mpmath
 import numpy as np
 import pytest
 
+from pricing.models.vasicek import duration_integrals
 from pricing.numerics.normal import bivariate_cdf
-from pricing.rates.vasicek import duration_integrals
 
 
 @pytest.mark.parametrize("correlation", [-0.9999, -0.5, 0, 0.3, 0.9999])

@@ -21,7 +21,7 @@ from addin.sheets.sheet_trade import SheetTrade
 from addin.sheets.term_sheet import NO_TRADES
 from addin.sheets.trades import idle_overrides, read_trades
 from pricing import PricingError, TermsError
-from pricing.simulation.chunks import Progress, part_of
+from pricing.interface import Progress, part_of
 
 MOST_TRADES = 50
 

@@ -12,7 +12,7 @@ from addin.engine.measures import ALL, CHECK, UNUSED, is_word
 from addin.formulas import FORMULAS
 from addin.hosts.files.reading import read_sheets
 from addin.hosts.files.sheet import FileError, Sheet
-from addin.sheets.layout import Block, Table, find_trades, has_terms, is_macro_result
+from addin.sheets.layout import Block, TradeTable, find_trades, has_terms, is_macro_result
 from addin.sheets.sheet_trade import SheetTrade
 from addin.sheets.term_sheet import NO_TRADES, measure_sheet_trades
 from addin.sheets.trades import read_trades
@@ -32,7 +32,7 @@ class Priced:
     """One term sheet or one table."""
 
     sheet: Sheet
-    layout: Table | Block
+    layout: TradeTable | Block
     trades: list[PricedTrade]
 
 

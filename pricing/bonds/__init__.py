@@ -1,1 +1,0 @@
-"""Bonds whose issuer can default."""

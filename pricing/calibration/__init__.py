@@ -1,1 +1,0 @@
-"""From what a screen shows to the inputs of the models."""

@@ -1,0 +1,173 @@
+"""The days that still matter to a note: those of every period that has not been paid."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import Any
+
+import numpy as np
+
+from pricing import limits
+from pricing.contracts.range_accrual import AccrualSchedule
+from pricing.errors import OutOfRangeError, TermsError
+from pricing.numerics.arrays import Array, Indices
+from pricing.schedules.calendars import business_days
+from pricing.schedules.clock import DAYS_PER_YEAR, SAME_MOMENT, Clock, Time, show
+from pricing.schedules.periods import Period, regular_periods, starting_from
+from pricing.schedules.quotes import Schedule, in_order
+
+_BUSINESS_DAYS_PER_YEAR = 260.0
+# A fixing given in years belongs to an observation this close, in days.
+_FIXING_TOLERANCE = 0.25
+
+
+@dataclass(frozen=True)
+class Observations:
+    payments: list[Time]
+    payment_years: Array
+    day_weight: Array  # the years of coupon that one day in range earns, by period
+    period: Indices  # of each day
+    years: Array  # of each day
+    fixings: Array  # of the first days, up to the valuation day; NaN stands for today's spot
+
+
+def observations(schedule: AccrualSchedule, clock: Clock, fixings: Schedule) -> Observations:
+    _require_order(schedule, clock)
+    days = _DatedDays(schedule, clock) if clock.dated else _EvenDays(schedule, clock)
+    periods, counts = _observed_periods(schedule, clock, days.years)
+    payments = [days.payment(period.end) for period in periods]
+    payment_years = np.array([clock.years(payment) for payment in payments])
+    # A payment due today still counts, since today's observation may be part of it.
+    paid = int(np.count_nonzero(payment_years < -SAME_MOMENT))
+    if paid == len(periods):
+        raise OutOfRangeError(
+            f"maturity is {show(schedule.maturity)}, and the note was repaid before "
+            f"valuation_date {show(clock.valuation_date)}; value it on an earlier day"
+        )
+    if schedule.accrual == "per_day":
+        weight = np.full(len(periods), 1 / (schedule.days_per_year or _BUSINESS_DAYS_PER_YEAR))
+    else:
+        day_count = schedule.day_count or "30/360"
+        weight = np.array([sum(p.fraction(day_count) for p in part.pieces) for part in periods])
+        weight = weight / counts
+    years = days.years[counts[:paid].sum() :]
+    return Observations(
+        payments=payments[paid:],
+        payment_years=np.maximum(payment_years[paid:], 0),
+        day_weight=weight[paid:],
+        period=np.repeat(np.arange(len(periods) - paid), counts[paid:]),
+        years=years,
+        fixings=_past_fixings(years[years <= SAME_MOMENT], fixings, clock, days),
+    )
+
+
+class _DatedDays:
+    """Business days after the start, up to and including maturity."""
+
+    tolerance = _FIXING_TOLERANCE / DAYS_PER_YEAR
+
+    def __init__(self, schedule: AccrualSchedule, clock: Clock) -> None:
+        start, maturity, today = schedule.start, schedule.maturity, clock.valuation_date
+        assert isinstance(start, date)
+        assert isinstance(maturity, date)
+        assert isinstance(today, date)
+        self._today, self._lag = today, schedule.payment_lag
+        latest = maturity + timedelta(2 * self._lag + 20 * bool(self._lag))
+        self._calendar = business_days(schedule.calendar, schedule.holidays, start, latest)
+        days: Any = np.arange(np.datetime64(start), np.datetime64(maturity)) + np.timedelta64(
+            1, "D"
+        )
+        days = days[np.is_busday(days, busdaycal=self._calendar)]
+        self.years: Array = (days - np.datetime64(today)).astype(float) / DAYS_PER_YEAR
+
+    def payment(self, end: Any) -> Time:
+        if not self._lag:
+            return end
+        return np.busday_offset(end, self._lag, "backward", busdaycal=self._calendar).item()
+
+    def show(self, years: float) -> str:
+        return show(self._today + timedelta(round(years * DAYS_PER_YEAR)))
+
+
+class _EvenDays:
+    """Every 1 / days_per_year after the start, as in the paper."""
+
+    def __init__(self, schedule: AccrualSchedule, clock: Clock) -> None:
+        for name in ("calendar", "holidays", "day_count"):
+            clock.require_dates(name, getattr(schedule, name))
+        start, maturity = clock.years(schedule.start), clock.years(schedule.maturity)
+        per_year = schedule.days_per_year or _BUSINESS_DAYS_PER_YEAR
+        count = int((maturity - start + SAME_MOMENT) * per_year)
+        self.years: Array = start + np.arange(1, count + 1) / per_year
+        self.tolerance = _FIXING_TOLERANCE / per_year
+        self._lag = schedule.payment_lag / per_year
+
+    def payment(self, end: Any) -> Time:
+        return end + self._lag
+
+    def show(self, years: float) -> str:
+        return f"time {years:.6g}"
+
+
+@dataclass(frozen=True)
+class _CouponPeriod:
+    """One payment. It has several pieces when it spans regular periods."""
+
+    pieces: list[Period]
+
+    @property
+    def end(self) -> Time:
+        return self.pieces[-1].end
+
+
+def _require_order(schedule: AccrualSchedule, clock: Clock) -> None:
+    start = clock.years_within_limit(schedule.start, "start")
+    if clock.years_within_limit(schedule.maturity, "maturity") <= start:
+        raise OutOfRangeError(
+            f"maturity is {show(schedule.maturity)}, not after start {show(schedule.start)}; "
+            "make maturity later"
+        )
+
+
+def _observed_periods(
+    schedule: AccrualSchedule, clock: Clock, years: Array
+) -> tuple[list[_CouponPeriod], Indices]:
+    """The coupon periods and the days observed in each."""
+    if not len(years):
+        raise OutOfRangeError(
+            f"no day is observed after start {show(schedule.start)} up to maturity "
+            f"{show(schedule.maturity)}; make maturity later"
+        )
+    pieces = regular_periods(schedule.maturity, schedule.frequency or 1, schedule.start)
+    pieces = starting_from(pieces, schedule.start)
+    if schedule.frequency is None:
+        if schedule.day_count != "ACT/ACT":
+            pieces = [pieces[-1]._replace(start=schedule.start)]
+        return [_CouponPeriod(pieces)], np.array([len(years)])
+    ends = [clock.years(piece.end) + SAME_MOMENT for piece in pieces]
+    counts = np.diff(np.searchsorted(years, ends), prepend=0)
+    # A period with no day of its own, such as a stub over a weekend, joins its neighbour.
+    stops = [*(np.flatnonzero(counts)[:-1] + 1), len(pieces)]
+    periods = [_CouponPeriod(pieces[a:b]) for a, b in zip([0, *stops], stops, strict=False)]
+    return periods, counts[counts > 0]
+
+
+def _past_fixings(
+    years: Array, fixings: Schedule, clock: Clock, days: _DatedDays | _EvenDays
+) -> Array:
+    """Fixings for other days are passed over, so that a whole price history can be given."""
+    given = in_order("fixings", fixings, clock, limits.AMOUNT)
+    if not len(years):
+        return years
+    times = np.array([*(clock.years(time) for time in given), np.inf])
+    levels = np.array([*given.values(), np.nan])
+    nearest = np.searchsorted(times, years - days.tolerance)
+    found = np.where(times[nearest] <= years + days.tolerance, levels[nearest], np.nan)
+    missing = years[np.isnan(found) & (years < -SAME_MOMENT)]
+    if len(missing):
+        more = f" and {len(missing) - 1} later days" if len(missing) > 1 else ""
+        holiday = ", or list it in holidays if the market was closed" * clock.dated
+        raise TermsError(
+            f"fixings has no level for {days.show(missing[0])}{more}; "
+            f"add a row for each past observation day{holiday}"
+        )
+    return found

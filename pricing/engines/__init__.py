@@ -1,0 +1,1 @@
+"""How a contract is solved under a model."""

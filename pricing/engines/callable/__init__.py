@@ -1,0 +1,1 @@
+"""Callable bonds under a short rate and a hazard."""

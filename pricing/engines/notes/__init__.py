@@ -1,0 +1,1 @@
+"""Range accrual notes."""

@@ -1,0 +1,1 @@
+"""European options on a writer who can default, in closed form or by one integral."""

@@ -1,0 +1,1 @@
+"""The papers' own schemes, which run only on request."""

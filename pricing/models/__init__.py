@@ -1,0 +1,1 @@
+"""How rates, assets and firms move, and what default takes."""

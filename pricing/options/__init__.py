@@ -1,1 +1,0 @@
-"""Options whose writer can default."""

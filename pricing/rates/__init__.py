@@ -1,1 +1,0 @@
-"""Models of a short rate or a hazard rate."""
