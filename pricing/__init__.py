@@ -3,7 +3,7 @@
 What is named here is the public library; every submodule is private.
 """
 
-from pricing.contracts.callable_bond import CallableBond
+from pricing.contracts.bonds import CallableBond
 from pricing.contracts.options import EuropeanOption, RangeOption
 from pricing.contracts.range_accrual import AccrualSchedule, RangeAccrualNote
 from pricing.contracts.risky_bond import BondOption, RiskyBond

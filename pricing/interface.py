@@ -1,9 +1,19 @@
 """What `addin` may use of `pricing` beyond its public names. It is no promise to other programs."""
 
+from pricing.contracts.bonds import PAR, Bond
+from pricing.contracts.coupons.floating import FloatingCoupon
+from pricing.contracts.exercises import accretion
+from pricing.contracts.indices import RateIndex
 from pricing.contracts.options import OptionKind
 from pricing.engines.axes import likely_range
 from pricing.engines.callable.survey import Survey
+from pricing.engines.callable.valuation import BondSettings, value_on_market
+from pricing.engines.first_passage.bond import value_firms_bond
+from pricing.engines.first_passage.method import Method
+from pricing.engines.first_passage.option import Firms, value_firms_option
+from pricing.engines.options.on_market import OnMarket, rate_to_expiry
 from pricing.engines.papers.belhaj_lattice import USUAL_LATTICE_STEP
+from pricing.engines.simulation.callable_bond import CHANCES_PER_YEAR, simulate_callable_bond
 from pricing.engines.simulation.chunks import MOST_DRAWS, USUAL_PATHS, Progress, part_of
 from pricing.engines.simulation.hedge_paths import MODELS, Model
 from pricing.engines.simulation.hedging import (
@@ -13,22 +23,36 @@ from pricing.engines.simulation.hedging import (
     Profit,
 )
 from pricing.engines.simulation.vulnerable_option import USUAL_STEPS
+from pricing.engines.swaption_fit import SwaptionFit, fit_swaptions
 from pricing.limits import Limit
+from pricing.market.curves import as_curve, checked_rate
+from pricing.market.fits.cds import bootstrap_spreads
+from pricing.market.fits.isda import bootstrap_standard_cds
+from pricing.market.fits.smile import fit_surface
+from pricing.market.fits.zero_curve import QUOTE_KINDS, FittedCurve, bootstrap_zero_curve
+from pricing.market.snapshot import Market, Shock
+from pricing.market.surface import VolSurface
 from pricing.models.firm import Boundary
-from pricing.numerics.arrays import Array, Numbers
+from pricing.models.gaussian_rates import GaussianRates
+from pricing.numerics.arrays import Array, Numbers, own_numbers
 from pricing.numerics.inverse import Inverse, invert
+from pricing.numerics.once import offers
 from pricing.numerics.ticks import round_step, ticks
 from pricing.schedules.clock import DAYS_PER_YEAR, Clock, Time, shifted, show
 from pricing.schedules.day_counts import DAY_COUNTS
-from pricing.schedules.periods import FREQUENCIES, regular_periods
+from pricing.schedules.periods import FREQUENCIES, after_tenor, regular_periods
 from pricing.schedules.quotes import in_order
+from pricing.schedules.tenors import tenor_name
 
 __all__ = [
+    "CHANCES_PER_YEAR",
     "DAYS_PER_YEAR",
     "DAY_COUNTS",
     "FREQUENCIES",
     "MODELS",
     "MOST_DRAWS",
+    "PAR",
+    "QUOTE_KINDS",
     "USUAL_HEDGE_PATHS",
     "USUAL_HEDGE_STEPS",
     "USUAL_HEDGE_TAIL",
@@ -36,24 +60,54 @@ __all__ = [
     "USUAL_PATHS",
     "USUAL_STEPS",
     "Array",
+    "Bond",
+    "BondSettings",
     "Boundary",
     "Clock",
+    "Firms",
+    "FittedCurve",
+    "FloatingCoupon",
+    "GaussianRates",
     "Inverse",
     "Limit",
+    "Market",
+    "Method",
     "Model",
     "Numbers",
+    "OnMarket",
     "OptionKind",
     "Profit",
     "Progress",
+    "RateIndex",
+    "Shock",
     "Survey",
+    "SwaptionFit",
     "Time",
+    "VolSurface",
+    "accretion",
+    "after_tenor",
+    "as_curve",
+    "bootstrap_spreads",
+    "bootstrap_standard_cds",
+    "bootstrap_zero_curve",
+    "checked_rate",
+    "fit_surface",
+    "fit_swaptions",
     "in_order",
     "invert",
     "likely_range",
+    "offers",
+    "own_numbers",
     "part_of",
+    "rate_to_expiry",
     "regular_periods",
     "round_step",
     "shifted",
     "show",
+    "simulate_callable_bond",
+    "tenor_name",
     "ticks",
+    "value_firms_bond",
+    "value_firms_option",
+    "value_on_market",
 ]

@@ -45,7 +45,11 @@ class Limit:
         barely_out = self.high == 1 and not self.high_excluded and abs(value) < 2
         if self.percent and self.holds(value / 100) and not barely_out:
             mend = f"type {value:.10g}% or {value / 100:.10g}"
-            if abs(value) > 100 * self.usual or "spread" in name:
+            if (
+                abs(value) > 100 * self.usual
+                or "spread" in name
+                or name in ("rate_shift", "credit_shift")
+            ):
                 mend = f"type it with its unit, as {value:.10g}bp or {value:.10g}%"
             elif "leverage" in name and value < 10:
                 mend = "type debt over assets, such as 50%, and not a multiple of equity"
@@ -69,11 +73,15 @@ LEVERAGE = Limit(0, 2, percent=True, high_excluded=True)
 CORRELATION = Limit(-1, 1, percent=True)
 SPEED = Limit(0, 100)
 RISK_PRICE = Limit(-5, 5)
+GEARING = Limit(-100, 100)
+SHIFT = Limit(-0.5, 0.5, percent=True, ordinary=0.1)
+SPOT_SHIFT = Limit(-0.999, 3, percent=True, ordinary=0.5)
 GUARANTEE = Limit(0, 2, percent=True)
 DAYS = Limit(0, 365)
 DAYS_PER_YEAR = Limit(1, 366)
 # The floor catches 102% typed for 102.
 PRICE_PER_100 = Limit(2, 1000)
+MARKET_PRICE = Limit(0.01, 500)
 ACCURACY = Limit(1e-6, 1)
 LATTICE_STEP = Limit(0.0001, 5)
 JUMPS = Limit(0, 1e6)

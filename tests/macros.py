@@ -4,7 +4,9 @@ import pytest
 
 from addin.cells.notation import PLAIN
 from addin.macros import macro_named
-from addin.macros.running import run_on_selection
+from addin.macros.running import macro_reading, run_macro, run_on_selection
+from addin.sheets.layout import find_trades
+from addin.sheets.trades import read_trades
 from tests.terms import BOND, OPTION
 
 
@@ -42,3 +44,13 @@ def close_to(cells, rel):
         place: cell if isinstance(cell, str) else pytest.approx(cell, rel=rel, abs=rel)
         for place, cell in cells.items()
     }
+
+
+def tables(name, formula, terms, **more):
+    grid = term_sheet(formula, terms, **more)
+    (trade,) = read_trades(grid, find_trades(grid)[0], PLAIN, macro_reading())
+    shares = []
+    report = run_macro(macro_named(name), trade, PLAIN, shares.append)
+    assert shares == sorted(shares)
+    assert 0 < shares[-1] <= 1 + 1e-12
+    return report.tables

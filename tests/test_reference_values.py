@@ -7,8 +7,10 @@ import pytest
 
 from addin import evaluate
 
-LINES = (Path(__file__).parent / "data" / "reference_values.jsonl").read_text().splitlines()
-ROWS = [json.loads(line) for line in LINES]
+FILES = [
+    Path(__file__).parent / "data" / f"{name}.jsonl" for name in ("reference_values", "issued")
+]
+ROWS = [json.loads(line) for file in FILES for line in file.read_text().splitlines()]
 
 
 @pytest.mark.parametrize("row", ROWS, ids=lambda row: f"{row['formula']}-{row['source']}")

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from addin.cells.errors import pass_on_error
-from addin.cells.grids import Cell, Grid, as_grid, is_blank, is_figure, quoted, tidy
+from addin.cells.grids import Cell, Grid, as_grid, is_blank, is_figure, quoted, says_none, tidy
 from addin.cells.names import key, unit_of
 from addin.cells.schedules import split_list
 from addin.cells.units import Figures
@@ -85,6 +85,11 @@ def entries_in_rows(
                 entries.append(Entry(label, value, unit, place, remark))
     for entry in schedules:
         entry.value, entry.remark = _without_remarks(entry.value)
+        # One cell of words, such as None or NC5, is judged as under any other label.
+        if entry.value and len(entry.value) == 1 and _is_words(words := entry.value[0][0]):
+            beside = [str(cell) for cell in entry.value[0][1:] if not is_blank(cell)]
+            if "@" not in words and (not beside or says_none(words)):
+                entry.value, entry.remark = words, "; ".join(filter(None, [*beside, entry.remark]))
     return entries
 
 
@@ -106,7 +111,11 @@ def _without_remarks(lines: list[list[Cell]]) -> tuple[Grid | None, str]:
         return sum(not is_blank(row[column]) and is_figure(row[column]) for row in pairs)
 
     width = 2
-    while width < len(pairs[0]) and 2 * figures(width) >= max(figures(1), 1):
+    while width < len(pairs[0]) and (
+        2 * figures(width) >= max(figures(1), 1)
+        # The far strikes of a surface are quoted at few expiries.
+        or (figures(width) > 1 and not is_blank(pairs[0][width]) and is_figure(pairs[0][width]))
+    ):
         width += 1
     remarks = [row[1] for row in texts] + [row[width] for row in pairs if width < len(row)]
     kept = [[row[0], None] if row in texts else row[:width] for row in rows]

@@ -64,7 +64,7 @@ def find_columns(name: str, rows: Grid, headings: Headings, notation: Notation) 
         mend = "add a header that names the columns, or select two" if others else FORMS
         raise TermsError(f"{name} has the row {shown}; {mend}")
     value = others[0] if len(others) == 1 else _chosen(name, names, others, headings)
-    _require_meaning(name, names[value], titles.lower(), headings)
+    require_meaning(name, names[value], titles.lower(), headings)
     pairs = [(row[when], row[value]) for row in body]
     return Columns(pairs, names[when], f"{names[value]} {titles.lower()}")
 
@@ -109,7 +109,7 @@ def _require_only_headings(name: str, rows: Grid) -> None:
 
 def _require_plain_remarks(name: str, body: Grid, columns: set[int], headings: Headings) -> None:
     for text in {_lower(row[column]) for row in body for column in columns}:
-        _require_meaning(name, text, "", Headings((), headings.refused), "remark")
+        require_meaning(name, text, "", Headings((), headings.refused), "remark")
 
 
 def _chosen(name: str, names: list[str], columns: list[int], headings: Headings) -> int:
@@ -127,7 +127,7 @@ def _chosen(name: str, names: list[str], columns: list[int], headings: Headings)
     )
 
 
-def _require_meaning(
+def require_meaning(
     name: str, heading: str, titles: str, headings: Headings, noun: str = "heading"
 ) -> None:
     plain = bool(headings.wanted) and re.search(headings.wanted[0], heading)

@@ -9,9 +9,11 @@ from typing import Any
 from addin.cells import series
 from addin.cells.errors import pass_on_error
 from addin.cells.grids import Cell, as_grid, is_blank, quoted, tidy
+from addin.cells.matrices import to_matrix
 from addin.cells.names import key, suggestion
 from addin.cells.notation import Notation
 from addin.cells.numbers import Percent, to_number, to_price, to_whole_number
+from addin.cells.quotes import to_quotes
 from addin.cells.schedules import Series, to_dates, to_schedule
 from addin.cells.times import FIRST_SERIAL, to_flat_time, to_time
 from pricing import TermsError, limits
@@ -100,9 +102,9 @@ def _to_frequency_or_once(name: str, cell: Cell, notation: Notation) -> int | No
 _DAY_COUNT_SPELLINGS: Mapping[str, str] = {
     spelling: day_count
     for day_count, spellings in {
-        "30/360": "0 30360 30360us 30u360 us30360 30360nasd 30360sia",
+        "30/360": "0 30360 30360us 30u360 us30360 30360nasd 30360sia uspsa30360",
         "30/360 ISDA": "30360isda 30360bondbasis bondbasis",
-        "30E/360": "4 30e360 30360european 30360icma 30360isma eurobondbasis",
+        "30E/360": "4 30e360 30360european 30360icma 30360isma eurobondbasis europ30360",
         "ACT/ACT": "1 actact actacticma actactisma actactbond",
         "ACT/360": "2 act360 a360",
         "ACT/365": "3 act365 act365f act365fixed a365 a365f",
@@ -158,13 +160,21 @@ def schedule(description: str, of: Series) -> Kind:
 
 ZERO_CURVE = schedule("curve", series.ZERO_RATES)
 HAZARD_CURVE = schedule("curve", series.HAZARDS)
-CDS_CURVE = schedule("curve", series.CDS_SPREADS)
+SHIFT_CURVE = schedule("curve", series.SHIFTS)
+CDS_CURVE = Kind(
+    "curve", partial(to_quotes, series=series.CDS_QUOTES, usual_tenor=5.0), takes_range=True
+)
+RATE_QUOTES = Kind("curve", partial(to_quotes, series=series.RATE_QUOTES), takes_range=True)
+VOL_SURFACE = Kind("table", partial(to_matrix, of_tenors=False), takes_range=True)
+SWAPTION_VOLS = Kind("table", partial(to_matrix, of_tenors=True), takes_range=True)
 NUMBER_OR_CURVE = Kind("number or curve", _to_number_or_curve, takes_range=True, takes_number=True)
 PRICE = Kind("price per 100, such as 97.25, 97.25% or 97-08", to_price, plain_below=1e300)
 DAYS = Kind("whole number", _to_days)
 YEARS = Kind("years", _to_years)
 STRIKE_OR_ATM = Kind("number, or atm", _to_strike)
 NUMBER = Kind("number", to_number, plain_below=1e300)
+# Trades that differ in one of these cannot share a call.
+SINGLE_NUMBER = Kind("number", to_number)
 ONE_MINUS = Kind("number", _to_one_minus)
 WHOLE_NUMBER = Kind("whole number", to_whole_number)
 TEXT = Kind("text", _to_text)
@@ -174,6 +184,8 @@ FREQUENCY = Kind("1, 2, 3, 4, 6, 12, or a word such as quarterly", _to_frequency
 FREQUENCY_OR_ONCE = Kind(FREQUENCY.description, _to_frequency_or_once)
 DAY_COUNT = Kind(f"{', '.join(DAY_COUNTS)}, or Excel's basis 0 to 4", _to_day_count)
 EXERCISES = schedule("schedule", series.EXERCISE_PRICES)
+COUPON_STEPS = schedule("schedule", series.COUPON_STEPS)
+INSTALMENTS = schedule("schedule", series.INSTALMENTS)
 FIXINGS = schedule("schedule", series.LEVELS)
 RATE_HISTORY = schedule("schedule", series.RATE_HISTORY)
 DATES = Kind("dates", to_dates, takes_range=True)

@@ -47,12 +47,22 @@ _PLAIN = Series(Headings(()))
 
 
 def to_schedule(name: str, cells: Cell, notation: Notation, series: Series = _PLAIN) -> Points:
-    """A curve may also lie across two rows, and have tenors down to a day."""
+    return settled_points(name, *points_as_written(name, cells, notation, series), series)
+
+
+def settled_points(name: str, points: Points, heading: str, series: Series) -> Points:
+    return tuple((time, float(value)) for time, value in series.settle(name, points, heading))
+
+
+def points_as_written(
+    name: str, cells: Cell, notation: Notation, series: Series
+) -> tuple[Points, str]:
+    """And their heading. A curve may also lie across two rows, and have tenors down to a day."""
     rows: Grid = [row for row in as_grid(cells) if not all(map(is_blank, row))]
-    _require_rows(name, len(rows))
+    require_rows(name, len(rows))
     notation = notation.learned_from(chain.from_iterable(rows))
     if series.is_curve:
-        rows = _upright([list(map(_short_tenors, row)) for row in rows], notation)
+        rows = _upright([list(map(short_tenors, row)) for row in rows], notation)
     columns = _columns(name, rows, series, notation)
     per_year = units.periods_per_year(re.sub(r".*\(|\).*", "", columns.time_heading))
     points = []
@@ -69,8 +79,7 @@ def to_schedule(name: str, cells: Cell, notation: Notation, series: Series = _PL
             points.append((time, series.to_value(value_name, value, notation)))
     if columns.pairs and not points and series.is_curve:
         raise TermsError(f"{name} has no figure at any tenor; type them, or remove it")
-    settled = series.settle(name, tuple(points), columns.value_heading)
-    return tuple((time, float(value)) for time, value in settled)
+    return tuple(points), columns.value_heading
 
 
 def _columns(name: str, rows: Grid, series: Series, notation: Notation) -> Columns:
@@ -105,7 +114,7 @@ def _upright(rows: Grid, notation: Notation) -> Grid:
     return [*titles, *columns]
 
 
-def _short_tenors(cell: Cell) -> Cell:
+def short_tenors(cell: Cell) -> Cell:
     def in_years(match: re.Match[str]) -> str:
         years, months, weeks, days = (int(count or 0) for count in match.groups()[:4])
         return f"{years + months / 12 + (7 * weeks + days + bool(match[5])) / DAYS_PER_YEAR:.15f}y"
@@ -116,7 +125,7 @@ def _short_tenors(cell: Cell) -> Cell:
 def to_dates(name: str, cells: Cell, notation: Notation) -> tuple[date, ...]:
     """Words beside or above the dates, such as the names of holidays, are passed over."""
     filled = [cell for row in as_grid(cells) for cell in row if not is_blank(cell)]
-    _require_rows(name, len(filled))
+    require_rows(name, len(filled))
     items: list[Cell] = []
     for cell in filled:
         if not _is_text(name, cell):
@@ -132,7 +141,7 @@ def to_dates(name: str, cells: Cell, notation: Notation) -> tuple[date, ...]:
     return tuple(dates)
 
 
-def _require_rows(name: str, count: int) -> None:
+def require_rows(name: str, count: int) -> None:
     if count > MOST_ROWS:
         raise OutOfRangeError(
             f"{name} has {count:,} entries, and the most is {MOST_ROWS:,}; select fewer"

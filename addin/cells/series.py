@@ -80,6 +80,43 @@ def _spreads(name: str, points: Points, heading: str) -> Points:
     return _without_false_zeros(name, settled, _LEAST_SPREAD)
 
 
+def _upfronts(name: str, points: Points, heading: str) -> Points:
+    """Points are percent of the notional."""
+    largest = Figures.of(value for _, value in points).largest
+    if units.BASIS_POINTS.search(heading):
+        return _scaled(points, -4) if largest >= 1 else points
+    return _scaled(points, -2) if largest >= 1 or re.search(r"points|\bpts", heading) else points
+
+
+def _steps(name: str, points: Points, heading: str) -> Points:
+    """A coupon may step down to 0."""
+    settled = _by_heading(name, points, heading, limits.POSITIVE_RATE)
+    largest = Figures.of(value for _, value in points).largest
+    if settled is None and len(points) > 1 and 1 <= largest < 100 * limits.RATE.usual:
+        _require_one_unit(name, points)
+        return _scaled(points, -2)
+    if settled is None and limits.RATE.usual <= largest < 1:
+        raise _doubt(name, largest)
+    return settled or points
+
+
+def _shifts(name: str, points: Points, heading: str) -> Points:
+    return _by_heading(name, points, heading, limits.SHIFT) or points
+
+
+def _instalments(name: str, points: Points, heading: str) -> Points:
+    bare = [value for _, value in points if not isinstance(value, Percent)]
+    if bare and 0 < sum(bare) <= 1 + 1e-9:
+        if "%" not in heading and "percent" not in heading and sum(bare) < 0.2:
+            raise OutOfRangeError(
+                f"{name} has {bare[0]:.10g}, which could be per 100 or {100 * bare[0]:.10g}%; type "
+                f"{100 * bare[0]:.10g}, or the text '{bare[0]:.10g}% if that is meant"
+            )
+        # A cell that shows 15% holds 0.15.
+        return _scaled(points, 2)
+    return points
+
+
 def _hazards(name: str, points: Points, heading: str) -> Points:
     return _by_heading(name, points, heading, limits.HAZARD) or points
 
@@ -151,10 +188,10 @@ ZERO_RATES = Series(
     Headings(
         (r"\b(zero|spot)\b", r"\bmid\b", r"\b(rate|yield)s?\b"),
         {
-            r"\b(par|swap|cmt|ois)\b": "it takes zero rates, so bootstrap these quotes first",
+            r"\b(par|swap|cmt|ois)\b": "give par yields as par_curve, or use ZERO_CURVE",
             r"discount(?! rate)|\bdf\b": "give zero rates, which are -ln(factor) / years",
             r"forward|\bfwd\b": "give zero rates, each the mean of the forward rates up to it",
-            r"(?<!per )annual(ly)? comp|semi.?annual|\(annual": "give continuous zero rates",
+            r"(?<!per )annual(ly)? comp|semi.?annual|\(annual": "convert them with ZERO_CURVE",
             **_ONE_SIDE,
         },
     ),
@@ -165,7 +202,7 @@ HAZARDS = Series(
     Headings(
         (r"hazard|intensit",),
         {
-            r"spread|\bcds\b": "turn spreads into hazards with HAZARD_CURVE",
+            r"spread|\bcds\b": "give CDS spreads as cds_curve",
             r"surviv|probabilit|chance|\bpd\b": "give the hazard a year up to each tenor",
         },
     ),
@@ -176,11 +213,47 @@ CDS_SPREADS = Series(
     Headings(
         (r"\bmid\b", r"spread|\bcds\b|\bpar\b", r"\b(last|quote)\b"),
         {
-            r"up.?front|points": "give par spreads",
+            r"up.?front|(?<!basis )points": "give par spreads, or add their coupon as running",
             r"hazard|recovery": "give par spreads",
             **_ONE_SIDE,
         },
     ),
     settle=_spreads,
     quoted=True,
+)
+CDS_UPFRONTS = Series(
+    Headings(
+        (r"up.?front|points",), {r"spread|hazard|\bprice": "give upfronts, or leave running out"}
+    ),
+    settle=_upfronts,
+    quoted=True,
+)
+CDS_QUOTES = Series(
+    Headings(
+        (*CDS_SPREADS.headings.wanted, r"up.?front|points"),
+        {r"hazard|recovery": "give par spreads", **_ONE_SIDE},
+    ),
+    quoted=True,
+)
+_NO_YIELDS = {r"discount(?! rate)|\bdf\b|forward|\bfwd\b": "give par yields or zero rates"}
+RATE_QUOTES = Series(
+    Headings((r"\bmid\b", r"\b(par|swap|ois|rates?|yields?)\b"), _NO_YIELDS | _ONE_SIDE),
+    settle=_rates,
+    quoted=True,
+)
+COUPON_STEPS = Series(
+    Headings(
+        (r"coupon|rate|interest",),
+        {r"\b(until|to|through)\b": "give the day from which each holds"},
+    ),
+    settle=_steps,
+)
+SHIFTS = Series(Headings((r"shift|shock|move",)), settle=_shifts, quoted=True)
+INSTALMENTS = Series(
+    Headings(
+        (r"amount|percent|%|principal|sink",),
+        {r"outstanding|balance|factor|remaining": "give what is repaid on each date, per 100"},
+    ),
+    to_value=to_price,
+    settle=_instalments,
 )

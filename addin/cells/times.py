@@ -43,8 +43,12 @@ _DATE_IN_TEXT = re.compile(
 _TENOR = re.compile(r"(\d+(?:\.\d+)?) ?(y|yrs?|years?|m|mo|months?)")
 
 
+class Serial(float):
+    """A date among results, as its number in a workbook's date system."""
+
+
 def to_cell(time: Time, notation: Notation) -> float:
-    return float((time - notation.epoch).days if isinstance(time, date) else time)
+    return Serial((time - notation.epoch).days) if isinstance(time, date) else float(time)
 
 
 def to_time(name: str, cell: Cell, notation: Notation) -> Time:
@@ -112,9 +116,13 @@ def dates_in(text: str, notation: Notation) -> Iterator[date]:
                 yield time
 
 
+def without_dates(text: str) -> str:
+    return _DATE_IN_TEXT.sub(" ", text)
+
+
 def days_of_the_year_in(text: str) -> set[tuple[int, int]]:
     """The months and days in a sentence such as "march 15 and 15 september of each year"."""
-    found = _DAY_IN_TEXT.findall(_DATE_IN_TEXT.sub(" ", text))
+    found = _DAY_IN_TEXT.findall(without_dates(text))
     return {(_MONTHS[(m or n)[:3]], int(d or e)) for m, d, e, n in found}
 
 

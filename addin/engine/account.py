@@ -43,7 +43,7 @@ def terms_table(
         rows.append([fitted(label), read_as, _understood(formula.inputs[name], terms[name])])
     rows += [[fitted(line.label), line.read_as, _as_written(line.value)] for line in others]
     for name, parameter in formula.inputs.items():
-        if name not in sources and parameter.optional:
+        if name not in sources and (parameter.optional or (parameter.inferred and terms[name])):
             usual = parameter.help.rpartition("; ")[2]
             default = usual.removesuffix(" if empty") if usual.endswith(" if empty") else NOTHING
             taken = terms[name] not in (None, ())

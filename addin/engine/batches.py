@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from datetime import date
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,12 +11,15 @@ import numpy as np
 from addin.cells.errors import NUM, CellError
 from addin.cells.grids import Cell
 from addin.cells.names import key
+from addin.cells.notation import PLAIN, Notation
+from addin.cells.times import Serial, to_cell
 from addin.engine.account import unused_text
 from addin.engine.cache import VALUATIONS
 from addin.engine.effects import idle_inputs
 from addin.engine.measures import CHECK, OK, UNUSED, is_word, measure_named
 from addin.formulas.declaration import Formula, Terms
 from pricing import OutOfRangeError, PricingError, TermsError
+from pricing.interface import offers
 
 Column = list[Any]
 
@@ -30,7 +34,7 @@ class Trade(NamedTuple):
 
 def most_trades(formula: Formula, terms: Terms) -> int:
     """How many such trades one call may hold. Long simulations count for more."""
-    most = _MOST_SLOW_TRADES if terms.get("method") in formula.slow_methods else formula.most_rows
+    most = _MOST_SLOW_TRADES if formula.is_slow(terms) else formula.most_rows
     draws = (terms.get("paths") or 0) * (terms.get("steps") or _USUAL_STEPS)
     return max(int(most / max(draws / _USUAL_DRAWS, 1)), 1)
 
@@ -144,12 +148,14 @@ def _read(formula: Formula, valued: Any, cell: Cell, count: int) -> Column:
     if measure.columns:
         raise TermsError(f"measure is {measure.name}, a table; ask for it alone, for one trade")
     # With a default, getattr would also swallow an AttributeError from inside the measure.
-    offered = hasattr(type(valued), measure.name) or measure.name in vars(valued)
+    offered = offers(valued, measure.name)
     values = getattr(valued, measure.name) if offered else None
     if values is None:
         raise TermsError(
             f"measure is {measure.name}, which this method does not give; {_WHO_GIVES}"
         )
+    if isinstance(values, date):
+        return [to_cell(values, PLAIN)] * count
     # Adding 0.0 turns a negative zero, which a sheet would show, into a plain one.
     if isinstance(values, np.ndarray) and values.ndim:
         column, finite = (values + 0.0).tolist(), bool(np.isfinite(values).all())
@@ -159,3 +165,10 @@ def _read(formula: Formula, valued: Any, cell: Cell, count: int) -> Column:
         return column
     error = CellError(NUM, f"{measure.name} is too large to compute here; use less extreme inputs")
     return [value if math.isfinite(value) else error for value in column]
+
+
+def in_date_system(rows: list[Column], notation: Notation) -> list[Column]:
+    """Measures give their dates in the 1900 system."""
+    if days := (notation.epoch - PLAIN.epoch).days:
+        return [[Serial(c - days) if type(c) is Serial else c for c in row] for row in rows]
+    return rows

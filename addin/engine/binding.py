@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from addin.cells.blocks import entries_of
-from addin.cells.grids import is_blank, quoted
+from addin.cells.clauses import non_call
+from addin.cells.grids import as_grid, is_blank, quoted
 from addin.cells.names import key, suggestion
 from addin.formulas import FORMULAS
 from addin.formulas.declaration import Formula, Function, Label
@@ -45,6 +46,7 @@ def bind(formula: Formula, cells: Mapping[str, Any]) -> dict[str, Argument]:
             raise unknown_option(formula, text)
         if is_blank(cell):
             return
+        label, cell = by_form(formula, label, cell)
         name = label.parameter.name
         if name in given and not _is_empty_range(given[name].cell):
             raise TermsError(f"{name} is given twice; keep one")
@@ -57,6 +59,15 @@ def bind(formula: Formula, cells: Mapping[str, Any]) -> dict[str, Argument]:
         for entry in entries_of("options", options, lambda text: takes_range(formula, text)):
             add(entry.label, entry.value, entry.unit)
     return given
+
+
+def by_form(formula: Formula, label: Label, cell: Any) -> tuple[Label, Any]:
+    """A call schedule that is written as NC5 is a first call date."""
+    if label.name == "calls" and "first_call_date" in formula.inputs:
+        filled = [each for row in as_grid(cell) for each in row if not is_blank(each)]
+        if len(filled) == 1 and non_call(filled[0]):
+            return formula.labels["firstcalldate"], filled[0]
+    return label, cell
 
 
 def takes_range(formula: Formula, text: str) -> bool:

@@ -13,6 +13,7 @@ from addin.cells.notation import Notation
 from addin.engine.batches import (
     Column,
     Trade,
+    in_date_system,
     measure_batch,
     measure_trades,
     most_trades,
@@ -67,7 +68,7 @@ def call_formula(
     else:
         columns = measure_batch(formula, terms, count, asked)
     with collector_paused(count):
-        return _arranged(columns, shape, _shape(measures), result_shape)
+        return _arranged(in_date_system(columns, notation), shape, _shape(measures), result_shape)
 
 
 def _split(given: Mapping[str, Argument], notation: Notation) -> tuple[dict[str, Any], _Ranges]:

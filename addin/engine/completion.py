@@ -16,7 +16,7 @@ def completed(formula: Formula, values: Terms, *, labelled: bool = False) -> dic
 
 
 def with_defaults(formula: Formula, values: Terms) -> dict[str, Any]:
-    terms = {**formula.defaults, **values}
+    terms = formula.with_inferred(values)
     if len(terms) < len(formula.inputs):
         terms |= {
             name: None

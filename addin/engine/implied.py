@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from addin.cells import kinds
+from addin.cells.clauses import CALL_PRICE, MAKE_WHOLE, SHARE_OF_PRINCIPAL
 from addin.cells.errors import CellError
 from addin.cells.grids import Cell
 from addin.cells.times import FIRST_SERIAL
@@ -19,7 +20,18 @@ from pricing.interface import Inverse, invert
 
 Bounds = tuple[float | None, float | None]
 
-_SOLVABLE = kinds.NUMBER, kinds.PRICE, kinds.FLAT_TIME, kinds.TIME, kinds.YEARS, kinds.STRIKE_OR_ATM
+_SOLVABLE = (
+    kinds.NUMBER,
+    kinds.SINGLE_NUMBER,
+    SHARE_OF_PRINCIPAL,
+    MAKE_WHOLE,
+    CALL_PRICE,
+    kinds.PRICE,
+    kinds.FLAT_TIME,
+    kinds.TIME,
+    kinds.YEARS,
+    kinds.STRIKE_OR_ATM,
+)
 _SETTINGS = {"accuracy", "step", "valuation_date", "tail"}
 # Points in a scan, and halvings towards an edge or a turn, for quick and for slow formulas.
 _QUICK, _SLOW = (400, 30), (15, 9)
@@ -56,8 +68,8 @@ def implied(trade: Trade, label: Label, target: float, measure: Cell, bounds: Bo
         errors.extend(cell for cell in column if isinstance(cell, CellError))
         return [math.nan if isinstance(cell, CellError) else cell for cell in column]
 
-    on_a_grid = "accuracy" in formula.inputs
-    slow = on_a_grid or terms.get("method") in formula.slow_methods or formula.most_rows <= 2000
+    on_a_grid = "accuracy" in formula.inputs and not formula.takes_arrays(terms)
+    slow = on_a_grid or formula.is_slow(terms) or formula.most_rows <= 2000
     count, halvings = _SLOW if slow else _QUICK if formula.vectorised else (60, 20)
     given = [None if end is None else shown(end) for end in bounds][:: -1 if mirrored else 1]
     points = _scan(parameter, terms, given, count, on_a_grid)

@@ -9,7 +9,7 @@ from addin.cells.names import key
 from addin.cells.notation import Notation
 from addin.cells.times import to_cell
 from addin.engine.account import terms_table
-from addin.engine.batches import Trade, measure_trades, valuation
+from addin.engine.batches import Trade, in_date_system, measure_trades, valuation
 from addin.engine.effects import idle_inputs
 from addin.engine.measures import ALL, TERMS, is_word
 from addin.formulas import FORMULAS
@@ -32,7 +32,7 @@ def table(
     given: Container[str] = (),
 ) -> list[list[Any]]:
     if is_word(measure, ALL):
-        return _all_measures(trades)
+        return in_date_system(_all_measures(trades), notation)
     if len(trades) > 1:
         raise TermsError(f"measure is {measure}, a table for one trade; give single values")
     (trade,) = trades

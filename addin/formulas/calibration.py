@@ -3,22 +3,26 @@
 import math
 from dataclasses import dataclass, replace
 from datetime import date
+from types import SimpleNamespace
+from typing import Any
 
 import numpy as np
 
 from addin.cells import kinds
-from addin.formulas import curves, shared
+from addin.cells.matrices import Matrix
+from addin.formulas import fitting, market, shared
 from addin.formulas.declaration import MEASURE, OPTIONS, Formula, Measure, Parameter, Terms
 from pricing import (
     ImpliedFirm,
+    OutOfRangeError,
     RateFit,
     TermsError,
-    bootstrap_hazard_curve,
+    ZeroCurve,
     fit_short_rate,
     implied_firm,
     limits,
 )
-from pricing.interface import Clock, Time, in_order
+from pricing.interface import QUOTE_KINDS, Clock, Time, in_order
 
 
 @dataclass(frozen=True)
@@ -29,29 +33,69 @@ class _Bootstrapped:
     survival: list[tuple[Time, float]]
 
 
+def _riskless(terms: Terms) -> Any:
+    """Here `rate` may itself be a curve."""
+    if not isinstance(terms["rate"], tuple):
+        return market.rate(terms)
+    if market.has_rate_curve(terms):
+        raise TermsError("rate is a curve, and so is rate_curve or par_curve; keep one")
+    return fitting.as_given(ZeroCurve, "rate", terms["rate"], terms["valuation_date"])
+
+
 def _bootstrap(terms: Terms) -> _Bootstrapped:
-    quotes = curves.in_years("cds_spreads", terms["cds_spreads"], terms["valuation_date"])
-    rate = terms["rate"]
-    if isinstance(rate, tuple):
-        if terms["rate_curve"]:
-            raise TermsError("rate is a curve, and so is rate_curve; keep one")
-        rate = curves.zero_curve(terms, "rate")
-    curve = bootstrap_hazard_curve(
-        years=list(quotes),
-        spreads=[spread for _, spread in quotes.values()],
-        loss=terms["loss"],
-        rate=curves.zero_curve(terms) or rate,
-        frequency=terms["frequency"],
-        accrual_factor=365 / 360 if terms["day_count"] == "ACT/360" else 1.0,
+    today, names = terms["valuation_date"], fitting.Contract._fields
+    contract = fitting.Contract(*(terms[name] for name in names))
+    if contract.convention == "isda" and contract.frequency != 4:
+        raise TermsError("frequency is not 4, which it is under convention=isda; leave it out")
+    if not terms["cds_spreads"]:
+        raise OutOfRangeError("cds_spreads has no quotes; give tenors and par spreads")
+    curve, pillars, maturities = fitting.hazard_curve(
+        "cds_spreads", terms["cds_spreads"], terms["loss"], _riskless(terms), today, contract
     )
-    times, totals = [time for time, _ in quotes.values()], curve.average(np.array(curve.years))
-    survival = np.exp(-totals * curve.years).tolist()
+    years = np.array([Clock(today).years(t) if isinstance(t, date) else t for t in maturities])
+    totals = curve.average(years)
+    survival = np.exp(-totals * years).tolist()
     return _Bootstrapped(
         float(totals[-1]),
         1 - survival[-1],
-        list(zip(times, curve.hazards, strict=True)),
-        list(zip(times, survival, strict=True)),
+        list(zip(pillars, curve.hazards, strict=True)),
+        list(zip(maturities, survival, strict=True)),
     )
+
+
+def _zero_curve(terms: Terms) -> SimpleNamespace:
+    if not terms["quotes"]:
+        raise OutOfRangeError("quotes has no figures; give tenors and rates")
+    curve, error = fitting.zero_curve(
+        "quotes", terms["quotes"], terms["kind"], terms["valuation_date"]
+    )
+    points = list(zip(curve.years, curve.rates, strict=True))
+    factors = [(years, math.exp(-years * rate)) for years, rate in points]
+    return SimpleNamespace(
+        last_rate=curve.rates[-1], repricing_error=error, curve=points, discount_factors=factors
+    )
+
+
+def _swaptions(terms: Terms) -> SimpleNamespace:
+    factors, speed = 1 + (terms["model"] == "g2"), terms["speed"]
+    if speed is not None and factors > 1:
+        raise TermsError("speed can be held only under Hull-White; leave it out for model=g2")
+    fit = fitting.swaption_fit(
+        terms["swaption_vols"] or Matrix((), ""),
+        _riskless(terms),
+        terms["valuation_date"],
+        factors,
+        speed,
+    )
+    rates = fit.rates
+    found = {"speed": rates.speeds[0], "vol": rates.vols[0], "rms_error": fit.rms_error}
+    if factors > 1:
+        found |= {
+            "speed_2": rates.speeds[1],
+            "vol_2": rates.vols[1],
+            "correlation": rates.correlation,
+        }
+    return SimpleNamespace(**found, errors=fit.errors)
 
 
 def _firm(terms: Terms) -> ImpliedFirm:
@@ -77,6 +121,9 @@ _FITTED = {
 }
 # A made-up path that swings around 4%.
 _HISTORY = "; ".join(f"{k / 4} @ {0.04 + 0.01 * math.sin(0.9 * k):.3f}" for k in range(14))
+_RISKLESS = replace(
+    market.RATE, help="The riskless rate, or tenors and zero rates", kind=kinds.NUMBER_OR_CURVE
+)
 
 FORMULAS = (
     Formula(
@@ -90,16 +137,26 @@ FORMULAS = (
                 synonyms=("CDS Curve",),
             ),
             shared.LOSS,
-            replace(
-                curves.RATE,
-                help="The riskless rate, or tenors and zero rates",
-                kind=kinds.NUMBER_OR_CURVE,
-            ),
+            _RISKLESS,
             replace(MEASURE, help="What to return: the curve if empty, another measure, or check"),
             OPTIONS,
         ),
         options=(
-            curves.RATE_CURVE,
+            *market.RATE_OPTIONS,
+            Parameter(
+                "convention",
+                "isda is the standard contract on its IMM dates, and needs valuation_date",
+                market.CONVENTION,
+                optional=True,
+                default="simple",
+            ),
+            Parameter(
+                "running",
+                "For isda: the fixed coupon, such as 500bp, which makes the quotes upfronts",
+                limit=limits.POSITIVE_RATE,
+                optional=True,
+                synonyms=("Running Coupon", "Running Spread"),
+            ),
             replace(shared.FREQUENCY, help="Premiums a year", optional=True, default=4),
             replace(
                 shared.DAY_COUNT,
@@ -107,7 +164,9 @@ FORMULAS = (
                 kind=kinds.choice("ACT/365", "ACT/360", act365f="ACT/365", actual360="ACT/360"),
                 default="ACT/365",
             ),
-            replace(shared.OPTIONAL_VALUATION_DATE, help="Needed only where tenors are dates"),
+            replace(
+                shared.OPTIONAL_VALUATION_DATE, help="Needed for isda, or where tenors are dates"
+            ),
         ),
         measures=(
             Measure(
@@ -187,5 +246,109 @@ FORMULAS = (
         most_rows=10,
         everyday_labels=True,
         example={"history": _HISTORY, "model": "cir"},
+    ),
+    Formula(
+        name="ZERO_CURVE",
+        summary="Tenors and continuous zero rates from par yields or OIS rates, for rate_curve.",
+        arguments=(
+            Parameter(
+                "quotes",
+                "Tenors and rates, or a table of them with a row for each day",
+                kinds.RATE_QUOTES,
+                everyday=True,
+            ),
+            Parameter(
+                "kind",
+                "par for semi-annual par yields, ois, or the compounding of zero rates; par if "
+                "empty",
+                kinds.choice(
+                    *QUOTE_KINDS, treasury="par", sofr="ois", semi="semiannual", annually="annual"
+                ),
+                optional=True,
+                default="par",
+                never_zero=True,
+            ),
+            replace(MEASURE, help="What to return: the curve if empty, another measure, or check"),
+            OPTIONS,
+        ),
+        options=(
+            replace(
+                shared.OPTIONAL_VALUATION_DATE,
+                help="Puts the quotes on real dates, and picks a table's row",
+            ),
+        ),
+        measures=(
+            Measure("last_rate", "The zero rate at the longest tenor"),
+            Measure("repricing_error", "The most by which the curve misprices a quote, per unit"),
+            Measure(
+                "curve",
+                "Years, and the continuous zero rate to each",
+                ("tenor", "rate"),
+                headed=False,
+            ),
+            Measure(
+                "discount_factors",
+                "Years, and the discount factor",
+                ("tenor", "factor"),
+                headed=False,
+            ),
+        ),
+        default_measures=("curve",),
+        value=_zero_curve,
+        vectorised=False,
+        most_rows=2_000,
+        everyday_labels=True,
+        example={"quotes": "6M @ 4.3%; 2Y @ 4%; 5Y @ 4.1%; 10Y @ 4.4%"},
+    ),
+    Formula(
+        name="SWAPTION_FIT",
+        summary="The speed and normal volatility of Hull-White or G2++ that best fit swaptions.",
+        arguments=(
+            replace(
+                market.SWAPTION_VOLS,
+                help=market.SWAPTION_VOLS.help.rpartition(",")[0],
+                optional=False,
+            ),
+            _RISKLESS,
+            replace(MEASURE, help=MEASURE.help.replace("price", "speed and vol")),
+            OPTIONS,
+        ),
+        options=(
+            Parameter(
+                "model",
+                "g2 has two Gaussian factors",
+                kinds.choice("hull_white", "g2", hw="hull_white", g2pp="g2"),
+                optional=True,
+                default="hull_white",
+            ),
+            Parameter(
+                "speed",
+                "Holds Hull-White's speed at this",
+                limit=limits.SPEED,
+                optional=True,
+                everyday=True,
+            ),
+            *market.RATE_OPTIONS,
+            replace(shared.OPTIONAL_VALUATION_DATE, help="Needed only where expiries are dates"),
+        ),
+        measures=(
+            Measure("speed", "The speed of mean reversion, for rate_speed"),
+            Measure("vol", "The normal volatility, for rate_vol"),
+            Measure("speed_2", "For g2: the faster factor's speed, for rate_speed_2"),
+            Measure("vol_2", "For g2: its volatility, for rate_vol_2"),
+            Measure("correlation", "For g2: that of the factors, for rate_factor_correlation"),
+            Measure("rms_error", "The root mean square error of the fitted normal volatilities"),
+            Measure(
+                "errors",
+                "A table of each quote beside its fitted volatility",
+                ("expiry", "tenor", "quoted", "fitted", "error"),
+            ),
+        ),
+        default_measures=("speed", "vol"),
+        value=_swaptions,
+        vectorised=False,
+        most_rows=100,
+        everyday_labels=True,
+        example={"swaption_vols": "1Y 5Y @ 98bp; 2Y 10Y @ 88bp; 5Y 5Y @ 90bp", "rate": 0.04},
     ),
 )

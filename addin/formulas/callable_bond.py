@@ -1,11 +1,12 @@
 """The callable bond."""
 
-from dataclasses import fields, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from addin.cells import kinds
-from addin.formulas import curves, doubts, shared
+from addin.cells import clauses, kinds
+from addin.formulas import bond_terms, doubts, market, shared
+from addin.formulas.bond_terms import option
 from addin.formulas.declaration import (
     MEASURE,
     OPTIONS,
@@ -16,56 +17,113 @@ from addin.formulas.declaration import (
     Terms,
 )
 from pricing import (
+    CIR,
     CallableBond,
     CallableBondValue,
     CreditModel,
     HullWhite,
     TermsError,
+    ZeroCurve,
     limits,
-    simulate_hazard_bond,
-    value_callable_bond,
+)
+from pricing.interface import (
+    CHANCES_PER_YEAR,
+    BondSettings,
+    simulate_callable_bond,
+    value_on_market,
 )
 
+# Where a desk gives only a curve and a normal volatility.
+_USUAL_SPEED, _MOST_INFERRED_VOL = 0.03, 0.03
+_RANDOM_HAZARD = "hazard_speed", "hazard_mean", "hazard_vol"
 
-def bond_arguments(terms: Terms) -> dict[str, Any]:
-    rates, hazards = curves.zero_curve(terms), curves.hazard_curve(terms)
-    hull_white = terms["rate_model"] == "hull_white"
-    # A factor that is left to its curve starts where that does.
-    starts = {
-        name: max(float(curve.average(0.0)), -1.0 * hull_white)
-        for name, curve in (("rate", rates), ("hazard", hazards))
-        if curve and terms[name] is None
-    }
-    terms = {**terms, **starts}
-    if hull_white and terms["rate_risk_price"]:
-        raise TermsError("rate_risk_price has no effect on hull_white, whose drift is fitted")
-    rate = (
-        HullWhite(level=terms["rate"], speed=terms["rate_speed"], vol=terms["rate_vol"])
-        if hull_white
-        else shared.cir_factor("rate", terms)
+
+def _bond(terms: Terms) -> CallableBond:
+    floating = bond_terms.floating_coupon(
+        terms,
+        "index",
+        start=terms["float_from"],
+        reset_years=terms["reset_years"],
+        fixings=terms["index_fixings"],
     )
-    return {
-        "bond": CallableBond(**{f.name: terms[f.name] for f in fields(CallableBond)}),
-        "model": CreditModel(
-            rate=rate,
-            hazard=shared.cir_factor("hazard", terms),
-            rate_curve=rates,
-            hazard_curve=hazards,
-            **{name: terms[name] for name in ("loss", "correlation", "spread", "dynamics")},
-        ),
-        "valuation_date": terms["valuation_date"],
+    own = {
+        "calls": bond_terms.call_schedule(terms, terms["issue_date"]),
+        "coupon": terms["coupon"] or 0.0,
     }
+    return CallableBond(**bond_terms.fields_of(CallableBond, terms) | own, coupon_types=floating)
+
+
+def _rate_factor(terms: Terms, curve: ZeroCurve | None) -> CIR | HullWhite:
+    level = terms["rate"]
+    if curve and level is None:
+        # A factor that is left to its curve starts where that does.
+        level = max(curve.rates[0], -1.0 * _hull_white(terms))
+    if not _hull_white(terms):
+        if terms["swaption_vols"]:
+            raise TermsError(
+                "swaption_vols are fitted by Hull-White, but rate_model is cir; keep one"
+            )
+        return shared.cir_factor("rate", {**terms, "rate": level})
+    if terms["rate_risk_price"]:
+        raise TermsError("rate_risk_price has no effect on hull_white, whose drift is fitted")
+    if terms["swaption_vols"]:
+        fitted = market.fitted_rates(terms, 1)
+        return HullWhite(level=level, speed=fitted.speeds[0], vol=fitted.vols[0])
+    return HullWhite(level=level, speed=terms["rate_speed"], vol=terms["rate_vol"])
+
+
+def _model(terms: Terms) -> CreditModel:
+    rates, hazards = market.zero_curve(terms), market.hazard_curve(terms)
+    level = terms["hazard"] if terms["hazard"] is not None else hazards and hazards.hazards[0]
+    moves = {name: terms[name] or 0.0 for name in _RANDOM_HAZARD}
+    return CreditModel(
+        rate=_rate_factor(terms, rates),
+        hazard=shared.cir_factor("hazard", {**terms, **moves, "hazard": level or 0.0}),
+        rate_curve=rates,
+        hazard_curve=hazards,
+        loss=terms["loss"] if _has_hazard(terms) else 0.0,
+        recovery_of=terms["recovery_of"] if _has_hazard(terms) else "market_value",
+        spread=terms["spread"] or 0.0,
+        correlation=terms["correlation"],
+        dynamics=terms["dynamics"],
+    )
+
+
+def _takes_oas(terms: Terms) -> bool:
+    """A bond with a price and no credit of any other kind is valued at its OAS."""
+    return terms["spread"] is None and not _has_hazard(terms) and terms["risk_at"] != "model"
 
 
 def _value(terms: Terms) -> CallableBondValue:
-    settings = {name: terms[name] for name in ("market_price", "method", "accuracy", "risk_at")}
-    return value_callable_bond(**bond_arguments(terms), **settings)
+    settings = BondSettings(*(terms[name] for name in BondSettings._fields))
+    return value_on_market(
+        _bond(terms),
+        _model(terms),
+        terms["valuation_date"],
+        settings,
+        market.shock(terms),
+        takes_oas=_takes_oas(terms),
+    )
 
 
 def _simulation(terms: Terms, steps: dict[str, Any]) -> Simulation:
-    remark = " Both leave out the calls and puts." * bool(terms["calls"] or terms["puts"])
-    run = partial(simulate_hazard_bond, **bond_arguments(terms), **steps)
-    return Simulation(run, "straight_price", remark)
+    bond, model, shock = _bond(terms), _model(terms), market.shock(terms)
+    if _takes_oas(terms):
+        model = replace(model, spread=_value({**terms, **market.NO_SHIFTS}).oas)
+    model = model.shocked(shock) if shock else model
+    run = partial(
+        simulate_callable_bond,
+        bond=bond,
+        model=model,
+        valuation_date=terms["valuation_date"],
+        **steps,
+    )
+    any_day = bond.call_style == "anytime" or bond.par_call_date or bond.make_whole is not None
+    remark = (
+        " Calls and puts are decided by regression, which leaves a little of their value unused."
+    )
+    remark += f" A call on any day is tried {CHANCES_PER_YEAR} times a year." * bool(any_day)
+    return Simulation(run, "price", remark * bool(bond.calls or bond.puts or any_day))
 
 
 _RATE, _RATE_SPEED, _RATE_MEAN, _RATE_VOL = shared.CIR_RATE
@@ -75,12 +133,42 @@ def _hull_white(terms: Terms) -> bool:
     return terms.get("rate_model") == "hull_white"
 
 
+def _inferred_model(terms: Terms) -> str | None:
+    vol = terms.get("rate_vol")
+    is_normal = (
+        isinstance(vol, float) and vol <= _MOST_INFERRED_VOL and terms.get("rate_mean") is None
+    )
+    is_desks = terms.get("swaption_vols") or (is_normal and market.has_rate_curve(terms))
+    return "hull_white" if is_desks else None
+
+
+def _inferred_speed(terms: Terms) -> float | None:
+    is_desks = (
+        _hull_white(terms) and market.has_rate_curve(terms) and not terms.get("swaption_vols")
+    )
+    return _USUAL_SPEED if is_desks else None
+
+
+def _has_hazard(terms: Terms) -> bool:
+    given = (terms.get(name) is not None for name in ("hazard", *_RANDOM_HAZARD))
+    return any(given) or market.has_hazard_curve(terms)
+
+
+def _has_other_credit(terms: Terms) -> bool:
+    priced = terms.get("spread") is not None or terms.get("market_price") is not None
+    return priced and not _has_hazard(terms)
+
+
+def _hazard_is_steady(terms: Terms) -> bool:
+    return all(terms.get(name) is None for name in _RANDOM_HAZARD)
+
+
+def _no_hazard(terms: Terms) -> str:
+    return "there is no hazard" * (not _has_hazard(terms))
+
+
 def _no_loss(terms: Terms) -> str:
-    return "loss is 0" * (terms["loss"] == 0)
-
-
-def _no_calls(terms: Terms) -> str:
-    return "there are no calls" * (not terms["calls"])
+    return "loss is 0" * (terms["loss"] == 0 and terms["recovery_of"] != "face")
 
 
 def _risk_price(factor: str) -> Parameter:
@@ -93,21 +181,14 @@ def _risk_price(factor: str) -> Parameter:
     )
 
 
-def _schedule(right: str, help_text: str) -> Parameter:
-    return Parameter(
-        f"{right}s",
-        help_text,
-        kinds.EXERCISES,
-        limit=limits.PRICE_PER_100,
-        optional=True,
-        default=(),
-        synonyms=(f"{right.title()} Schedule", right.title(), f"{right.title()} Dates"),
-    )
+def _of_random_hazard(parameter: Parameter) -> Parameter:
+    meaning = f"{parameter.help}. Without all three the hazard is not random"
+    return replace(parameter, help=meaning, idle=_no_loss, needless=_hazard_is_steady)
 
 
 FORMULA = Formula(
     name="CALLABLE_BOND_FD",
-    summary="A callable bond, with a rate and a hazard of default that are correlated CIR factors.",
+    summary="A bond with calls, puts, steps or floating coupons, under a random rate and default.",
     arguments=(
         replace(
             shared.VALUATION_DATE,
@@ -115,44 +196,56 @@ FORMULA = Formula(
             synonyms=("Settlement Date", "Settlement", *shared.VALUATION_DATE.synonyms),
         ),
         shared.MATURITY,
-        shared.BOND_COUPON,
+        replace(
+            shared.BOND_COUPON,
+            needless=lambda t: bool(t["index"]) and t["float_from"] is None,
+            idle=lambda t: "every coupon floats" * (bool(t["index"]) and t["float_from"] is None),
+        ),
         shared.FREQUENCY,
-        _schedule("call", "Dates and clean call prices per 100, each until the next; may be empty"),
+        bond_terms.exercises(
+            "call", "Dates and clean call prices per 100, each until the next; may be empty"
+        ),
         # Beside a curve, a CIR factor's start still sets its volatility.
         replace(
-            curves.replaceable(_RATE),
-            idle=lambda t: "rate_curve is given" * bool(t["rate_curve"] and _hull_white(t)),
+            market.replaceable(_RATE, *market.RATE_OPTIONS),
+            idle=lambda t: "a curve is given" * (market.has_rate_curve(t) and _hull_white(t)),
         ),
-        _RATE_SPEED,
+        replace(market.FITTED_SPEED, inferred=_inferred_speed),
         replace(
             _RATE_MEAN,
             needless=_hull_white,
             idle=lambda t: "rate_model is hull_white" * _hull_white(t),
         ),
-        replace(_RATE_VOL, help=f"{_RATE_VOL.help}; under hull_white, the normal volatility"),
         replace(
-            curves.HAZARD,
+            market.replaceable(_RATE_VOL, market.SWAPTION_VOLS),
+            help=f"{_RATE_VOL.help}; under hull_white, the normal volatility",
+        ),
+        replace(
+            market.HAZARD,
+            needless=_has_other_credit,
             idle=lambda t: (
                 _no_loss(t)
-                or "hazard_curve is given" * bool(t["hazard_curve"] and not t["hazard_vol"])
+                or "a curve is given" * (market.has_hazard_curve(t) and not t["hazard_vol"])
             ),
         ),
-        Parameter(
-            "hazard_speed",
-            "How fast the hazard returns to its mean, a year",
-            limit=limits.SPEED,
-            synonyms=("Hazard Mean Reversion",),
-            idle=_no_loss,
+        _of_random_hazard(
+            Parameter(
+                "hazard_speed",
+                "How fast the hazard returns to its mean, a year",
+                limit=limits.SPEED,
+                synonyms=("Hazard Mean Reversion",),
+            )
         ),
-        Parameter(
-            "hazard_mean",
-            "The level that the hazard returns to",
-            limit=limits.HAZARD,
-            synonyms=("Long-Run Hazard", "Long-Term Hazard"),
-            idle=_no_loss,
+        _of_random_hazard(
+            Parameter(
+                "hazard_mean",
+                "The level that the hazard returns to",
+                limit=limits.HAZARD,
+                synonyms=("Long-Run Hazard", "Long-Term Hazard"),
+            )
         ),
-        replace(shared.square_root_vol("hazard"), idle=_no_loss),
-        shared.LOSS,
+        _of_random_hazard(shared.square_root_vol("hazard")),
+        replace(shared.LOSS, needless=_has_other_credit, idle=_no_hazard),
         Parameter(
             "correlation",
             "Between the rate and the hazard",
@@ -160,57 +253,98 @@ FORMULA = Formula(
             optional=True,
             default=0.0,
             synonyms=("Rate-Hazard Correlation", "Corr"),
-            idle=lambda t: _no_loss(t) or "the hazard is not random" * (t["hazard_vol"] == 0),
+            idle=lambda t: _no_loss(t) or "the hazard is not random" * (not t["hazard_vol"]),
         ),
         MEASURE,
-        _schedule("put", "Dates and clean prices per 100 at which the holder can sell back"),
+        bond_terms.exercises(
+            "put", "Dates and clean prices per 100 at which the holder can sell back"
+        ),
         OPTIONS,
     ),
     options=(
-        Parameter(
-            "call_style",
-            "When a call can be used: on its date and later coupon dates, on its date, or always",
-            kinds.choice(
-                *("coupon_dates", "listed", "anytime"),
-                bermudan="coupon_dates",
-                american="anytime",
-                continuous="anytime",
-                european="listed",
-                one_time="listed",
-            ),
-            optional=True,
-            default="coupon_dates",
-            synonyms=("Call Type",),
-            idle=_no_calls,
-        ),
-        Parameter(
-            "notice_days",
-            "Calendar days from the issuer's decision to the call",
-            kinds.DAYS,
-            idle=_no_calls,
-            limit=limits.DAYS,
-            optional=True,
-            default=0,
-            synonyms=("Notice Period", "Call Notice", "Notice"),
-        ),
-        shared.DAY_COUNT,
-        Parameter(
-            "issue_date",
-            "When interest starts to accrue, if that makes the first coupon short",
+        *bond_terms.CALL_OPTIONS,
+        option(
+            "par_call_date",
+            "The bond is callable at par on any day from then",
             kinds.TIME,
-            optional=True,
-            synonyms=("Dated Date", "Interest Commencement Date"),
+            "Par Call",
+            "Par Call From",
         ),
-        shared.FACE,
-        Parameter(
+        option(
+            "make_whole",
+            "Until par_call_date, callable at the greater of par and its flows discounted at this "
             "spread",
-            "Added to the discount rate",
-            limit=limits.RATE,
-            optional=True,
-            default=0.0,
-            synonyms=("Extra Spread",),
+            clauses.MAKE_WHOLE,
+            *(
+                "Make-Whole Spread",
+                "Make-Whole Call",
+                "Make-Whole Call Spread",
+                "Make-Whole Premium",
+            ),
+            limit=limits.POSITIVE_RATE,
+            doubt=doubts.SPREAD,
+        ),
+        option(
+            "accretion_rate",
+            "For a zero: each call price grows at this yield, compounded at frequency",
+            kinds.SINGLE_NUMBER,
+            *("Accrual Yield", "Accretion Yield", "Accreting Rate"),
+            limit=limits.POSITIVE_RATE,
             doubt=doubts.RATE,
         ),
+        shared.DAY_COUNT,
+        *bond_terms.CASH_FLOW_OPTIONS,
+        shared.FACE,
+        option(
+            "index",
+            "The tenor that floating coupons follow: a simple rate up to 1Y, and a par rate beyond",
+            clauses.INDEX,
+            *(
+                "Float Index",
+                "Floating Index",
+                "Floating Rate Index",
+                "Reference Rate",
+                "Base Rate",
+            ),
+            *("Index Maturity", "Index Tenor", "Reset Index", "Designated Maturity"),
+        ),
+        option(
+            "float_from",
+            "Periods that start on or after this float; all of them if empty",
+            kinds.TIME,
+            *("Floating From", "First Reset Date", "Floating Rate Start Date", "Reset Date"),
+        ),
+        *bond_terms.FLOATING_OPTIONS,
+        option(
+            "reset_years",
+            "How long each floating rate is held, counted from float_from; one period if empty",
+            kinds.YEARS,
+            "Reset Period",
+            limit=limits.TENOR,
+        ),
+        replace(bond_terms.INDEX_FIXINGS, idle=lambda t: "no coupon floats" * (not t["index"])),
+        option(
+            "recovery_of",
+            "What loss is a share of: the bond's market value, or its face as a CDS assumes",
+            kinds.choice(
+                "market_value",
+                "face",
+                market="market_value",
+                par="face",
+                face_value="face",
+                principal="face",
+            ),
+            *("Recovery Type", "Recovery Basis", "Recovery Convention"),
+            default="market_value",
+            idle=_no_hazard,
+        ),
+        option(
+            "yield_convention",
+            "street has simple interest in the last period, and excel is that of YIELD",
+            kinds.choice("street", "excel", "compound"),
+            default="street",
+        ),
+        shared.SPREAD,
         _risk_price("rate"),
         _risk_price("hazard"),
         Parameter(
@@ -233,14 +367,7 @@ FORMULA = Formula(
             limit=limits.ACCURACY,
             optional=True,
         ),
-        Parameter(
-            "market_price",
-            "The clean price per 100 that oas and the yields refer to",
-            kinds.PRICE,
-            doubt=doubts.PRICE,
-            optional=True,
-            synonyms=("Quoted Price", "Market Quote"),
-        ),
+        shared.MARKET_PRICE,
         Parameter(
             "risk_at",
             "Where duration and the other risks are taken; at the oas if there is a market_price",
@@ -264,8 +391,12 @@ FORMULA = Formula(
             ),
             optional=True,
             default="cir",
+            inferred=_inferred_model,
         ),
-        *curves.OPTIONS,
+        *market.RATE_OPTIONS,
+        *market.CREDIT_OPTIONS,
+        market.SWAPTION_VOLS,
+        *market.SHIFTS,
     ),
     measures=(
         Measure("price", "The clean price"),
@@ -286,16 +417,18 @@ FORMULA = Formula(
         shared.CS01,
         Measure("call_probability", "The risk-neutral chance of a call, leaving default aside"),
         shared.ERROR_ESTIMATE,
+        Measure("oas_to_riskless", "The whole option-adjusted spread over the riskless curve"),
+        Measure("z_spread", "The continuous spread over the zero rates, with no call or put"),
+        Measure("modified_duration", "At the yield to maturity"),
+        Measure("rate_vega", "The change in price per unit of rate_vol"),
+        Measure("average_life", "The mean years until principal is repaid, if it is not called"),
+        Measure("workout_date", "The date, or the years, of the redemption behind yield_to_worst"),
         Measure(
             "key_rate_durations",
             "A table of duration by tenor, in years: those of rate_curve, if it is given",
             ("tenor", "duration"),
         ),
-        Measure(
-            "cashflows",
-            "A table of what the bond promises if it runs to maturity",
-            ("payment", "coupon", "principal"),
-        ),
+        bond_terms.CASH_FLOWS,
     ),
     value=_value,
     simulation=_simulation,

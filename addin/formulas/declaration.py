@@ -44,6 +44,12 @@ class Parameter:
     never_zero: bool = False
     # Whether other inputs make this required one needless, as Hull-White does a mean.
     needless: Callable[[Terms], bool] | None = None
+    # Its value where it is left out and the other inputs suggest one, or else None.
+    inferred: Callable[[Terms], Any] | None = None
+    # The inputs that cannot be arrays while this one is given, as a fit needs one rate.
+    pins: tuple[str, ...] = ()
+    # Whether term sheets also use its labels for descriptions, as they do Index.
+    everyday: bool = False
 
     @property
     def is_percent(self) -> bool:
@@ -128,6 +134,8 @@ class Formula(Function):
     vectorised: bool
     # Methods that value one trade at a time even so.
     slow_methods: frozenset[str] = frozenset()
+    # So do trades with any of these inputs.
+    slow_inputs: tuple[str, ...] = ()
     most_rows: int = 2_000_000
     product_names: tuple[str, ...] = field(default=())
     # What a direct call gives with no measure, if that is not the first one alone.
@@ -142,7 +150,12 @@ class Formula(Function):
     grid: Literal["rate and hazard", "rate and leverage"] | None = None
 
     def takes_arrays(self, terms: Terms) -> bool:
-        return self.vectorised and terms.get("method") not in self.slow_methods
+        return self.vectorised and not self.is_slow(terms)
+
+    def is_slow(self, terms: Terms) -> bool:
+        if self.slow_inputs and any(terms.get(name) not in (None, ()) for name in self.slow_inputs):
+            return True
+        return terms.get("method") in self.slow_methods
 
     @cached_property
     def inputs(self) -> dict[str, Parameter]:
@@ -173,7 +186,27 @@ class Formula(Function):
 
     def array_inputs(self, terms: Terms) -> frozenset[str]:
         """The inputs in which trades with these terms may differ and still share one call."""
-        return self._numeric_inputs if self.takes_arrays(terms) else frozenset()
+        if not self.takes_arrays(terms):
+            return frozenset()
+        pinned = (pin for name, pins in self._pins.items() if terms.get(name) for pin in pins)
+        return self._numeric_inputs.difference(pinned)
+
+    @cached_property
+    def _pins(self) -> dict[str, tuple[str, ...]]:
+        return {name: p.pins for name, p in self.inputs.items() if p.pins}
+
+    def with_inferred(self, values: Terms) -> dict[str, Any]:
+        """The defaults, and over them what is given or can be inferred."""
+        terms = {**self.defaults, **values}
+        for name, infer in self._inferences.items():
+            if name not in values and (value := infer(terms)) is not None:
+                terms[name] = value
+        return terms
+
+    @cached_property
+    def _inferences(self) -> dict[str, Callable[[Terms], Any]]:
+        """An option first, since the model that it chooses decides what the arguments need."""
+        return {p.name: p.inferred for p in (*self.options, *self.arguments) if p.inferred}
 
     @cached_property
     def _numeric_inputs(self) -> frozenset[str]:

@@ -3,9 +3,10 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from addin.cells import kinds
-from addin.formulas import curves, shared
+from addin.formulas import market, shared
 from addin.formulas.declaration import MEASURE, OPTIONS, Formula, Measure, Parameter, Terms
 from addin.formulas.expiry import years_ahead
 from pricing import (
@@ -50,12 +51,13 @@ def _value(option: _Option, terms: Terms) -> DeferredOptionValue:
     expiry, payment = (
         years_ahead(n, terms[n], terms["valuation_date"]) for n in ("expiry", "payment")
     )
+    seen: Any = market.shifted(market.of_issuer(terms), terms)
     return value_deferred_option(
         option=option(terms, expiry),
         payment=payment,
-        underlying=shared.underlying(terms),
-        issuer=curves.issuer(terms),
-        rate=curves.rate(terms),
+        underlying=seen.underlyings[0],
+        issuer=seen.issuer,
+        rate=seen.rate,
     )
 
 
@@ -82,8 +84,8 @@ def _traits(name: str) -> list[str]:
 def _declare(
     name: str, what: str, option: _Option, levels: tuple[Parameter, ...], *extra: Parameter
 ) -> Formula:
-    market = curves.RATE, shared.VOL, replace(curves.HAZARD, help=_WRITERS_HAZARD), shared.LOSS
-    arguments = shared.SPOT, *levels, shared.EXPIRY, _PAYMENT, *market, MEASURE, OPTIONS
+    quotes = market.RATE, market.VOL, replace(market.HAZARD, help=_WRITERS_HAZARD), shared.LOSS
+    arguments = shared.SPOT, *levels, shared.EXPIRY, _PAYMENT, *quotes, MEASURE, OPTIONS
     example = _EXAMPLE | _MARKET
     return Formula(
         name=name,
@@ -94,7 +96,10 @@ def _declare(
             shared.OPTIONAL_VALUATION_DATE,
             shared.INITIAL_LEVEL,
             *extra,
-            *curves.OPTIONS,
+            *market.RATE_OPTIONS,
+            *market.CREDIT_OPTIONS,
+            market.VOL_SURFACE,
+            *market.SHIFTS,
         ),
         measures=_MEASURES,
         value=partial(_value, option),

@@ -154,6 +154,7 @@ INITIAL_LEVEL = Doubt(lambda level, *_: ~np.asarray(limits.AMOUNT.holds(level)),
 LEVEL = Doubt(_is_odd_level, _level)
 SPOT = Doubt(lambda *_: False, _spot)
 RATE = Doubt(_is_odd_rate, _rate)
+SPREAD = Doubt(lambda spread, *_: (spread >= 0.05) & (spread < 1), _rate)
 BOND_COUPON = Doubt(_is_odd_coupon, _rate)
 PRICE = Doubt(lambda price, *_: (price >= 0.01) & (price < 2), _price)
 BOND_STRIKE = Doubt(_is_odd_bond_strike, _bond_strike)

@@ -66,7 +66,7 @@ SETTINGS = (
 def hedge_arguments(terms: Terms) -> dict[str, Any]:
     limits.TAIL.check("tail", terms["tail"])
     names = "paths", "steps", "seed", "cost", "hedge_in"
-    return option_arguments(terms["kind"], terms) | {name: terms[name] for name in names}
+    return option_arguments(terms["kind"], terms)[0] | {name: terms[name] for name in names}
 
 
 def summary(profit: Profit, tail: float) -> dict[str, float]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from addin.cells import kinds
-from addin.formulas import curves, shared
+from addin.formulas import market, shared
 from addin.formulas.declaration import (
     MEASURE,
     OPTIONS,
@@ -33,12 +33,13 @@ MOST_NOTE_YEARS = 4_000_000
 
 
 def note_arguments(terms: Terms) -> dict[str, Any]:
+    seen = market.shifted(market.of_issuer(terms), terms)
     return {
         "note": RangeAccrualNote(**{f.name: terms[f.name] for f in fields(RangeAccrualNote)}),
         "schedule": AccrualSchedule(**{f.name: terms[f.name] for f in fields(AccrualSchedule)}),
-        "underlying": shared.underlying(terms),
-        "issuer": curves.issuer(terms),
-        "rate": curves.rate(terms),
+        "underlying": seen.underlyings[0],
+        "issuer": seen.issuer,
+        "rate": seen.rate,
         "valuation_date": terms["valuation_date"],
         "fixings": terms["fixings"],
     }
@@ -78,9 +79,9 @@ FORMULA = Formula(
         shared.LOWER,
         shared.UPPER,
         shared.COUPON,
-        curves.RATE,
-        shared.VOL,
-        curves.HAZARD,
+        market.RATE,
+        market.VOL,
+        market.HAZARD,
         shared.LOSS,
         MEASURE,
         Parameter(
@@ -150,7 +151,10 @@ FORMULA = Formula(
             default=0,
             synonyms=("Payment Delay", "Pay Lag"),
         ),
-        *curves.OPTIONS,
+        *market.RATE_OPTIONS,
+        *market.CREDIT_OPTIONS,
+        market.VOL_SURFACE,
+        *market.SHIFTS,
         shared.INITIAL_LEVEL,
     ),
     measures=(

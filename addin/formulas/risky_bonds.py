@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from addin.cells import kinds
-from addin.formulas import doubts, shared
+from addin.formulas import bond_terms, doubts, market, shared
 from addin.formulas.declaration import (
     MEASURE,
     OPTIONS,
@@ -23,10 +23,15 @@ from pricing import (
     RiskyBondValue,
     limits,
     simulate_risky_bond,
-    value_bond_option,
-    value_risky_bond,
 )
-from pricing.interface import USUAL_LATTICE_STEP
+from pricing.interface import (
+    USUAL_LATTICE_STEP,
+    Firms,
+    Market,
+    Method,
+    value_firms_bond,
+    value_firms_option,
+)
 
 
 def _firm(terms: Terms, prefix: str = "") -> Firm:
@@ -35,34 +40,40 @@ def _firm(terms: Terms, prefix: str = "") -> Firm:
     return Firm(asset_vol=vol, **{name: terms[prefix + name] for name in names})
 
 
-def bond_arguments(terms: Terms) -> dict[str, Any]:
+def _bond_arguments(terms: Terms) -> dict[str, Any]:
+    curve = market.zero_curve(terms)
+    start = {"rate": max(curve.rates[0], 0.0)} if curve and terms["rate"] is None else {}
+    rate = shared.cir_factor("rate", {**terms, **start})
+    seen = market.shifted(Market(curve, rate_vols=(rate.vol,)), terms)
     return {
-        "bond": RiskyBond(**{f.name: terms[f.name] for f in fields(RiskyBond)}),
-        "rate": shared.cir_factor("rate", terms),
-        "issuer": _firm(terms),
+        "bond": RiskyBond(**bond_terms.fields_of(RiskyBond, terms)),
+        "rate": replace(rate, vol=float(seen.rate_vols[0])),
         "valuation_date": terms["valuation_date"],
+        "market": seen,
     }
 
 
-def _method(terms: Terms) -> dict[str, Any]:
-    return {name: terms[name] for name in ("method", "step", "accuracy")}
+def _method(terms: Terms) -> Method:
+    return Method(terms["method"], terms["step"], terms["accuracy"])
 
 
 def _value_bond(terms: Terms) -> RiskyBondValue:
-    return value_risky_bond(**bond_arguments(terms), **_method(terms))
+    return value_firms_bond(**_bond_arguments(terms), issuer=_firm(terms), method=_method(terms))
 
 
 def _simulation(terms: Terms, steps: dict[str, Any]) -> Simulation:
-    return Simulation(partial(simulate_risky_bond, **bond_arguments(terms), **steps))
+    return Simulation(
+        partial(simulate_risky_bond, **_bond_arguments(terms), issuer=_firm(terms), **steps)
+    )
 
 
 def _value_option(terms: Terms) -> BondOptionValue:
-    return value_bond_option(
+    writer = _firm(terms, "writer_") if "writer_loss" in terms else None
+    return value_firms_option(
         option=BondOption(**{f.name: terms[f.name] for f in fields(BondOption)}),
-        writer=_firm(terms, "writer_") if "writer_loss" in terms else None,
-        firm_correlation=terms.get("firm_correlation", 0.0),
-        **bond_arguments(terms),
-        **_method(terms),
+        firms=Firms(_firm(terms), writer, terms.get("firm_correlation", 0.0)),
+        settings=_method(terms),
+        **_bond_arguments(terms),
     )
 
 
@@ -112,7 +123,9 @@ _BOND = (
     replace(shared.MATURITY, help="Years to the bond's maturity, or its date"),
     shared.BOND_COUPON,
     shared.FREQUENCY,
-    *shared.CIR_RATE,
+    # Beside a curve, the factor's start still sets its volatility.
+    replace(market.replaceable(shared.CIR_RATE[0], *market.RATE_OPTIONS), idle=None),
+    *shared.CIR_RATE[1:],
     *_balance_sheet("issuer"),
 )
 _OPTION = (
@@ -166,6 +179,9 @@ _BOND_OPTIONS = (
     ),
     shared.OPTIONAL_VALUATION_DATE,
     shared.DAY_COUNT,
+    *bond_terms.CASH_FLOW_OPTIONS,
+    *market.RATE_OPTIONS,
+    *market.SHIFTS,
     Parameter(
         "method",
         "lattice is the paper's scheme, which does not converge to its model",
@@ -207,7 +223,7 @@ _BOND_PRICE = Measure("bond_price", "The bond's value, with accrued interest")
 _SPREAD = Measure("credit_spread", "The straight bond's continuous spread over the riskless curve")
 _ISSUERS_CHANCE = "The risk-neutral chance that the issuer defaults by maturity"
 _SENSITIVITIES = (
-    Measure("rho", "The change in price per unit of today's rate"),
+    Measure("rho", "The change in price per unit of today's rate, or of a shift of all of a curve"),
     Measure("rate_vega", "The change in price per unit of rate_vol"),
     Measure("leverage_delta", "The change in price per unit of leverage"),
     Measure("asset_vega", "The change in price per unit of asset_vol"),
@@ -256,6 +272,7 @@ FORMULAS = (
             Measure("default_probability", _ISSUERS_CHANCE),
             *_SENSITIVITIES,
             shared.ERROR_ESTIMATE,
+            bond_terms.CASH_FLOWS,
         ),
         value=_value_bond,
         simulation=_simulation,

@@ -5,7 +5,7 @@ from dataclasses import replace
 from addin.cells import kinds
 from addin.formulas import doubts
 from addin.formulas.declaration import Measure, Parameter, Terms
-from pricing import CIR, Underlying, limits
+from pricing import CIR, limits
 
 VALUATION_DATE = Parameter(
     "valuation_date",
@@ -133,6 +133,22 @@ DAY_COUNT = Parameter(
     optional=True,
     synonyms=("Day Count Fraction", "Day Count Convention", "Day Count Basis", "Basis"),
 )
+SPREAD = Parameter(
+    "spread",
+    "Added to the discount rate; 0 if empty",
+    limit=limits.RATE,
+    optional=True,
+    synonyms=("Extra Spread",),
+    doubt=doubts.RATE,
+)
+MARKET_PRICE = Parameter(
+    "market_price",
+    "The clean price per 100 that oas and the yields refer to",
+    kinds.PRICE,
+    doubt=doubts.PRICE,
+    optional=True,
+    synonyms=("Quoted Price", "Market Quote"),
+)
 
 
 def _bound(name: str, end: str, word: str) -> Parameter:
@@ -183,10 +199,6 @@ GREEKS = (
     Measure("theta", "The change in price per year that passes"),
     Measure("rho", "The change in price per unit of rate"),
 )
-
-
-def underlying(terms: Terms) -> Underlying:
-    return Underlying(spot=terms["spot"], vol=terms["vol"], dividend=terms["dividend"])
 
 
 def cir_factor(name: str, terms: Terms) -> CIR:

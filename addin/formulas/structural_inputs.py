@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from addin.cells import kinds
-from addin.formulas import shared
+from addin.formulas import market, shared
 from addin.formulas.declaration import Measure, Parameter
 from pricing import (
     limits,
@@ -14,8 +14,8 @@ ARGUMENTS = (
     shared.SPOT,
     shared.STRIKE,
     shared.EXPIRY,
-    shared.RATE,
-    shared.VOL,
+    market.RATE,
+    market.VOL,
     Parameter(
         "assets",
         "The value of the writer's assets today, per option written",
@@ -49,7 +49,11 @@ ARGUMENTS = (
 )
 VASICEK = (
     replace(shared.RATE_SPEED, optional=True),
-    replace(shared.RATE_MEAN, optional=True),
+    replace(
+        shared.RATE_MEAN,
+        optional=True,
+        idle=lambda t: "the rate is fitted to a curve" * market.has_rate_curve(t),
+    ),
     Parameter(
         "rate_vol",
         "The Vasicek rate's volatility, such as 1%. Without speed, mean and vol the rate is flat",
@@ -77,7 +81,14 @@ VASICEK = (
         optional=True,
     ),
 )
-COMMON_OPTIONS = (shared.DIVIDEND, shared.OPTIONAL_VALUATION_DATE, shared.INITIAL_LEVEL)
+COMMON_OPTIONS = (
+    shared.DIVIDEND,
+    shared.OPTIONAL_VALUATION_DATE,
+    shared.INITIAL_LEVEL,
+    *market.RATE_OPTIONS,
+    market.VOL_SURFACE,
+    *market.SHIFTS,
+)
 JUMPS = (
     *(
         parameter

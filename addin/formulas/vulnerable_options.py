@@ -1,10 +1,11 @@
 """Options on a writer who defaults at a fixed or a variable boundary."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from addin.cells import kinds
-from addin.formulas import shared
+from addin.formulas import market
 from addin.formulas import structural_inputs as inputs
 from addin.formulas.declaration import MEASURE, OPTIONS, Formula, Parameter, Simulation, Terms
 from addin.formulas.expiry import years_ahead
@@ -14,19 +15,28 @@ from pricing import (
     TermsError,
     Vasicek,
     Writer,
+    ZeroCurve,
     approximate_vulnerable_call,
     simulate_vulnerable_option,
     value_jump_option,
     value_vulnerable_option,
 )
-from pricing.interface import Boundary, Numbers, OptionKind
+from pricing.interface import (
+    Boundary,
+    Market,
+    OnMarket,
+    OptionKind,
+    own_numbers,
+    rate_to_expiry,
+)
 
 
-def _rate(terms: Terms) -> Numbers | Vasicek:
+def _vasicek(terms: Terms, curve: ZeroCurve | None) -> Vasicek | None:
     given = [p.name for p in inputs.VASICEK if terms.get(p.name) is not None]
     if not given:
-        return terms["rate"]
+        return None
     missing = [p.name for p in inputs.VASICEK[:3] if p.name not in given]
+    missing = [name for name in missing if not (curve and name == "rate_mean")]
     if missing:
         raise TermsError(
             f"{given[0]} belongs to a Vasicek rate, which also needs {' and '.join(missing)}; "
@@ -36,7 +46,7 @@ def _rate(terms: Terms) -> Numbers | Vasicek:
         terms[p.name] if p.name in given else 0.0 for p in inputs.VASICEK
     )
     return Vasicek(
-        level=terms["rate"],
+        level=curve.rates[0] if curve else terms["rate"],
         speed=speed,
         mean=mean,
         vol=vol,
@@ -46,11 +56,26 @@ def _rate(terms: Terms) -> Numbers | Vasicek:
     )
 
 
-def option_arguments(kind: OptionKind, terms: Terms) -> dict[str, Any]:
+def option_arguments(kind: OptionKind, terms: Terms) -> tuple[dict[str, Any], Market]:
+    """On a surface, the volatility is that at the option's strike and expiry."""
     expiry = years_ahead("expiry", terms["expiry"], terms["valuation_date"])
+    option, curve = (
+        EuropeanOption(kind=kind, strike=terms["strike"], expiry=expiry),
+        market.zero_curve(terms),
+    )
+    vasicek, riskless = _vasicek(terms, curve), curve or terms["rate"]
+    seen = Market(curve if vasicek else riskless, underlyings=(market.underlying(terms, riskless),))
+    if shock := market.shock(terms):
+        seen = seen._replace(rate_vols=(vasicek.vol,) if vasicek else ()).shocked(shock)
+        vasicek = vasicek and replace(vasicek, vol=seen.rate_vols[0])
+    (underlying,) = seen.underlyings
+    if terms["vol_surface"]:
+        underlying = replace(
+            underlying, vol=own_numbers(underlying.smile(option.strike, expiry)[0])
+        )
     given: dict[str, Any] = {
-        "underlying": shared.underlying(terms),
-        "option": EuropeanOption(kind=kind, strike=terms["strike"], expiry=expiry),
+        "underlying": underlying,
+        "option": option,
         "writer": Writer(
             assets=terms["assets"],
             debt=terms["debt"],
@@ -59,15 +84,26 @@ def option_arguments(kind: OptionKind, terms: Terms) -> dict[str, Any]:
             deadweight=terms["deadweight"],
             barrier=terms.get("barrier"),
         ),
-        "rate": _rate(terms),
+        "rate": rate_to_expiry(seen, vasicek, expiry),
     }
     if "common_jumps" in terms:
         given["jumps"] = Jumps(**{p.name: terms[p.name] for p in inputs.JUMPS})
-    return given
+    return given, seen
+
+
+def _on_market(value: Any, given: dict[str, Any], seen: Market) -> Any:
+    if seen.spread or isinstance(seen.rate, ZeroCurve):
+        return OnMarket(value, seen, given["rate"], given["option"].expiry)
+    return value
 
 
 def _value(kind: OptionKind, boundary: Boundary, terms: Terms) -> object:
-    given, method = option_arguments(kind, terms), terms["method"]
+    given, seen = option_arguments(kind, terms)
+    return _on_market(_solved(boundary, given, terms), given, seen)
+
+
+def _solved(boundary: Boundary, given: dict[str, Any], terms: Terms) -> object:
+    method = terms["method"]
     sampling = {p.name: terms[p.name] for p in inputs.SAMPLING if terms[p.name] is not None}
     if method == "mc":
         return simulate_vulnerable_option(**given, boundary=boundary, **sampling)
@@ -83,8 +119,13 @@ def _value(kind: OptionKind, boundary: Boundary, terms: Terms) -> object:
 def _simulation(
     kind: OptionKind, boundary: Boundary, terms: Terms, steps: dict[str, Any]
 ) -> Simulation:
-    given = option_arguments(kind, terms)
-    return Simulation(partial(simulate_vulnerable_option, **given, **steps, boundary=boundary))
+    given, seen = option_arguments(kind, terms)
+
+    def run(**sampling: Any) -> Any:
+        value = simulate_vulnerable_option(**given, **steps, **sampling, boundary=boundary)
+        return _on_market(value, given, seen)
+
+    return Simulation(run)
 
 
 def _method(*others: str) -> Parameter:

@@ -24,12 +24,14 @@ def run(job: Job) -> Report:
     rate = "Adjusted rate" if job.terms["dynamics"] == "adjusted_rate" else "Short rate"
     when = f"on {show(time)}" if clock.dated else f"at year {show(time)}" if time else "today"
     hazards = survey.hazards
-    today = np.median(hazards) if job.terms["hazard"] is None else job.terms["hazard"]
+    credit = "spread" if survey.by_spread else "hazard"
+    is_given = job.terms["hazard"] is not None and not survey.by_spread
+    today = job.terms["hazard"] if is_given else np.median(hazards)
     nearest = int(np.abs(hazards - today).argmin())
     tables = [
         Table(
             f"Clean price per 100 {when}",
-            [f"{rate} \\ hazard", *map(percent, hazards)],
+            [f"{rate} \\ {credit}", *map(percent, hazards)],
             np.column_stack([survey.rates, survey.callable]).tolist(),
             "For a bond that has not been called, put or defaulted on by then.",
             [PERCENT, _PRICE],
@@ -41,31 +43,37 @@ def run(job: Job) -> Report:
             np.column_stack(
                 [survey.rates, survey.callable[:, nearest], survey.straight[:, nearest]]
             ).tolist(),
-            f"At a hazard of {percent(hazards[nearest])}.",
+            f"At a {credit} of {percent(hazards[nearest])}.",
             [PERCENT, _PRICE],
             Plot("lines", f"{rate}, % a year", "Clean price, per 100"),
         ),
         *([_call_region(survey, clock, rate)] if survey.call_rates else []),
         _convergence(value),
     ]
-    return Report("Grid", "Callable bond over rate and hazard", tables)
+    return Report("Grid", f"Callable bond over rate and {credit}", tables)
 
 
 def _call_region(survey: Survey, clock: Clock, rate: str) -> Table:
-    chosen = range(min(_PLOTTED_HAZARDS, len(survey.hazards)))
+    count = min(_PLOTTED_HAZARDS, len(survey.hazards))
+    # Spreads lie around today's, and hazards start near it.
+    first = (len(survey.hazards) - count) // 2 * survey.by_spread
+    chosen = range(first, first + count)
 
     def row(time: Time, rates: list[float]) -> list[object]:
         return [time, *(None if math.isnan(r) else "always" if math.isinf(r) else r for r in rates)]
 
-    rows = [row(time, rates.tolist()) for time, rates in survey.call_rates.items()]
+    rows = [row(time, rates[chosen].tolist()) for time, rates in survey.call_rates.items()]
     plotted = len(rows) > 1 and all("always" not in line for line in rows)
     return Table(
         f"Call region: the issuer calls below this {rate.lower()}",
         [
             "Call date" if clock.dated else "Call, in years",
-            *(f"Hazard {percent(survey.hazards[i])}" for i in chosen),
+            *(
+                f"{'Spread' if survey.by_spread else 'Hazard'} {percent(survey.hazards[i])}"
+                for i in chosen
+            ),
         ],
-        [line[: len(chosen) + 1] for line in rows],
+        rows,
         "On the day of its notice. An empty cell is no call at any likely rate.",
         [None, PERCENT],
         Plot("trend", "Call date" if clock.dated else "Call, in years", f"{rate}, % a year")

@@ -1,28 +1,41 @@
 """Labels whose meaning depends on their value, or on the other rows."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from datetime import date
 from typing import Any, NamedTuple
 
 from addin.cells.blocks import Entry
-from addin.cells.grids import Cell, is_blank, is_range
+from addin.cells.grids import Cell, as_grid, is_blank, is_range, quoted
 from addin.cells.kinds import frequency_in
 from addin.cells.names import key
 from addin.cells.notation import Notation
-from addin.cells.times import days_of_the_year_in
+from addin.cells.times import dates_in, days_of_the_year_in
 from addin.formulas.declaration import Formula, Label
-from addin.vocabulary.labels import alias_for, label_for, phrases, plain_words
+from addin.sheets.compounds import parts_of
+from addin.vocabulary.labels import (
+    alias_for,
+    conditional_labels,
+    label_for,
+    phrases,
+    phrases_under,
+    plain_words,
+)
 from addin.vocabulary.terms import term_labelled, terms_named_in
 from addin.vocabulary.verdicts import Verdict, harmless
-from pricing import PricingError
+from pricing import PricingError, TermsError
 from pricing.interface import FREQUENCIES
 
 Values = Mapping[str, Any]
 
 _SETTLED_BY_OTHERS = frozenset({"interestrate", "redemptiondate", "pricingdate"})
-_CREDIT = "hazard", "hazard_mean", "hazard_curve", "spread"
-_MOST_SETTLEMENT_DAYS, _DEAREST_PRICE = 15, 500
+_CREDIT = "hazard", "hazard_mean", "hazard_curve", "cds_curve", "spread"
+_QUOTED_SPREADS = frozenset(
+    map(key, ("OAS", "OAS Spread", "Option-Adjusted Spread", "Z-Spread", "Credit Spread"))
+) | frozenset(map(key, ("Funding Spread", "Issuer Spread", "Discount Spread")))
+_OPTIONS = "calls", "puts", "first_call_date", "par_call_date", "make_whole"
+_MOST_SETTLEMENT_DAYS, _DEAREST_PRICE, _LONGEST_FIGURE = 15, 500, 4
 # The choices that a row such as Model or Type can make.
 _CHOSEN_BY_KIND = "rate_model", "kind", "exercise"
 
@@ -41,7 +54,46 @@ def labelled(
             }
             own = _value(label, entry, notation)
             label = _among(formula, key(entry.label), label, own, {**known, **others}, others)
+        if label and entry.label != "spread" and label.name == "spread":
+            label = _spread(
+                formula, entry, label, {o.name for e, o in pairs if o and e.value}, pairs
+            )
         yield entry, label
+
+
+def _spread(
+    formula: Formula,
+    entry: Entry,
+    label: Label,
+    given: set[str],
+    pairs: Sequence[tuple[Entry, Any]],
+) -> Label:
+    """In a floater's prospectus, Spread is what the coupon pays over its index."""
+    floats = ("float_index" if "float_index" in formula.inputs else "index") in given
+    if not floats or is_blank(entry.value) or key(entry.label) != "spread":
+        return label
+    if re.search("plus|over|margin", entry.unit):
+        return formula.labels["floatspread"]
+    phrased = (parts_of(formula, "floating", other.value, Notation()) for other, _ in pairs)
+    if "float_spread" in given or any("float_spread" in parts for parts in phrased):
+        return label
+    raise TermsError(
+        f"{quoted(entry.label)} could be the coupon's margin over its index, or the issuer's "
+        "credit "
+        "spread; label it Margin, or Extra Spread"
+    )
+
+
+def in_phrase(formula: Formula, entry: Entry, notation: Notation) -> dict[Label, Cell]:
+    """The inputs in a value such as `3M SOFR + 1.5%`."""
+    value = entry.value
+    if is_range(value) and len(filled := [c for r in as_grid(value) for c in r if c]) == 1:
+        (value,) = filled
+    if isinstance(value, str) and len(value) > _LONGEST_FIGURE:
+        for phrase in phrases_under(entry.label):
+            if parts := parts_of(formula, phrase, value, notation):
+                return {formula.labels[key(name)]: cell for name, cell in parts.items()}
+    return {}
 
 
 def _among(
@@ -94,6 +146,16 @@ def by_value(formula: Formula, entry: Entry, values: Values, notation: Notation)
         return None if alias.label.parameter.name in values else Found(alias.label, value)
     if key(text) == "price":
         return _bare_price(formula, entry, values, notation)
+    for label, needs in conditional_labels(formula, text):
+        if label.parameter.name not in values and any(name in values for name in needs):
+            return Found(label, value)
+    if _is_only_credit(formula, entry, values):
+        if key(text) == "zspread" and any(name in values for name in _OPTIONS):
+            raise TermsError(
+                f"{quoted(text)} is of the bond without its calls and puts, so it cannot price "
+                "them; give market_price, or the option-adjusted spread as spread"
+            )
+        return Found(formula.labels["spread"], value)
     if not isinstance(value, str) or harmless(formula, text):
         return None
     term = term_labelled(formula, text)
@@ -106,13 +168,29 @@ def by_value(formula: Formula, entry: Entry, values: Values, notation: Notation)
         frequency = frequency_in(value.lower()) or (days if days > 1 else None)
         if frequency in FREQUENCIES:
             return Found(formula.labels["frequency"], frequency, is_all=False)
+    if term and term.agrees == "coupon_dates" and re.search("commenc|begin|start", value.lower()):
+        first, own = (
+            list(dates_in(value.lower(), notation)),
+            formula.labels.get("firstcoupondate"),
+        )
+        if own and first and "issue_date" in values and own.name not in values:
+            return Found(own, first[0], is_all=False)
     return None
+
+
+def _is_only_credit(formula: Formula, entry: Entry, values: Values) -> bool:
+    """A quoted spread on a trade that would otherwise be riskless. The measures that
+    `xlcredit price` writes are under their own names."""
+    is_quote = key(entry.label) in _QUOTED_SPREADS and entry.label not in ("oas", "z_spread")
+    has_credit = "spread" in values or any(values.get(n) for n in (*_CREDIT, "market_price"))
+    return is_quote and "spread" in formula.inputs and not has_credit
 
 
 def _bare_price(formula: Formula, entry: Entry, values: Values, notation: Notation) -> Found | None:
     """`xlcredit price` writes a Price too, so it is a quote only where no credit is given."""
     label = formula.labels.get("marketprice")
-    if label is None or "market_price" in values or any(values.get(name) for name in _CREDIT):
+    is_quote = "bond" in formula.traits and not any(values.get(name) for name in _CREDIT)
+    if label is None or "market_price" in values or not is_quote:
         return None
     price = _value(label, entry, notation)
     return Found(label, entry.value) if price and 0 < price <= _DEAREST_PRICE else None
@@ -121,7 +199,9 @@ def _bare_price(formula: Formula, entry: Entry, values: Values, notation: Notati
 def verdict(formula: Formula, entry: Entry, values: Values) -> Verdict | None:
     """For a row that would have been an input, but for the others."""
     text = key(entry.label)
-    if text == "price":
+    if text == "price" or (
+        text == "zspread" and entry.label != "z_spread" and "bond" in formula.traits
+    ):
         return Verdict("a result", listed=True)
     if text == "pricingdate" and text in formula.labels:
         return Verdict("a description")

@@ -15,7 +15,7 @@ from addin.cells.names import key, suggestion
 from addin.cells.notation import Notation
 from addin.engine.account import Line
 from addin.engine.batches import Trade
-from addin.engine.binding import unknown_option
+from addin.engine.binding import by_form, unknown_option
 from addin.engine.completion import completed
 from addin.engine.effects import idle_inputs, replacement, require_not_replaced
 from addin.engine.units import read_value
@@ -74,8 +74,10 @@ class _Reader:
         overridden = dict(self._used)
         self._replaced |= overridden.keys()
         rest += self._use_inputs(own)
-        rest = [entry for entry in rest if not self._use_by_value(entry)]
-        given = {**dict.fromkeys(formula.inputs), **formula.defaults, **self._values}
+        # What one row gives may settle an earlier one.
+        for _ in range(2):
+            rest = [entry for entry in rest if not self._use_by_value(entry)]
+        given = {**dict.fromkeys(formula.inputs), **formula.with_inferred(self._values)}
         self._judge(rest, Context(formula, given, self._notation, meanings.currency(rest)))
         terms = completed(formula, self._values, labelled=True)
         self._trade.sources = {name: entry.label for name, entry in self._used.items()}
@@ -124,14 +126,26 @@ class _Reader:
 
     def _use_inputs(self, entries: list[Entry]) -> list[Entry]:
         """Returns the rows that gave none."""
-        rest = []
+        rest, phrased = [], []
         for entry, label in meanings.labelled(self._formula, entries, self._values, self._notation):
-            if label is None or not self._use(label, entry):
+            if parts := meanings.in_phrase(self._formula, entry, self._notation):
+                phrased.append((entry, parts))
+            elif label is None or not self._use(label, entry):
                 rest.append(entry)
+        for entry, parts in phrased:
+            # Beside a schedule of calls, the phrase is only checked against it.
+            if self._values.get("calls") and any(p.name == "first_call_date" for p in parts):
+                rest.append(entry)
+                continue
+            for label, cell in parts.items():
+                self._use(label, replace(entry, value=cell, unit=""))
         return rest
 
     def _use(self, label: Label, entry: Entry) -> bool:
-        name, is_own = label.parameter.name, key(entry.label) in self._formula.labels
+        label, cell = by_form(self._formula, label, entry.value)
+        entry = entry if cell is entry.value else replace(entry, value=cell)
+        name = label.parameter.name
+        is_own = key(entry.label) in self._formula.labels and not label.parameter.everyday
         if name in self._replaced:
             if not is_blank(entry.value):
                 self._trade.others.append(Line(entry.label, f"{name}, replaced", entry.value))
@@ -150,6 +164,8 @@ class _Reader:
                 return True
             if is_own or not meanings.has_other_meaning(self._formula, entry):
                 raise
+            return False
+        if value == () and label.parameter.everyday:
             return False
         if self._values.setdefault(name, value) != value:
             earlier = self._used[name]

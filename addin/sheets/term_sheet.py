@@ -12,7 +12,7 @@ from addin.cells.grids import Cell, Grid, as_grid, is_blank
 from addin.cells.names import key, listed, suggestion
 from addin.cells.notation import Notation
 from addin.engine.account import terms_table, unused_text
-from addin.engine.batches import Column, Trade, measure_trades, require_affordable
+from addin.engine.batches import Column, Trade, in_date_system, measure_trades, require_affordable
 from addin.engine.measures import TERMS, UNUSED, is_word
 from addin.engine.tables import is_table, table
 from addin.formulas import TERM_SHEET
@@ -87,7 +87,7 @@ def call_term_sheet(cells: Mapping[str, Any], measures: Grid, notation: Notation
         if is_word(only, TERMS) and len(trades) == 1 and isinstance(first.trade, Trade):
             return terms_table(*first.trade, first.sources, first.idle, first.others)
         return table([trade.trade for trade in trades], only, notation)
-    results = measure_sheet_trades(trades, asked)
+    results = in_date_system(measure_sheet_trades(trades, asked), notation)
     if isinstance(layout, Block):
         width = len(measures[0])
         return [results[0][start : start + width] for start in range(0, len(asked), width)]

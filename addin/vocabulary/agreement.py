@@ -64,10 +64,12 @@ def is_comparable(formula: Formula, terms: Terms) -> bool:
     if "bond" not in formula.traits and "note" not in formula.traits:
         return True
     times = [terms[name] for name in ("valuation_date", "maturity")]
-    times += filter(None, (terms.get("start"), terms.get("issue_date")))
+    others = "start", "issue_date", "first_call_date", "par_call_date", "last_coupon_date"
+    times += [time for time in map(terms.get, others) if isinstance(time, date | float)]
     times += [time for name in ("calls", "puts") for time, _ in terms.get(name) or ()]
     alike = len({isinstance(time, date) for time in times}) == 1
-    return alike and None not in (*times, terms["coupon"], terms["face"])
+    has_coupon = terms["coupon"] is not None or any(map(terms.get, ("index", "float_index")))
+    return alike and has_coupon and None not in (*times, terms["face"])
 
 
 def _yes(row: Row) -> bool:
@@ -75,27 +77,58 @@ def _yes(row: Row) -> bool:
 
 
 def _exercises(name: str, row: Row) -> bool | None:
-    schedule = dict(row.terms.get(name) or ())
-    if not schedule or not row.term.is_in(row.formula, row.terms):
+    schedule = dict(row.terms.get(name) or ()) or (
+        _other_calls(row.terms) if name == "calls" else {}
+    )
+    if not row.term.is_in(row.formula, row.terms):
         return False
     if is_yes(row.value):
         return True
+    if not schedule:
+        return None if row.number is None and not re.search(r"\d", row.text) else False
     if "frequency" in row.label or frequency_in(row.text):
         on_coupons = row.terms.get("call_style") == "coupon_dates"
-        if not on_coupons or frequency_in(row.text) != row.terms["frequency"]:
+        frequency = row.terms.get("call_frequency") or row.terms["frequency"]
+        if not on_coupons or frequency_in(row.text) != frequency:
             return False
         if not re.search(r"\d", row.text):
             return True
     if re.search(r"any ?time|continuous|american", row.text):
-        return row.terms.get("call_style") == "anytime" and None
+        daily = row.terms.get("par_call_date") or row.terms.get("make_whole")
+        fits = not row.times or row.times[0] in (min(schedule), row.terms.get("par_call_date"))
+        return bool(row.terms.get("call_style") == "anytime" or daily) and fits and None
     if row.number is not None and row.label[-1] in ("price", "amount", "percentage"):
         return any(_is_price(row.number, price) for price in schedule.values())
     if times := row.times:
         if "next" in row.label and "call" in row.label:
-            return times[0] >= min(schedule)
+            return min(times[0], *schedule) in schedule
         first = "first" in row.label or len(times) == 1
         return times[0] == min(schedule) if first else set(times) <= set(schedule)
     return False if row.number is not None or re.search(r"\d", row.text) else None
+
+
+def _other_calls(terms: Terms) -> dict[Time, float]:
+    price = terms.get("call_price")
+    rows = {terms.get("first_call_date"): price if isinstance(price, float) else 100.0}
+    rows.setdefault(terms.get("par_call_date"), 100.0)
+    return {time: price for time, price in rows.items() if isinstance(time, date | float)}
+
+
+def _floating(row: Row) -> bool | None:
+    """Words on how the index is set are listed. A figure would be a term of its own."""
+    if not row.term.is_in(row.formula, row.terms) or re.search("compound|arrear|averag", row.text):
+        return False
+    if is_yes(row.value):
+        return True
+    if "reset" in row.label and (frequency := frequency_in(row.text)):
+        return frequency == row.terms["frequency"] and not row.terms.get("reset_years")
+    is_lag = re.search(r"business days?", row.text) and "determination" in row.label
+    return None if is_lag or (row.number is None and not re.search(r"\d", row.text)) else False
+
+
+def _odd_coupon(row: Row) -> bool | None:
+    """Its amount follows from its dates."""
+    return row.term.is_in(row.formula, row.terms) and None
 
 
 def _is_price(number: float, per_100: float) -> bool:
@@ -104,8 +137,8 @@ def _is_price(number: float, per_100: float) -> bool:
 
 
 def _redemption(row: Row) -> bool:
-    repaid = 100 * row.terms.get("guarantee", 1.0)
-    if "price" in row.label and row.terms.get("calls") and _exercises_at(row):
+    repaid = row.terms.get("redemption", 100.0) * row.terms.get("guarantee", 1.0)
+    if "price" in row.label and _exercises_at(row):
         return True
     if row.number is not None:
         amount = row.terms["face"] * repaid / 100
@@ -121,8 +154,8 @@ def _redemption(row: Row) -> bool:
 
 def _exercises_at(row: Row) -> bool:
     """In a prospectus, Redemption Price is that of a call."""
-    number = row.number
-    return number is not None and all(_is_price(number, price) for _, price in row.terms["calls"])
+    number, calls = row.number, dict(row.terms.get("calls") or ()) or _other_calls(row.terms)
+    return bool(calls) and number is not None and all(_is_price(number, p) for p in calls.values())
 
 
 def _coupon_dates(row: Row) -> bool:
@@ -133,12 +166,13 @@ def _coupon_dates(row: Row) -> bool:
     issued = terms.get("issue_date") or terms.get("start")
     times, days = row.times, days_of_the_year_in(row.text)
     since = min(issued or today, today, *(shifted(time, -1) for time in times))
-    ends = [period.end for period in regular_periods(terms["maturity"], frequency, since)]
+    last = terms.get("last_coupon_date") or terms["maturity"]
+    ends = [period.end for period in regular_periods(last, frequency, since)]
     cycle = {(end.month, end.day) for end in ends if isinstance(end, date)}
     stated = frequency_in(row.text) or (len(days) if len(days) > 1 else None)
     if stated not in (None, frequency) or not (stated or times or days):
         return False
-    if any(time not in ends for time in times):
+    if any(time not in (*ends, terms["maturity"]) for time in times):
         return False
     if len(ends) >= frequency and not {day for day in days if day not in _days(times)} <= cycle:
         return False
@@ -156,6 +190,8 @@ def _is_first(row: Row, ends: list[Time], issued: Time | None) -> bool:
     if not row.times or not ("first" in row.label or re.search("commenc|begin|start", row.text)):
         return True
     first, today = row.times[0], row.terms["valuation_date"]
+    if row.terms.get("first_coupon_date"):
+        return first == row.terms["first_coupon_date"]
     after = max(today, issued or today)
     return first <= today or first == next((end for end in ends if end > after), None)  # type: ignore[operator]
 
@@ -165,7 +201,7 @@ def _coupon_amount(row: Row) -> bool:
     terms, number = row.terms, row.number
     if number is None or not terms["frequency"]:
         return _coupon_dates(row) if number is None else False
-    share = terms["coupon"] / terms["frequency"]
+    share = (terms["coupon"] or 0.0) / terms["frequency"]
     sizes = [terms["face"], *(10**power for power in range(7))]
     return any(abs(number - share * size) <= min(0.005, 0.002 * number) for size in sizes)
 
@@ -198,6 +234,8 @@ CHECKS: dict[str, Callable[[Row], bool | None]] = {
     "redemption": _redemption,
     "coupon_dates": _coupon_dates,
     "coupon_amount": _coupon_amount,
+    "floating": _floating,
+    "odd_coupon": _odd_coupon,
     "underlying": _underlying,
     "currency": _currency,
 }

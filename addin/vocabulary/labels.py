@@ -127,3 +127,25 @@ def slip_for(formula: Formula, text: str) -> str | None:
     """The input that a label is one or two keystrokes from."""
     near = (label.name for known, label in formula.labels.items() if is_slip(key(text), known))
     return next(near, "options" if is_slip(key(text), "options") else None)
+
+
+@lru_cache(maxsize=4096)
+def phrases_under(text: str) -> list[str]:
+    """The kinds of phrase that may stand under a label."""
+    lists = data("words")["phrases"]
+    return [name for name in lists if _phrases(lists[name]).has(plain_words(text))]
+
+
+@lru_cache(maxsize=4096)
+def conditional_labels(formula: Formula, text: str) -> list[tuple[Label, list[str]]]:
+    """The inputs that a label may give, each with the inputs of which it needs one beside it."""
+    return [
+        (formula.labels[key(entry["input"])], entry["needs"].split())
+        for entry in data("words")["conditional"]
+        if formula.traits.intersection(entry["products"].split())
+        and entry["input"] in formula.inputs
+        and _phrases(entry["labels"]).has(plain_words(text))
+    ]
+
+
+_phrases = cache(Phrases)

@@ -15,10 +15,14 @@ from addin.vocabulary.labels import phrases, plain_words, slip_for
 from addin.vocabulary.terms import Term, is_known, term_labelled, terms_named_in
 from pricing import TermsError
 
-INPUT_LABELS = frozenset(text for formula in FORMULAS for text in formula.labels)
+INPUT_LABELS = frozenset(
+    text for f in FORMULAS for text, label in f.labels.items() if not label.parameter.everyday
+)
 # A credit spread is a result of some formulas, but on the others' sheets it is a quote.
 _RESULTS = {text for f in FORMULAS for text in f.measures_by_key} - INPUT_LABELS - {"creditspread"}
-_TECHNICAL_LABELS = frozenset(text for f in FORMULAS if not f.everyday_labels for text in f.labels)
+_TECHNICAL_LABELS = INPUT_LABELS & {
+    text for f in FORMULAS if not f.everyday_labels for text in f.labels
+}
 # Inputs of some formulas that merely describe the trades of the others.
 _DATES = frozenset({"issuedate", "startdate", "effectivedate", "settlementdate"})
 _ZERO = re.compile(r"0+([.,]0+)? ?(%|bps?)?")

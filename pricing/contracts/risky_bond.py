@@ -1,34 +1,26 @@
 """The terms of a risky bond and of an option on it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Literal
 
 from pricing import limits
-from pricing.contracts.callable_bond import PAR, CallableBond
+from pricing.contracts.bonds import Bond, CallableBond
 from pricing.contracts.options import OptionKind
 from pricing.errors import OutOfRangeError, TermsError, require_choice
-from pricing.numerics.arrays import store_copies
 from pricing.schedules.clock import Time
-from pricing.schedules.day_counts import DayCount
 
 
 @dataclass(frozen=True, kw_only=True)
-class RiskyBond:
-    """A fixed-coupon bond. With `conversion`, it can be exchanged at any time before default for
-    that share of the issuer's equity, which is `assets` less debt. `day_count` None is 30/360.
+class RiskyBond(Bond):
+    """With `conversion`, a bond can be exchanged at any time before default for that share of the
+    issuer's equity, which is `assets` less debt.
     """
 
-    maturity: Time
-    coupon: float
-    frequency: int
-    face: float = PAR
-    day_count: DayCount | None = None
     conversion: float | None = None
     assets: float | None = None
 
     def __post_init__(self) -> None:
-        store_copies(self)
-        self.straight()
+        super().__post_init__()
         if self.conversion is not None and not limits.FRACTION.holds(self.conversion):
             raise OutOfRangeError(
                 f"conversion is {self.conversion:.10g}; type the share of the issuer's equity, 0 "
@@ -41,9 +33,11 @@ class RiskyBond:
         if self.conversion is None and self.assets is not None:
             raise TermsError("assets has no effect without conversion; add that, or leave it out")
 
+        if self.conversion and self.sinking_fund:
+            raise TermsError("conversion with a sinking_fund cannot be priced; remove one of them")
+
     def straight(self) -> CallableBond:
-        names = "maturity", "coupon", "frequency", "face", "day_count"
-        return CallableBond(**{name: getattr(self, name) for name in names})
+        return CallableBond(**{each.name: getattr(self, each.name) for each in fields(Bond)})
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -25,6 +26,12 @@ class ZeroCurve:
 
     def average(self, years: Numbers) -> Array:
         return np.asarray(np.interp(years, self.years, self.rates))
+
+    def plus(self, other: "ZeroCurve") -> "ZeroCurve":
+        years = np.union1d(self.years, other.years)
+        return ZeroCurve(
+            years=years.tolist(), rates=(self.average(years) + other.average(years)).tolist()
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,6 +64,15 @@ Curve = ZeroCurve | HazardCurve
 def average(flat_or_curve: Numbers | Curve, years: Numbers) -> Numbers:
     """The flat rate that comes to the same by `years`."""
     return flat_or_curve.average(years) if isinstance(flat_or_curve, Curve) else flat_or_curve
+
+
+def integral(flat_or_curve: Numbers | Curve | None, years: Any) -> Any:
+    """Minus the log of the discount factor, or of the chance of survival."""
+    return average(0.0 if flat_or_curve is None else flat_or_curve, years) * years
+
+
+def as_curve(rate: Numbers | ZeroCurve) -> ZeroCurve:
+    return rate if isinstance(rate, ZeroCurve) else ZeroCurve(years=(1.0,), rates=(float(rate),))
 
 
 def checked_rate(rate: Numbers | ZeroCurve) -> Numbers | ZeroCurve:

@@ -48,6 +48,11 @@ class Vasicek:
         limits.CORRELATION.check("spot_rate_correlation", self.spot_correlation)
         limits.CORRELATION.check("asset_rate_correlation", self.asset_correlation)
 
+    def convexity(self, integral: Numbers, squared: Numbers) -> Numbers:
+        """The part of the log discount factor that today's rate does not move."""
+        pull = self.speed * self.mean - self.risk_price * self.vol
+        return self.vol**2 * squared / 2 - pull * integral
+
 
 def duration_integrals(speed: Numbers, time: Numbers) -> tuple[Array, Array, Array]:
     """H(t) = (1 - exp(-speed t)) / speed at `time`, and the integrals of H and H² up to it."""

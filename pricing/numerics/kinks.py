@@ -1,5 +1,7 @@
 """A payoff's kink on a grid. Sampled bare, it would cost two orders and make errors erratic."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.special import ndtr
 
@@ -8,18 +10,123 @@ from pricing.numerics.normal import density
 
 # Of the kernel that rounds a kink, in cells.
 _WIDTH = 0.4
+STEP_REACH = 7
 
 
 def squared_steps(values: Array, dimension: int) -> Array:
     """The square of the change over one cell along a dimension; 0 at its ends."""
-    squares = np.zeros(values.shape)
-    lines = values.swapaxes(0, dimension)
-    squares.swapaxes(0, dimension)[1:-1] = (lines[2:] - lines[:-2]) ** 2 / 4
-    return squares
+    steps, lines = np.zeros(values.shape), values.swapaxes(0, dimension)
+    np.subtract(lines[2:], lines[:-2], out=steps.swapaxes(0, dimension)[1:-1])
+    steps *= 0.5
+    return np.square(steps, out=steps)
 
 
 def rounded_excess(gap: Array, per_cell: Array) -> Array:
     """max(gap, 0), rounded by a kernel whose first three moments vanish."""
     width = _WIDTH * per_cell + 1e-100
-    cells = np.clip(gap / width, -10, 10)
-    return gap * ndtr(cells) + width * density(cells) / 2
+    near, excess = np.abs(gap) < 8 * width, np.maximum(gap, 0)
+    gaps, widths = gap[near], width[near]
+    cells = gaps / widths
+    excess[near] = gaps * ndtr(cells) + widths * density(cells) / 2
+    return excess
+
+
+def _step(cells: Array) -> Array:
+    hermite = np.polynomial.hermite_e.hermeval(cells, [0, 1 / 2, 0, -1 / 8, 0, 1 / 48])
+    return ndtr(cells) + density(cells) * hermite
+
+
+_CELLS = np.linspace(-STEP_REACH, STEP_REACH, 14_001)
+_STEPS = np.concatenate([[0], _step(_CELLS[1:-1]), [1]])
+_AROUND = np.arange(1 - STEP_REACH, STEP_REACH + 1)
+_SHARP = (_AROUND > 0) * 1.0
+# A kink's place within its cell matters to second order only, so a table will do.
+_FEW_ROOTS, _PARTS = 14, 1000
+_RISING = np.interp(_AROUND - np.linspace(0, 1, _PARTS + 1)[:, None], _CELLS, _STEPS) - _SHARP
+_CORRECTIONS = -_RISING, _RISING
+# From the nodes around a root: the value before it, the rise over it, and half the curvature.
+_PARABOLA = np.pad([[0, 1, 0, 0], [0, -1, 1, 0], [0.25, -0.25, -0.25, 0.25]], [(0, 0), (5, 5)])
+
+
+def smooth_step(cells: Array) -> Array:
+    """A unit step at 0, smoothed over about a cell by a kernel whose moments vanish to the seventh.
+
+    Summed over a grid, it integrates from between two nodes, and does not ripple as that point
+    moves across a cell. What it multiplies must be smooth over some three cells.
+    """
+    return np.interp(cells, _CELLS, _STEPS)
+
+
+def share_above(gap: Array) -> Array:
+    """The weight of each node in the region where `gap` > 0, along the last axis.
+
+    Each root of the gap gets a smooth step. All the lines are laid end to end, so the few nodes
+    at their ends, where no price is decided, are not to be trusted.
+    """
+    line = gap.ravel()
+    above = line > 0
+    (roots,) = (above[1:] != above[:-1]).nonzero()
+    shares = above.astype(float)
+    if len(roots):
+        places = roots[:, None] + _AROUND
+        before, rises, curvatures = _PARABOLA @ line.take(places, mode="wrap").T
+        part = before / rises
+        # From the chord's root to the parabola's. A turn as sharp as a corner is left alone.
+        turn = curvatures / rises
+        part += part * (part + 1) * turn / (1 + turn**4)
+        steps = np.interp(_AROUND + part[:, None], _CELLS, _STEPS) - _SHARP
+        np.add.at(shares, places % len(line), steps * np.sign(rises)[:, None])
+    return shares.reshape(gap.shape)
+
+
+def lesser(values: Array, cost: Array) -> Array:
+    """The lesser of two, with the kink treated as in `share_above`, but quicker for a few lines."""
+    gap = values - cost
+    line = gap.ravel()
+    above = line > 0
+    (roots,) = (above[1:] != above[:-1]).nonzero()
+    if len(roots) > _FEW_ROOTS:
+        return values - gap * share_above(gap)
+    result, size = np.minimum(values, cost), gap.shape[-1]
+    flat = result.ravel()
+    for root in roots.tolist():
+        if STEP_REACH <= root % size < size - STEP_REACH:
+            earlier, before, after, later = line[root - 1 : root + 3].tolist()
+            part, turn = (
+                before / (before - after),
+                (earlier - before - after + later) / (4 * (after - before)),
+            )
+            part -= part * (part - 1) * turn / (1 + turn**4)
+            near = slice(root + 1 - STEP_REACH, root + 1 + STEP_REACH)
+            flat[near] -= line[near] * _CORRECTIONS[after > 0][round(part * _PARTS)]
+    return result
+
+
+def share_above_on_plane(gap: Array) -> Array:
+    """The same over the last two axes. Each part of a boundary is crossed the steeper way."""
+    down, across = squared_steps(gap, -2) ** 2, squared_steps(gap, -1) ** 2
+    by_rows = share_above(gap.swapaxes(-1, -2)).swapaxes(-1, -2)
+    return by_rows + (share_above(gap) - by_rows) * (across / (down + across + 1e-300))
+
+
+_FINE = np.arange(-6 * 8, 6 * 8 + 1) / 8
+_KERNEL = density(_FINE) * np.polynomial.hermite_e.hermeval(
+    _FINE, [1, 0, -1 / 2, 0, 1 / 8, 0, -1 / 48]
+)
+
+
+def without_kinks(function: Callable[[Array], Array], nodes: Array) -> Array:
+    """`function` at smoothly spaced `nodes`, through the same kernel. It maps a last axis.
+
+    A cap or a floor is then integrated as exactly as a smooth function is.
+    """
+    if len(nodes) < 24:
+        return function(nodes)
+    places = np.arange(8 * (len(nodes) - 1) + 1) / 8
+    first = np.minimum(np.maximum(places.astype(np.intp) - 1, 0), len(nodes) - 3)
+    x, (a, b, c) = places - first, (nodes[first + k] for k in range(3))
+    fine = function(a + x * (b - a) + x * (x - 1) / 2 * (a - 2 * b + c))
+    values = fine[..., ::8].copy()
+    windows = np.lib.stride_tricks.sliding_window_view(fine, len(_FINE), axis=-1)[..., ::8, :]
+    values[..., 6:-6] = windows @ (_KERNEL / _KERNEL.sum())
+    return values

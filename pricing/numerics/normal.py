@@ -30,3 +30,10 @@ def bivariate_cdf(x: Array, y: Array, correlation: Array) -> Array:
         - owens_t(y, (x / y - correlation) / residual)
     )
     return np.maximum(probability, 0)
+
+
+def cholesky(covariance: Array) -> Array:
+    """Of matrices on two last axes, which may be singular."""
+    size = covariance.shape[-1]
+    jitter = 1e-12 * np.einsum("...ii->...i", covariance)[..., None] + 1e-30
+    return np.linalg.cholesky(covariance + jitter * np.eye(size))

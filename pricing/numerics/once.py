@@ -29,3 +29,10 @@ class solved_once(Generic[Result]):
             else:
                 return result
         raise kept[self._refusal].fresh()
+
+
+def offers(value: Any, measure: str) -> bool:
+    """Whether a valuation has a measure, found without working it out."""
+    if hasattr(type(value), "offers"):
+        return bool(value.offers(measure))
+    return hasattr(type(value), measure) or measure in vars(value)

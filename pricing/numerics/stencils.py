@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -48,14 +47,28 @@ def derivative_matrices(
     Stencils narrow to three nodes towards an open end, where wide one-sided ones are unstable.
     """
     size, index = len(nodes), np.arange(len(nodes))
-
-    def derivatives(orders: list[int], behind: Any, width: int) -> Array:
-        first = index - behind
-        matrices = stencil_matrices(nodes, nodes, first, width, orders)
-        edge = (first + width > size) | ((first < 0) & open_start)
-        narrow = first[edge] + (width - 3) // 2
-        matrices[:, edge] = stencil_matrices(nodes, nodes[edge], narrow, 3, orders)
-        return matrices
-
-    slope, curve = derivatives([1, 2], 2, 5)
-    return derivatives([1], np.where(drift > 0, 2, 3), 6)[0], slope, curve
+    # The leaning stencil of six nodes and the central one of five, as masks over seven.
+    first = np.array([np.where(drift > 0, -2, -3), np.full(size, -2)])
+    widths = np.array([[6], [5]])
+    edge = (index + first + widths > size) | ((index + first < 0) & open_start)
+    first, widths = np.where(edge, first + 1, first), np.where(edge, 3, widths)
+    first = np.minimum(np.maximum(index + first, 0), size - widths)
+    columns = np.minimum(first[..., None] + np.arange(6), size - 1)
+    used = np.arange(6) < widths[..., None]
+    others = used & (columns != index[:, None])
+    # Derivatives at a node follow from the barycentric weights of its stencil.
+    scale = (nodes[-1] - nodes[0]) / size
+    points = nodes[columns] / scale
+    gaps = points[..., None] - points[..., None, :]
+    products = np.where(used[..., None, :] & (gaps != 0), gaps, 1.0).prod(axis=-1)
+    own = (products * (used & ~others)).sum(axis=-1, keepdims=True)
+    inverse = others / np.where(others, nodes[:, None] - nodes[columns], 1.0)
+    slopes = own / products * inverse
+    curves = 2 * slopes[1] * (-slopes[1].sum(axis=-1, keepdims=True) - inverse[1])
+    matrices = np.zeros((3, size, size))
+    for matrix, weights, stencil in zip(matrices, (*slopes, curves), (0, 1, 1), strict=True):
+        matrix[others[stencil].nonzero()[0], columns[stencil][others[stencil]]] = weights[
+            others[stencil]
+        ]
+        matrix[index, index] = -weights.sum(axis=-1)
+    return matrices[0], matrices[1], matrices[2]

@@ -2,14 +2,16 @@
 
 import difflib
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date
 from functools import cache, lru_cache
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from pricing.errors import OutOfRangeError, TermsError
+
+BusinessDay = Literal["unadjusted", "following", "modified_following", "preceding"]
 
 _WEEKEND = frozenset({5, 6})
 _SYNONYMS = {"TARGET": "ECB", "TARGET2": "ECB", "T2": "ECB", "LONDON": "UK", "NEWYORK": "US"}
@@ -72,3 +74,9 @@ def _known() -> dict[str, tuple[Any, str]]:
         for names in entries.values():
             known |= {_key(name): (lookup, names[1]) for name in names}
     return known | {synonym: known[name] for synonym, name in _SYNONYMS.items()}
+
+
+def adjusted(days: Sequence[date], rule: BusinessDay, calendar: np.busdaycalendar) -> list[date]:
+    roll: Any = rule.replace("_", "")
+    moved = np.busday_offset(np.array(days, dtype="datetime64[D]"), 0, roll, busdaycal=calendar)
+    return moved.tolist()

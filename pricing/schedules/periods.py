@@ -1,11 +1,11 @@
 """Coupon periods, rolled back from maturity and never moved for a holiday."""
 
 import calendar
-from datetime import date
+from datetime import date, timedelta
 from typing import NamedTuple
 
 from pricing.errors import OutOfRangeError
-from pricing.schedules.clock import SAME_MOMENT, Time
+from pricing.schedules.clock import DAYS_PER_YEAR, SAME_MOMENT, Time
 from pricing.schedules.day_counts import DayCount, is_month_end, year_fraction
 
 FREQUENCIES = (1, 2, 3, 4, 6, 12)
@@ -27,10 +27,10 @@ class Period(NamedTuple):
         return until - start
 
 
-def require_frequency(frequency: float) -> None:
+def require_frequency(frequency: float, name: str = "frequency") -> None:
     if frequency not in FREQUENCIES:
         raise OutOfRangeError(
-            f"frequency is {frequency:.10g}; type the coupons in a year: 1, 2, 3, 4, 6 or 12"
+            f"{name} is {frequency:.10g}; type the coupons in a year: 1, 2, 3, 4, 6 or 12"
         )
 
 
@@ -64,7 +64,20 @@ def _after(time: Time, other: Time) -> bool:
 def _roll_back(maturity: Time, count: int, frequency: int) -> Time:
     if not isinstance(maturity, date):
         return maturity - count / frequency
-    year, month = divmod(12 * maturity.year + maturity.month - 1 - count * 12 // frequency, 12)
-    last_day = calendar.monthrange(year, month + 1)[1]
-    day = last_day if is_month_end(maturity) else min(maturity.day, last_day)
+    return months_later(maturity, -count * 12 // frequency, 31 * is_month_end(maturity))
+
+
+def months_later(start: date, months: int, day: int = 0) -> date:
+    """The same day of that month, or the given one, or its last if it is shorter."""
+    year, month = divmod(12 * start.year + start.month - 1 + months, 12)
+    if (day := day or start.day) > 28:
+        day = min(day, calendar.monthrange(year, month + 1)[1])
     return date(year, month + 1, day)
+
+
+def after_tenor(day: date, years: float) -> date:
+    """Whole months go by the calendar, and any other tenor by days."""
+    months = round(12 * years)
+    if abs(12 * years - months) < 1e-9:
+        return months_later(day, months)
+    return day + timedelta(round(DAYS_PER_YEAR * years))

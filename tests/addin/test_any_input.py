@@ -61,6 +61,8 @@ def extreme_terms(rng, formula, changes):
             usual = 100 if parameter.limit is limits.PRICE_PER_100 else 0.03
             rows = rng.uniform(0, 5, rng.integers(1, 4))
             terms[name] = [[time, figure(rng, parameter, usual)] for time in rows.tolist()]
+        elif name in ("index", "float_index"):
+            terms[name] = str(rng.choice(["1D", "3M", "10Y", "30Y-2Y"]))
         elif (
             " or " in kind.description
             and kind.description.islower()
@@ -89,13 +91,21 @@ def is_sound(cell):
 def ceiling(formula, terms):
     """What no arbitrage allows the price, from the terms alone."""
     name, terms = formula.name, formula.defaults | terms
-    if terms.get("rate_curve"):
+    moved = (
+        "rate_curve",
+        "par_curve",
+        "rate_shift",
+        "rate_shift_curve",
+        "spot_shift",
+        "credit_shift",
+    )
+    if any(terms.get(name) for name in (*moved, "coupons", "index", "float_index")):
         return math.inf
     if "BOND" in name:
         years, face = terms["maturity"], terms["face"]
-        lowest = min(terms["rate"], 0) + terms.get("spread", 0)
+        lowest = min(terms["rate"], 0) + (terms.get("spread") or 0)
         normal = terms.get("rate_model") == "hull_white" or terms.get("hazard_curve")
-        most = max([100, *(price for _, price in terms.get("puts", ()))]) / 100
+        most = max([terms["redemption"], *(price for _, price in terms.get("puts", ()))]) / 100
         bond = face * (most + terms["coupon"] * (years + 1)) * math.exp(max(-lowest, 0) * years)
         shares = (terms.get("conversion") or 0) * (terms.get("assets") or 0)
         shares *= math.exp(max(-terms.get("asset_payout", 0), 0) * years)
@@ -137,7 +147,7 @@ def measures_to_check(formula):
 
 @pytest.mark.parametrize("formula", FORMULAS, ids=lambda formula: formula.name)
 def test_figures_from_one_end_of_their_limits_to_the_other(formula):
-    rng, count = np.random.default_rng(11), 12 if "accuracy" in formula.inputs else 60
+    rng, count = np.random.default_rng(11), 24 if "accuracy" in formula.inputs else 60
     cases = [extreme_terms(rng, formula, 3) for _ in range(count)]
     assert (
         sum(bool(check(formula, terms, measures_to_check(formula))) for terms in cases) > 2

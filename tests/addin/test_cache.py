@@ -38,7 +38,7 @@ def test_a_book_just_over_the_caches_size_mostly_hits():
 @pytest.mark.parametrize(
     ("price", "owner", "name", "terms"),
     [
-        (bond, solver, "converge", {"coupon": 0.0601}),
+        (bond, solver.Engine, "converge", {"coupon": 0.0601}),
         (bond_option, Solver, "converge", {"coupon": 0.0601}),
         (bond_option, Solver, "converge", {"coupon": 0.0602, "strike": "atm"}),
     ],

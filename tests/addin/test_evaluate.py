@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from addin import CellError, FormulaError, evaluate
 from addin.engine import batches
 from addin.formulas import FORMULAS, FUNCTIONS, function_named
+from pricing import limits
 from tests.terms import BOND, NOTE, OPTION, bond, call, note, refusal
 
 TEN = "spot strike expiry rate vol assets debt asset_vol correlation deadweight"
@@ -39,6 +40,8 @@ RELEASED = {
     "writer_correlation writer_loss firm_correlation measure options",
     "VULN_HEDGE": f"{TEN} hedge_model payoff_model measure options",
     "HAZARD_CURVE": "cds_spreads loss rate measure options",
+    "ZERO_CURVE": "quotes kind measure options",
+    "SWAPTION_FIT": "swaption_vols rate measure options",
     "FIRM_ASSETS": "equity equity_vol debt horizon rate measure options",
     "RATE_FIT": "history model measure options",
     "TERM_SHEET": "terms measure overrides",
@@ -67,10 +70,24 @@ def test_declared_limits_are_the_enforced_ones(formula):
     } | formula.example
     for parameter in formula.inputs.values():
         if parameter.limit and not parameter.kind.takes_range:
-            for value in (parameter.limit.low - 1, 2 * parameter.limit.high + 1):
+            # A price of 1 is a cell that shows 100%.
+            low = 0.1 if parameter.limit is limits.PRICE_PER_100 else parameter.limit.low - 1
+            for value in (low, 2 * parameter.limit.high + 1):
                 method = {"method": "mc"} if parameter.help.startswith("For mc") else {}
-                message = refusal(evaluate, formula.name, **base | method | {parameter.name: value})
-                assert message.startswith(f"#NUM! {parameter.name} is {value:.10g}")
+                terms = base | method | BESIDE.get(parameter.name, {}) | {parameter.name: value}
+                terms = {name: v for name, v in terms.items() if name in formula.inputs}
+                code, _, message = refusal(evaluate, formula.name, **terms).partition(" ")
+                assert code == "#NUM!", message
+                assert f"{parameter.name} is {value:.10g}" in message
+
+
+# What an input needs beside it to be used at all.
+BESIDE = {
+    **{f"float_{part}": {"index": "3M"} for part in ("gearing", "spread", "floor", "cap")},
+    "reset_years": {"index": "3M", "float_from": 1},
+    "call_price": {"calls": None, "first_call_date": 3},
+    "running": {"convention": "isda", "valuation_date": "2026-01-16"},
+}
 
 
 def test_by_position_by_name_and_by_options_agree():

@@ -9,25 +9,13 @@ from addin import evaluate
 from addin.cells.notation import PLAIN
 from addin.formulas import FORMULAS, function_named
 from addin.macros import macro_named
-from addin.macros.running import macro_reading, run_macro, run_on_selection
+from addin.macros.running import run_on_selection
 from addin.pages.chart import ROWS
-from addin.sheets.layout import find_trades
-from addin.sheets.trades import read_trades
 from pricing import PricingError
-from tests.macros import SHEETS, cells_of, page_of, term_sheet
+from tests.macros import SHEETS, cells_of, page_of, tables, term_sheet
 from tests.terms import BOND, BOND_OPTION, NOTE, OPTION, RISKY, VASICEK, bond, bond_option, call
 
 CURVES = {"rate_curve": "6M @ -0.5%; 2Y @ 3%; 10Y @ 2%", "hazard_curve": "1Y @ 1%; 5Y @ 9%"}
-
-
-def tables(name, formula, terms, **more):
-    grid = term_sheet(formula, terms, **more)
-    (trade,) = read_trades(grid, find_trades(grid)[0], PLAIN, macro_reading())
-    shares = []
-    report = run_macro(macro_named(name), trade, PLAIN, shares.append)
-    assert shares == sorted(shares)
-    assert 0 < shares[-1] <= 1 + 1e-12
-    return report.tables
 
 
 def test_the_hedge_sheet_has_the_figures_of_the_formula():
@@ -151,7 +139,7 @@ def test_a_ladder_is_the_formula_at_each_rung():
 
 @pytest.mark.parametrize("formula", FORMULAS[::2], ids=lambda formula: formula.name)
 def test_a_ladder_needs_no_settings(formula):
-    if formula.name not in ("HAZARD_CURVE", "RATE_FIT"):
+    if formula.name not in ("HAZARD_CURVE", "RATE_FIT", "ZERO_CURVE"):
         (table,) = tables("ladder", formula.name, formula.example)
         assert len({row[1] for row in table.rows}) > 5
     else:

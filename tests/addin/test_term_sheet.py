@@ -1,5 +1,3 @@
-from datetime import date
-
 import pytest
 
 from addin import evaluate
@@ -115,10 +113,10 @@ def test_dates_that_only_describe_an_option_are_carried_along():
     assert sheet(block("VULN_CALL_VDB", OPTION, *dates)) == call()
 
 
-def test_a_call_price_that_is_not_a_schedule_is_refused():
+def test_a_first_call_date_and_a_price_are_a_schedule():
     terms = BOND | {"calls": None}
-    rows = ["First Call Date", date(2029, 6, 15)], ["Call Price", 100]
-    assert "an issuer's call; give calls" in refusal(sheet, block("CALLABLE_BOND_FD", terms, *rows))
+    rows = ["First Call Date", 3], ["Call Price", 100]
+    assert sheet(block("CALLABLE_BOND_FD", terms, *rows)) == bond()
 
 
 @pytest.mark.parametrize(
@@ -147,7 +145,7 @@ def test_everyday_labels_of_other_products_stay_descriptions():
     rows = [["formula", "VULN_CALL_VDB"], *OPTION.items()]
     described = [["Exercise Style", "European"], ["Leverage", 2], ["Kind", "OTC"], ["History", "x"]]
     assert evaluate("TERM_SHEET", rows + described) == call()
-    for row in (["Exercise Style", "American"], ["rate_curve", "1Y @ 3%"]):
+    for row in (["Exercise Style", "American"], ["hazard_curve", "1Y @ 3%"]):
         assert f"'{row[0]}' is" in refusal(evaluate, "TERM_SHEET", [*rows, row])
 
 

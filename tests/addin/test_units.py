@@ -126,7 +126,7 @@ def test_a_curve_as_it_comes(curve):
         ("rate_curve", [[1, 0.04], [2, 0], [5, 0.042]], "has 0 at 2 among figures near 4.00%"),
         ("rate_curve", [[1, 0], [2, 0.04], [3, 0.041], [5, 0.042]], "has 0 at 1"),
         ("rate_curve", [["Tenor", "EUR", "USD"], [1, 0.02, 0.04]], "not plain which is meant"),
-        ("hazard_curve", [["Tenor", "CDS Spread"], [1, 0.01]], "with HAZARD_CURVE"),
+        ("hazard_curve", [["Tenor", "CDS Spread"], [1, 0.01]], "as cds_curve"),
         ("hazard_curve", [["Tenor", "Survival"], [1, 0.99]], "give the hazard a year"),
     ],
 )

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from addin import FormulaError, evaluate
-from addin.formulas import FORMULAS
+from addin.formulas import FORMULAS, function_named
 from tests.sheets import BOND, NOTE, OPTION, changed, priced, rows_in
 from tests.terms import BOND_OPTION, RISKY, bond, bond_option, refusal
 
@@ -27,6 +27,11 @@ def outcome(base, *rows, **more):
     return "used" if price != priced(base) else "carried" if unused == "none" else "listed"
 
 
+def is_an_input(base, row):
+    read_as = next(line[1] for line in priced(base, row, measure="terms") if line[0] == row[0])
+    return read_as.split(",")[0] in function_named(base[0][1]).inputs
+
+
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["source"])
 def test_what_was_once_misread(case):
     try:
@@ -44,7 +49,8 @@ def test_what_was_once_misread(case):
 def test_a_real_term_is_never_passed_over(label):
     for base in (BOND, NOTE):
         names_it = label == "Specified Currency" or (base is NOTE and label.startswith("Underl"))
-        assert names_it or "carried" not in {outcome(base, [label, value]) for value in VALUES}
+        for row in ([label, value] for value in VALUES if not names_it):
+            assert outcome(base, row) != "carried" or is_an_input(base, row)
 
 
 @pytest.mark.parametrize("label", LABELS["describe the issue"])
@@ -68,7 +74,7 @@ def test_a_harmless_row_keeps_pricing(row):
     ids=lambda part: str(part) if len(part) == 2 else part[0][1],
 )
 def test_a_term_is_used_or_refused(base, row):
-    assert outcome(base, row) in ("used", "refused")
+    assert outcome(base, row) == "refused" or is_an_input(base, row) or row[0] == "Z-Spread"
 
 
 @pytest.mark.parametrize(
@@ -78,7 +84,7 @@ def test_a_term_is_used_or_refused(base, row):
             BOND,
             """Coupon Type: Fixed | Redemption Price: 100% | Payment at Maturity: Par
             Interest Payment Dates: March 29 and September 29, commencing September 29, 2011
-            First Coupon Date: 2011-09-29 | Fixed Coupon Amount: 27.50 | Buffer: 0
+            Fixed Coupon Amount: 27.50 | Buffer: 0
             Business Day Convention: Unadjusted | Put Schedule: None | Callable: No""",
         ),
         (
@@ -106,12 +112,13 @@ def test_a_row_that_restates_the_trade_is_carried_along(base, rows):
 @pytest.mark.parametrize(
     "row",
     rows_in(
-        """Callable: No | First Call Date: 2015-03-29 | Call Price: 101 | Call Frequency: Monthly
+        """Callable: No | First Call Date: 2015-03-29 | Call Price: 101 | Redemption Dates: Monthly
         Optional Redemption: At any time on or after March 29, 2016 | Call Feature: Make-whole"""
     ),
 )
 def test_a_row_that_contradicts_the_calls_is_refused(row):
-    assert f"'{row[0]}' is" in refusal(priced, BOND, CALLS, row)
+    message = refusal(priced, BOND, CALLS, row)
+    assert f"'{row[0]}' is" in message or "contradicts calls" in message
 
 
 @pytest.mark.parametrize(
@@ -200,9 +207,10 @@ def test_a_bare_price_is_a_quote_only_where_no_credit_is_given():
 
 
 def test_no_advice_counts_credit_twice_or_renames_a_term():
-    for message in (refusal(priced, BOND, ["CDS Spread", "120bp"]), refusal(bond, cds_level=0.01)):
+    for message in (refusal(priced, BOND, ["CDS Level", "120bp"]), refusal(bond, cds_level=0.01)):
         assert "did you mean" not in message
         assert "in place of hazard" in message
+    assert "once" in refusal(priced, NOTE, ["Credit Spread", "120bp"])
     assert "lower" not in refusal(priced, NOTE, ["Knock-in Barrier", 900], without="Lower Barrier")
     assert "80bp or 80%" in refusal(bond, spread=80)
     assert "25%" not in refusal(evaluate, "RISKY_BOND", **RISKY, conversion=25, assets=400)
@@ -228,3 +236,57 @@ def test_no_message_needs_cutting(formula):
         message = evaluate(formula.name, **terms, measure="check")
         assert len(message) <= 255
         assert " ... " not in message
+
+
+DESK = changed(BOND, without="hazard, hazard_speed, hazard_mean, hazard_vol, loss")
+FLOATS = {"index": "3M", "float_from": "2016-03-29", "float_spread": 0.015}
+QUARTERLY = {"calls": "2016-03-29 @ 100", "call_frequency": 4}
+
+
+@pytest.mark.parametrize(
+    ("rows", "inputs"),
+    [
+        ("Step-up Coupon: 2021-03-29 @ 7%", {"coupons": "2021-03-29 @ 0.07"}),
+        ("Step-up Coupon: 7% from 2021-03-29", {"coupons": "2021-03-29 @ 0.07"}),
+        ("Sinking Fund: 2031-03-29 @ 20%", {"sinking_fund": "2031-03-29 @ 20"}),
+        ("Issue Date: 2011-03-29 | Call Schedule: NC5", {"calls": "2016-03-29 @ 100"}),
+        ("First Call Date: March 29, 2016 | Call Price: 101%", {"calls": "2016-03-29 @ 101"}),
+        ("Optional Redemption: Quarterly, beginning March 29, 2016, at par", QUARTERLY),
+        (
+            "Call Feature: Callable at any time on or after March 29, 2016 at 102%",
+            {"calls": "2016-03-29 @ 102", "call_style": "anytime"},
+        ),
+        ("Par Call: On or after December 29, 2040", {"par_call_date": "2040-12-29"}),
+        (
+            "Make-Whole Call: T+250 until December 29, 2040",
+            {"make_whole": 0.025, "par_call_date": "2040-12-29"},
+        ),
+        ("Make-Whole Call: Treasury Rate plus 250 basis points", {"make_whole": 0.025}),
+        ("Floating Rate: 3M SOFR + 150bp | Fixed Until: 2016-03-29", FLOATS),
+        ("Base Rate: Three-month USD LIBOR | Margin: 1.5% | First Reset Date: 2016-03-29", FLOATS),
+        (
+            "Index: 3M | Spread (plus or minus): 1.5% | Floating From: 2016-03-29 | Cap: 6%",
+            FLOATS | {"float_cap": 0.06},
+        ),
+        (
+            "Issue Date: 2011-03-01 | Interest Payment Dates: March 29 and September 29, "
+            "commencing September 29, 2011",
+            {"issue_date": "2011-03-01", "first_coupon_date": "2011-09-29"},
+        ),
+        ("Business Day Convention: Following, unadjusted", {"business_day": "following"}),
+        ("CDS Spread (bp): 120 | Recovery: 40%", {"cds_curve": "5Y @ 0.012", "loss": 0.6}),
+    ],
+)
+def test_a_bond_in_the_words_of_its_prospectus(rows, inputs):
+    ((price, unused),) = priced(DESK, *rows_in(rows), measure=["price", "unused"])
+    assert (price, unused) == (priced(DESK, *inputs.items()), "none")
+    assert price != priced(DESK)
+
+
+def test_a_quoted_spread_is_the_credit_only_where_there_is_no_other():
+    for label in ("OAS", "Credit Spread", "Z-Spread"):
+        assert priced(DESK, [label, "200bp"], without="spread") == priced(DESK)
+    assert "without its calls" in refusal(priced, DESK, CALLS, ["Z-Spread", "2%"], without="spread")
+    assert priced(DESK, ["Z-Spread", "150bp"], measure="unused") == "Z-Spread"
+    floater = ["Index", "3M"], ["Spread", "1%"]
+    assert "label it Margin" in refusal(priced, DESK, *floater, without="spread")

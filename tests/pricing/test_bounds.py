@@ -71,10 +71,10 @@ def test_a_risky_bond_above_the_riskless_one_is_refused(broken):
 
 
 def test_a_call_that_adds_value_is_refused(broken):
-    def dearer(solved, grid, events, shift):
-        return solved._replace(dirty_price=solved[0] + 9 * any(e.call for e in events.values()))
+    def dearer(solved, rollback):
+        return solved._replace(dirty_prices=solved[0] + 9 * any(s.call for s in rollback._stops))
 
-    broken(solver, "solve", dearer)
+    broken(solver.BondRollback, "solve", dearer)
     assert "option_value came out at -6" in refusal(bond, "option_value")
 
 

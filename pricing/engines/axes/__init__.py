@@ -12,7 +12,6 @@ from pricing.models.reversion import b_factor
 
 Factor = CIR | HullWhite
 
-_LEAST_RANGE = 0.02
 # A factor whose volatility moves a price per 100 by less than this follows its mean path.
 _NEGLIGIBLE_PRICE_MOVE = 2e-5
 # Nodes travel with a path that is longer than so many deviations.
@@ -44,11 +43,13 @@ def price_move(factor: Factor, weight: float, maturity: float) -> float:
     return 100 * weight * diffusion * math.sqrt(maturity) * b_factor(factor.speed, maturity)
 
 
-def likely_range(factor: Factor, horizon: float) -> tuple[float, float]:
-    """Where a factor is likely to stay, and in any case two points either side of its path."""
+def likely_range(
+    factor: Factor, horizon: float, deviations: float = 3.0, least: float = 0.02
+) -> tuple[float, float]:
+    """Where a factor is likely to stay, and in any case `least` either side of its path."""
     spread = factor.vol * math.sqrt(b_factor(2 * factor.speed, horizon))
     if isinstance(factor, HullWhite):
-        return -max(3 * spread, _LEAST_RANGE), max(3 * spread, _LEAST_RANGE)
+        return -max(deviations * spread, least), max(deviations * spread, least)
     low, high = sorted((factor.level, float(factor.expected(horizon))))
-    margin = max(3 * spread * math.sqrt(high), _LEAST_RANGE)
+    margin = max(deviations * spread * math.sqrt(high), least)
     return max(low - margin, 0.0), high + margin

@@ -3,18 +3,14 @@
 Each shift is fitted on the grid that it will be used on, so the fit is exact at every level.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
-from pricing.contracts.exercises import Event
 from pricing.engines.callable.two_factor import TwoFactorGrid
 from pricing.models.credit import Factors
 from pricing.numerics.arrays import Array
-
-# The integral from today to a time of what is added to the discount rate.
-Shift = Callable[[float], float]
 
 
 class CurveFit:
@@ -32,21 +28,12 @@ class CurveFit:
             self.hazard = factors.hazard_curve.average(years) * years + grid.log_zeros(years)[1]
         self._total = self.rate + self._weight * self.hazard
 
-    def shift(self, spread: float, bump: Shift | None = None) -> Shift:
-        fitted = self._total.any()
-
-        def shift(time: float) -> float:
-            total = spread * time + (bump(time) if bump else 0.0)
-            return total + float(np.interp(time, self._times, self._total)) if fitted else total
-
-        return shift
+    def total(self, years: Array) -> Array:
+        """The integral of what is added to the discount rate."""
+        return np.interp(years, self._times, self._total)
 
     def levels(self, time: float) -> Array:
         """What is added to the rate and to the hazard, just after `time`."""
         index = min(int(np.searchsorted(self._times, time, "right")), len(self._times) - 1)
         span = slice(index - 1, index + 1)
         return np.diff([self.rate[span], self.hazard[span]])[:, 0] / np.diff(self._times[span])
-
-
-def payment_times(events: dict[float, Event]) -> set[float]:
-    return {*events, *(time + p.delay for time, event in events.items() for p in event.call)}

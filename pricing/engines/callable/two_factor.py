@@ -10,11 +10,11 @@ from pricing.engines.axes import make_axis, price_move
 from pricing.engines.axes.base import Cover
 from pricing.models.credit import Factors
 from pricing.numerics.arrays import Array
-from pricing.numerics.kinks import rounded_excess, squared_steps
+from pricing.numerics.kinks import rounded_excess, share_above, squared_steps
 from pricing.numerics.stencils import interpolation_matrix
 from pricing.schedules.clock import SAME_MOMENT
 
-_COARSEST_NODES = 20
+_COARSEST_NODES, _SMOOTH_NODES = 20, 120
 _COARSEST_STEPS_PER_YEAR = 2.5
 _IMPLICIT_SHARE = 1 / 3
 # The small bias of rounding a kink would pile up over close decisions, whose kinks are slight, so
@@ -27,7 +27,8 @@ _ZOOM_AT = 0.25
 class TwoFactorGrid:
     """Wide enough for all that can happen up to `horizon`; `fineness` 1 is the coarsest.
 
-    With `covers` it also spans those rates and hazards, and keeps its width to the end.
+    With `covers` it also spans those rates and hazards, and keeps its width to the end. A
+    `smooth` grid has rates enough to round a kink widely, so that its second differences are good.
     """
 
     def __init__(
@@ -37,18 +38,24 @@ class TwoFactorGrid:
         fineness: float,
         horizon: float,
         covers: tuple[Cover, Cover] = (None, None),
+        *,
+        smooth: bool = False,
     ) -> None:
-        self._is_fixed = any(covers)
+        self._is_fixed, self._smooth = any(covers), smooth
         self._factors, self._maturity = factors, maturity
         self._fineness, self._horizon = fineness, horizon
         weighted = (factors.rate, 1.0), (factors.hazard, factors.weight)
         moves = [price_move(factor, weight, maturity) for factor, weight in weighted]
+        sizes = [_size(move, max(moves), fineness) for move in moves]
+        if smooth:
+            sizes[0] = max(sizes[0], _SMOOTH_NODES)
         self._rate, self._hazard = (
-            make_axis(factor, weight, horizon, maturity, _size(move, max(moves), fineness), cover)
-            for (factor, weight), move, cover in zip(weighted, moves, covers, strict=True)
+            make_axis(factor, weight, horizon, maturity, size, cover)
+            for (factor, weight), size, cover in zip(weighted, sizes, covers, strict=True)
         )
         self.shape = len(self._rate.nodes), len(self._hazard.nodes)
         self._cuts = sorted({*self._rate.cuts, *self._hazard.cuts}, reverse=True)
+        self._schemes: dict[tuple[int, bool], tuple[Array, ...]] = {}
         self._is_correlated = bool(factors.correlation) and min(self.shape) > 1
 
     def work(self, events: int) -> float:
@@ -80,15 +87,22 @@ class TwoFactorGrid:
 
     def excess(self, gap: Array, since_kink: float) -> Array:
         """max(gap, 0), with its kink rounded."""
+        if self._smooth:
+            return gap * self.exceeds(gap)
         return rounded_excess(gap, _per_cell(gap) * math.sqrt(min(since_kink / _KINK_YEARS, 1)))
 
     def exceeds(self, gap: Array) -> Array:
         """The share of each cell in which gap > 0."""
+        if self._smooth:
+            return share_above(gap.swapaxes(-1, -2)).swapaxes(-1, -2)
         return np.clip(0.5 + gap / _per_cell(gap), 0, 1)
 
-    def today(self, values: Array) -> float:
+    def levels(self, years: float) -> tuple[Array, Array]:
+        return self._rate.levels(years, 0), self._hazard.levels(years, 0)
+
+    def today(self, values: Array) -> Array:
         rate, hazard = np.array([[self._rate.today], [self._hazard.today]])
-        return float(self._interpolated([values], rate, hazard)[0][0, 0])
+        return self._interpolated([values], rate, hazard)[0][..., 0, 0]
 
     def at(self, values: Array, rates: Array, hazards: Array) -> Array:
         places = self._rate.places(rates), self._hazard.places(hazards)
@@ -110,7 +124,7 @@ class TwoFactorGrid:
         """A narrower grid for a decision so near that its kink would not spread over a cell."""
         if self._is_fixed or years > _ZOOM_AT * self._horizon:
             return self, layers
-        grid = type(self)(self._factors, self._maturity, self._fineness, years)
+        grid = type(self)(self._factors, self._maturity, self._fineness, years, smooth=self._smooth)
         return grid, self._interpolated(layers, grid._rate.nodes, grid._hazard.nodes)
 
     def _interpolated(self, layers: list[Array], rates: Array, hazards: Array) -> list[Array]:
@@ -124,24 +138,40 @@ class TwoFactorGrid:
         Exact steps with the cross term split off would fall to first order when a factor can
         reach zero or the correlation nears -1.
         """
-        count = self._steps(length)
-        (by_rate, solve_rate, left), hazard_parts = (
+        count, (rates, hazards) = self._steps(length), self.shape
+        key = round(length * 1e11), discounted
+        if key not in self._schemes or not (self._rate.steady and self._hazard.steady):
+            self._schemes[key] = self._scheme(start, length, count, discounted)
+        predictor, corrector, by_hazard = self._schemes[key]
+        shape, several = values.shape, [-1] * (values.size > rates * hazards)
+        values, stacked = (
+            values.reshape(*several, rates, hazards).copy(),
+            (*several, 3 * rates, hazards),
+        )
+        for _ in range(count):
+            change = predictor @ (values @ by_hazard).reshape(stacked)
+            values += change
+            values += corrector @ (change @ by_hazard).reshape(stacked)
+        return values.reshape(shape)
+
+    def _scheme(
+        self, start: float, length: float, count: int, discounted: bool
+    ) -> tuple[Array, ...]:
+        """Each stage is a sum of three products, of which the two sides are laid side by side."""
+        (by_rate, solve_rate, left), (by_hazard, solve_hazard, right) = (
             axis.implicit_parts(start, length, count, _IMPLICIT_SHARE, discounted)
             for axis in (self._rate, self._hazard)
         )
-        by_hazard, solve_hazard, right = (np.ascontiguousarray(part.T) for part in hazard_parts)
         left = length / count * self._factors.correlation * left
-        for _ in range(count):
-            change = by_rate @ values + values @ by_hazard + left @ values @ right
-            change = solve_rate @ change @ solve_hazard
-            corrector = (0.5 - _IMPLICIT_SHARE) * (by_rate @ change + change @ by_hazard)
-            corrector += 0.5 * (left @ change @ right)
-            values = values + change + solve_rate @ corrector @ solve_hazard
-        return values
+        lefts = np.stack([solve_rate @ by_rate, solve_rate, solve_rate @ left], axis=-1)
+        rights = np.vstack([solve_hazard, solve_hazard @ by_hazard, solve_hazard @ right])
+        corrector = lefts * [0.5 - _IMPLICIT_SHARE, 0.5 - _IMPLICIT_SHARE, 0.5]
+        size = len(lefts), -1
+        return lefts.reshape(size), corrector.reshape(size), np.ascontiguousarray(rights.T)
 
 
 def _per_cell(gap: Array) -> Array:
-    return np.sqrt(squared_steps(gap, 0) + squared_steps(gap, 1) + 1e-200)
+    return np.sqrt(squared_steps(gap, -2) + squared_steps(gap, -1) + 1e-200)
 
 
 def _size(move: float, largest: float, fineness: float) -> int:

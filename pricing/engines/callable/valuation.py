@@ -8,39 +8,42 @@ equation 19. Puts, notice, real dates and the default scheme are not in the pape
 
 import math
 from dataclasses import replace
-from functools import partial
 from typing import Literal, NamedTuple
 
+import numpy as np
+
 from pricing import limits
-from pricing.contracts.callable_bond import PAR, CallableBond
-from pricing.contracts.coupons import Coupons
+from pricing.contracts.bonds import PAR, CallableBond
+from pricing.contracts.cash_flows import CashFlows
 from pricing.contracts.exercises import Rights
-from pricing.engines.callable import solver
-from pricing.engines.callable.risk import BondRisk, KeyRate
+from pricing.engines.callable.oas import Oas, implied_spread, searched_spread
+from pricing.engines.callable.promised import BondYields
+from pricing.engines.callable.risk import SHIFT, BondRisk, KeyRate
+from pricing.engines.callable.solver import Engine, Pricer, engine_for
 from pricing.engines.callable.survey import Survey, survey
 from pricing.errors import OutOfRangeError, TermsError, require_choice
+from pricing.market.issuer import BASIS_POINT
+from pricing.market.snapshot import Shock
 from pricing.models.cir import CIR
 from pricing.models.credit import CreditModel, Factors
 from pricing.numerics.bounds import grid_slack, within
 from pricing.numerics.once import solved_once
 from pricing.numerics.refinement import Converged
-from pricing.numerics.roots import falling_root
-from pricing.schedules.clock import SAME_MOMENT, Clock, Time
+from pricing.schedules.clock import Clock, Time
 
-Method = Literal["converged", "explicit"]
+BondMethod = Literal["converged", "explicit"]
 RiskAt = Literal["oas", "model"]
 
-_SPREADS = (limits.RATE.low, 10.0)
-_MARKET_PRICE = limits.Limit(0.01, 500)
 # Per 100: the error of the paper's coarse grid.
 _EXPLICIT_SLACK = 0.05
 _NO_RATE = CIR(level=0, speed=0, mean=0, vol=0)
 
 
-class BondPayment(NamedTuple):
-    time: Time
-    coupon: float
-    principal: float
+class BondSettings(NamedTuple):
+    market_price: float | None = None
+    method: BondMethod = "converged"
+    accuracy: float | None = None
+    risk_at: RiskAt | None = None
 
 
 def value_callable_bond(
@@ -49,7 +52,7 @@ def value_callable_bond(
     model: CreditModel,
     valuation_date: Time = 0.0,
     market_price: float | None = None,
-    method: Method = "converged",
+    method: BondMethod = "converged",
     accuracy: float | None = None,
     risk_at: RiskAt | None = None,
 ) -> "CallableBondValue":
@@ -69,22 +72,40 @@ def value_callable_bond(
     >>> round(value.price, 2), round(value.straight_price, 2)
     (96.29, 99.03)
     """
+    return value_on_market(
+        bond, model, valuation_date, BondSettings(market_price, method, accuracy, risk_at)
+    )
+
+
+def value_on_market(
+    bond: CallableBond,
+    model: CreditModel,
+    valuation_date: Time,
+    settings: BondSettings,
+    shock: Shock | None = None,
+    *,
+    takes_oas: bool = False,
+) -> "CallableBondValue":
+    """With `takes_oas`, the spread is that which gives the market price before any shock."""
+    market_price, method, accuracy, risk_at = settings
     require_choice("method", method, ("converged", "explicit"))
     if accuracy is not None:
         limits.ACCURACY.check("accuracy", accuracy)
         if method == "explicit":
             raise TermsError("accuracy has no effect on method=explicit, whose grid is fixed")
     if market_price is not None:
-        _MARKET_PRICE.check("market_price, a clean price per 100 of face,", market_price)
+        limits.MARKET_PRICE.check("market_price, a clean price per 100 of face,", market_price)
     if risk_at is not None:
         require_choice("risk_at", risk_at, ("oas", "model"))
     if risk_at == "oas" and market_price is None:
         raise TermsError("risk_at is oas, which needs market_price; add that, clean and per 100")
-    coupons = Coupons(bond, Clock(valuation_date))
-    return CallableBondValue(bond, model, coupons, market_price, method, accuracy, risk_at)
+    flows = CashFlows(bond, Clock(valuation_date))
+    rights = Rights(bond, flows)
+    value = CallableBondValue(flows, rights, model, settings, takes_oas)
+    return value.shocked(shock) if shock else value
 
 
-class CallableBondValue:
+class CallableBondValue(BondYields):
     """The measures of a callable bond, each worked out when it is first read.
 
     Prices are for the bond's face. Yields are those of `market_price`, or else of the model's.
@@ -92,21 +113,30 @@ class CallableBondValue:
 
     def __init__(
         self,
-        bond: CallableBond,
+        flows: CashFlows,
+        rights: Rights,
         model: CreditModel,
-        coupons: Coupons,
-        market_price: float | None,
-        method: Method,
-        accuracy: float | None,
-        risk_at: RiskAt | None = None,
+        settings: BondSettings,
+        takes_oas: bool = False,
     ) -> None:
-        self._risk_at_oas = market_price is not None and risk_at != "model"
-        self._bond, self._model, self._coupons = bond, model, coupons
-        self._market_price, self._method, self._accuracy = market_price, method, accuracy
-        self._rights = Rights(bond, coupons)
+        self._flows, self._rights, self._model, self._settings = flows, rights, model, settings
+        self._market_price, self._takes_oas = settings.market_price, takes_oas
+        self._risk_at_oas = self._market_price is not None and settings.risk_at != "model"
         self._factors = Factors.of(model)
-        self._accrued = coupons.accrued(coupons.clock.valuation_date)
-        self._scale = bond.face / PAR
+        self._accrued = flows.accrued(flows.clock.valuation_date)
+        self._scale = flows.bond.face / PAR
+        if flows.floats or rights.has_make_whole:
+            self._factors.require_bonds("index" if flows.floats else "make_whole")
+
+    def shocked(self, shock: Shock) -> "CallableBondValue":
+        """A bond that takes its OAS keeps it, and so no longer has its market price."""
+        model, settings = self._model, self._settings
+        if self._takes_oas:
+            model, settings = replace(model, spread=self.oas), BondSettings(None, *settings[1:3])
+        value = CallableBondValue(self._flows, self._rights, model.shocked(shock), settings)
+        if self._takes_oas:
+            value._at_oas = Oas(value._model.spread, 0)
+        return value
 
     @property
     def price(self) -> float:
@@ -127,8 +157,14 @@ class CallableBondValue:
     @solved_once
     def option_value(self) -> float:
         """The straight price less the price: the issuer's calls, net of the holder's puts."""
-        value = self._pricer()(self._model.spread, straight=True).dirty_price - self._dirty
-        low, high = -math.inf if self._rights.puts else 0.0, math.inf if self._rights.calls else 0.0
+        rights, straight = self._rights, Engine(self._factors, self._flows, None)
+        has_calls = bool(rights.calls or rights.has_make_whole)
+        if not has_calls and not rights.puts:
+            return 0.0
+        level = self._converged.level * (not self._factors.is_gaussian)
+        pricer = straight.explicit() if self._is_explicit else straight.at_level(level)
+        value = pricer.price(self._spread) - self._dirty
+        low, high = -math.inf if rights.puts else 0.0, math.inf if has_calls else 0.0
         return self._scale * within("option_value", value, low, high, slack=self._slack(self))
 
     @solved_once
@@ -142,16 +178,22 @@ class CallableBondValue:
 
     @property
     def credit_charge(self) -> float:
-        return within("credit_charge", self.riskless_price - self.price, 0.0, slack=0.0)
+        """With recovery of face, default can pay more than a cheap bond is worth."""
+        least = -math.inf if self._factors.recovery else 0.0
+        return within("credit_charge", self.riskless_price - self.price, least, slack=0.0)
 
     @solved_once
     def default_probability(self) -> float:
         """By maturity, whether or not the bond is called first."""
-        if curve := self._model.hazard_curve:
-            return -math.expm1(-self._coupons.maturity * curve.average(self._coupons.maturity))
-        zero = CallableBond(maturity=self._coupons.maturity, coupon=0, frequency=1)
-        model = CreditModel(rate=_NO_RATE, hazard=self._model.hazard, loss=1)
-        survival = value_callable_bond(bond=zero, model=model)
+        model, years = self._model, self._flows.maturity
+        if model.hazard_curve or not model.hazard.risk_price:
+            factors = replace(self._factors, added_hazard=model.added_hazard)
+            return -math.expm1(-float(factors.hazard_integral(np.array(years))))
+        zero = CallableBond(maturity=years, coupon=0, frequency=1)
+        alone = CreditModel(
+            rate=_NO_RATE, hazard=model.hazard, loss=1, added_hazard=model.added_hazard
+        )
+        survival = value_callable_bond(bond=zero, model=alone)
         slack = grid_slack(survival.error_estimate) / PAR
         return within("default_probability", 1 - survival.price / PAR, 0.0, 1.0, slack=slack)
 
@@ -164,7 +206,8 @@ class CallableBondValue:
     def error_estimate(self) -> float:
         """For the explicit method, its distance from the converged price."""
         converged = self._converged
-        return self._scale * (abs(self._dirty - converged.price) + converged.error_estimate)
+        gap = abs(self._dirty - converged.price) * self._is_explicit
+        return self._scale * (gap + converged.error_estimate)
 
     @property
     def duration(self) -> float:
@@ -175,8 +218,9 @@ class CallableBondValue:
     def key_rate_durations(self) -> list[KeyRate]:
         """For a bump of each zero rate that fades to nothing at its neighbours. The tenors are
         those of the rate curve, if there is one. They add up to about `duration`."""
-        curve = self._model.rate_curve
-        return self._risk.key_rate_durations(curve.years if curve else (), self._coupons.maturity)
+        curve, flows = self._model.rate_curve, self._flows
+        last = math.inf if flows.floats else flows.promises[-1].paid
+        return self._risk.key_rate_durations(curve.years if curve else (), last)
 
     @property
     def convexity(self) -> float:
@@ -187,75 +231,88 @@ class CallableBondValue:
         """The fall in price when every rate rises by a basis point."""
         return self._scale * self._risk.dv01
 
-    @property
+    @solved_once
     def cs01(self) -> float:
-        """The same for the credit spread, which enters the discount rate as the rate does."""
-        return self.dv01 if self._model.loss or self._model.spread or self._risk_at_oas else 0.0
+        """The same for the credit spread, which moves no index and no make-whole price."""
+        model = self._model
+        if not (model.loss or model.spread or self._risk_at_oas):
+            return 0.0
+        if model.recovery_of == "face" and model.loss:
+            return -self._scale * self._risk.slope(Shock(), Shock(credit=BASIS_POINT), 1.0)
+        if self._flows.floats or self._rights.has_make_whole:
+            return self._scale * self._risk.spread_dv01
+        return self.dv01
+
+    @property
+    def rate_vega(self) -> float:
+        return self._scale * self._risk.rate_vega
 
     @property
     def oas(self) -> float:
         """The `spread` at which the model's price is the market's."""
-        return self._at_oas[0]
-
-    @property
-    def yield_to_maturity(self) -> float:
-        return self._yield_to(self._bond.maturity, PAR)
-
-    @property
-    def yield_to_call(self) -> float:
-        """To the first call after the valuation date."""
-        for time, price in self._later_calls():
-            return self._yield_to(time, price)
-        raise TermsError("yield_to_call needs a call after valuation_date, and calls has none left")
+        return self._at_oas.spread
 
     @solved_once
-    def yield_to_worst(self) -> float:
-        to_calls = [self._yield_to(time, price) for time, price in self._later_calls()]
-        return min([self.yield_to_maturity, *to_calls])
-
-    @property
-    def cashflows(self) -> list[BondPayment]:
-        """What the bond promises if it runs to maturity."""
-        coupons = zip(self._coupons.dates, self._coupons.amounts, strict=True)
-        payments = [BondPayment(time, self._scale * amount, 0.0) for time, amount in coupons]
-        last = payments.pop() if payments else BondPayment(self._bond.maturity, 0.0, 0.0)
-        return [*payments, last._replace(principal=float(self._bond.face))]
+    def oas_to_riskless(self) -> float:
+        """The whole spread over the riskless curve, with no hazard beside it."""
+        if not self._factors.weight and self._model.dynamics == "short_rate":
+            return self.oas if self._market_price else self._model.spread
+        settings = self._settings._replace(market_price=self._quoted_price)
+        return CallableBondValue(
+            self._flows, self._rights, self._model.without_default(), settings
+        ).oas
 
     def survey(self, time: Time) -> Survey:
         """Clean prices per 100 at `time` over likely rates and hazards, and the call regions."""
-        return survey(self._factors, self._rights, self._coupons, self._model.spread, time)
+        return survey(self._factors, self._rights, self._flows, self._spread, time)
 
     def convergence(self) -> list[tuple[tuple[int, int], float]]:
         """The nodes and the clean price per 100 of each grid, up to the one that gives `price`."""
-        pricers = map(self._at_level, range(self._converged.level + 1))
-        return [(p.shape, p(self._model.spread).dirty_price - self._accrued) for p in pricers]
+        pricers = map(self._engine(self._spread).at_level, range(self._converged.level + 1))
+        return [(p.shape, p.price(self._spread) - self._accrued) for p in pricers]
+
+    @property
+    def _spread(self) -> float:
+        return self.oas if self._takes_oas else self._model.spread
+
+    @property
+    def _is_explicit(self) -> bool:
+        return self._settings.method == "explicit"
+
+    @property
+    def _quoted_price(self) -> float:
+        return self._market_price or self._dirty - self._accrued
 
     @solved_once
     def _dirty(self) -> float:
+        if self._takes_oas and self._market_price:
+            # Asking for the spread refuses a price that no spread gives.
+            return self._market_price + self._accrued + 0 * self.oas
         self._require_no_gain_from_default()
         return self._unchecked
 
     @solved_once
     def _unchecked(self) -> float:
-        if self._method == "explicit":
-            return self._pricer()(self._model.spread).dirty_price
+        if self._is_explicit:
+            return self._engine(self._spread).explicit().price(self._spread)
         price, error, _ = self._converged
-        return within("price", price, 1e-300, slack=grid_slack(error))
+        # Only a floating coupon that can fall below 0 can make a bond a debt.
+        least = -math.inf if self._flows.floats else 1e-300
+        return within("price", price, least, slack=grid_slack(error))
 
     @solved_once
     def _converged(self) -> Converged:
-        return self._converge(self._model.spread)
+        return self._engine(self._spread).converge(self._spread, self._settings.accuracy)
 
     @solved_once
     def _riskless(self) -> "CallableBondValue":
-        model = replace(self._model, loss=0.0)
-        settings = self._market_price, self._method, self._accuracy
-        return CallableBondValue(self._bond, model, self._coupons, *settings)
+        model = replace(self._model.without_default(), spread=self._spread)
+        return CallableBondValue(self._flows, self._rights, model, self._settings)
 
     def _require_no_gain_from_default(self) -> None:
         """A random hazard that is shifted down onto a low curve spends time below zero."""
         model = self._model
-        if model.hazard_curve and model.loss and model.hazard.vol:
+        if model.hazard_curve and model.loss and model.hazard.vol and not self._factors.recovery:
             risky, riskless = self._unchecked, self._riskless._unchecked
             if risky - riskless > self._slack(self._riskless):
                 raise OutOfRangeError(
@@ -265,61 +322,41 @@ class CallableBondValue:
                 )
 
     def _slack(self, other: "CallableBondValue") -> float:
-        if self._method == "explicit":
+        if self._is_explicit:
             return _EXPLICIT_SLACK
         return grid_slack(self._converged.error_estimate, other._converged.error_estimate)
 
     @solved_once
-    def _at_oas(self) -> tuple[float, int]:
-        """The spread, and the level of the grid that gives it."""
-        if self._market_price is None:
+    def _at_oas(self) -> Oas:
+        market_price, accuracy = self._market_price, self._settings.accuracy
+        if market_price is None:
             raise TermsError("oas needs market_price; add it to the options, clean and per 100")
         self._require_no_gain_from_default()
-        if self._method == "explicit":
-            return self._implied_spread(self._pricer(), self._market_price, 0.0), 0
-        rough = self._implied_spread(self._at_level(1), self._market_price, 0.0)
-        level = self._converge(rough).level
-        return self._implied_spread(self._at_level(level), self._market_price, rough), level
+        dirty_price, guess = market_price + self._accrued, self._spread_guess(market_price)
+        if self._is_explicit:
+            return Oas(
+                searched_spread(self._engine().explicit(), dirty_price, guess, market_price), 0
+            )
+        # It is far quicker without a make-whole call, which most issuers never use.
+        quick = self._engine(math.inf)
+        found = implied_spread(quick, dirty_price, guess, market_price, accuracy)
+        if self._engine(found[0]).makes_whole and not quick.makes_whole:
+            found = implied_spread(self._engine(), dirty_price, found[0], market_price, accuracy)
+        return found
 
     @solved_once
     def _risk(self) -> BondRisk:
         if self._market_price is None or not self._risk_at_oas:
-            return BondRisk(self._pricer, self._model.spread, self._dirty)
-        spread, level = self._at_oas
-        dirty_price = self._market_price + self._accrued
-        return BondRisk(partial(self._pricer, level=level), spread, dirty_price)
+            spread, dirty_price, level = self._spread, self._dirty, self._converged.level
+        else:
+            (spread, level), dirty_price = self._at_oas, self._market_price + self._accrued
 
-    def _converge(self, spread: float) -> Converged:
-        return solver.converge(self._at_level, spread, self._accuracy)
+        def pricer(shock: Shock | None) -> Pricer:
+            factors = Factors.of(self._model.shocked(shock)) if shock else self._factors
+            engine = engine_for(factors, self._flows, self._rights, spread - SHIFT)
+            return engine.explicit() if self._is_explicit else engine.at_level(level, smooth=True)
 
-    def _at_level(self, level: int) -> solver.LevelPricer:
-        return solver.LevelPricer(self._factors, self._rights, self._coupons.maturity, level)
+        return BondRisk(pricer, spread, dirty_price, self._model.rate.vol)
 
-    def _pricer(self, finer: int = 0, level: int | None = None) -> solver.Pricer:
-        if self._method == "explicit":
-            return solver.explicit_pricer(self._factors, self._rights, self._coupons.maturity)
-        return self._at_level((self._converged.level if level is None else level) + finer)
-
-    def _implied_spread(self, price: solver.Pricer, market_price: float, guess: float) -> float:
-        target = math.log(market_price + self._accrued)
-
-        def excess(spread: float) -> float:
-            return math.log(max(price(spread).dirty_price, 1e-300)) - target
-
-        step = 1e-4 if guess else 0.01
-        spread = falling_root(excess, guess, step=step, bounds=_SPREADS, tolerance=1e-10)
-        # A call or put that can be used today pins the price over a whole range of spreads.
-        if spread is None or min(abs(excess(spread + side * 1e-5)) for side in (-1, 1)) < 1e-13:
-            raise OutOfRangeError(
-                f"market_price is {market_price:.10g}, which no single spread from -50% to 1000% "
-                "gives; check it against the call and put prices. risk_at=model needs no spread"
-            )
-        return spread
-
-    def _later_calls(self) -> list[tuple[Time, float]]:
-        years = self._coupons.clock.years
-        return [call for call in self._rights.calls.items() if years(call[0]) > SAME_MOMENT]
-
-    def _yield_to(self, time: Time, redemption_price: float) -> float:
-        clean_price = self._market_price or self._dirty - self._accrued
-        return self._coupons.yield_to(time, redemption_price, clean_price)
+    def _engine(self, least_spread: float = -math.inf) -> Engine:
+        return engine_for(self._factors, self._flows, self._rights, least_spread)

@@ -7,12 +7,13 @@ solves that model; `lattice` is the paper's scheme, which does not converge to i
 import math
 from dataclasses import replace
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
 from pricing import limits
-from pricing.contracts.callable_bond import PAR
-from pricing.contracts.coupons import Coupons
+from pricing.contracts.bonds import PAR
+from pricing.contracts.cash_flows import BondPayment, CashFlows
 from pricing.contracts.risky_bond import RiskyBond
 from pricing.engines.first_passage import closed_form
 from pricing.engines.first_passage.method import (
@@ -24,6 +25,8 @@ from pricing.engines.first_passage.method import (
 )
 from pricing.engines.first_passage.problem import Payments, Problem
 from pricing.errors import OutOfRangeError
+from pricing.market.curves import as_curve
+from pricing.market.snapshot import Market, require_spread_left
 from pricing.models.cir import CIR
 from pricing.models.firm import Firm
 from pricing.numerics.bounds import grid_slack, within
@@ -53,21 +56,40 @@ def value_risky_bond(
     >>> round(value.price, 2), round(value.default_probability, 4)
     (101.39, 0.1685)
     """
-    coupons = Coupons(bond.straight(), Clock(valuation_date))
-    problem = bond_problem(bond, coupons, rate, issuer)
-    return RiskyBondValue(problem, coupons, bond.face / PAR, Method(method, step, accuracy))
+    settings = Method(method, step, accuracy)
+    return value_firms_bond(bond, rate, issuer, valuation_date, settings, Market(None))
 
 
-def bond_problem(bond: RiskyBond, coupons: Coupons, rate: CIR, issuer: Firm) -> Problem:
+def value_firms_bond(
+    bond: RiskyBond, rate: CIR, issuer: Firm, valuation_date: Time, method: Method, market: Market
+) -> "RiskyBondValue":
+    """The same on any curve and spread that `market` has."""
+    flows = CashFlows(bond, Clock(valuation_date))
+    return RiskyBondValue(
+        bond_problem(bond, flows, rate, issuer, market), flows, bond.face / PAR, method
+    )
+
+
+def bond_problem(
+    bond: RiskyBond, flows: CashFlows, rate: CIR, issuer: Firm, market: Market
+) -> Problem:
     rate.require_within("rate", limits.POSITIVE_RATE)
     issuer.require_within()
     conversion = (bond.conversion or 0.0) * (bond.assets or 0.0) * PAR / bond.face
-    if conversion and issuer.asset_vol * math.sqrt(coupons.maturity) > _MOST_CONVERTIBLE_STD:
+    if conversion and issuer.asset_vol * math.sqrt(flows.maturity) > _MOST_CONVERTIBLE_STD:
         raise OutOfRangeError(
             f"asset_vol is {issuer.asset_vol:.10g}, and for a convertible it times the root of the "
             f"years to maturity may be {_MOST_CONVERTIBLE_STD:g} at most; lower one of them"
         )
-    return Problem(Payments.of(coupons), rate, issuer, conversion * (issuer.leverage < 1))
+    return Problem(
+        Payments.of(flows),
+        rate,
+        issuer,
+        conversion * (issuer.leverage < 1),
+        rate_curve=None if market.rate is None else as_curve(market.rate),
+        added_rate=market.added_rate,
+        spread=float(market.spread),
+    )
 
 
 class RiskyBondValue(Sensitivities):
@@ -76,12 +98,12 @@ class RiskyBondValue(Sensitivities):
     def __init__(
         self,
         problem: Problem,
-        coupons: Coupons,
+        flows: CashFlows,
         scale: float,
         method: Method,
         solution: RefinedProblem | None = None,
     ) -> None:
-        self._problem, self._coupons, self._scale, self._method = problem, coupons, scale, method
+        self._problem, self._flows, self._scale, self._method = problem, flows, scale, method
         self._solution = solution or RefinedProblem(problem, method.accuracy)
 
     @cached_property
@@ -89,7 +111,11 @@ class RiskyBondValue(Sensitivities):
         """With accrued interest."""
         if self._method.name == "lattice":
             return self._scale * self._method.lattice_price(self._problem)
-        return self._scale * self._converged_price
+        price = self._scale * self._converged_price
+        if self._problem.spread < 0 and not self._problem.conversion:
+            unshifted = self._of(replace(self._problem, spread=0.0))
+            require_spread_left(self._problem.spread, unshifted.credit_spread)
+        return price
 
     @property
     def bond_price(self) -> float:
@@ -97,7 +123,11 @@ class RiskyBondValue(Sensitivities):
 
     @property
     def accrued(self) -> float:
-        return self._scale * self._coupons.accrued(self._coupons.clock.valuation_date)
+        return self._scale * self._flows.accrued(self._flows.clock.valuation_date)
+
+    @property
+    def cashflows(self) -> list[BondPayment]:
+        return self._flows.table(lambda rate: cast(float, rate))
 
     @property
     def clean_price(self) -> float:
@@ -110,7 +140,11 @@ class RiskyBondValue(Sensitivities):
 
     @cached_property
     def riskless_price(self) -> float:
-        return self._bounded("riskless_price", self._of(self._problem.without_loss), low=self.price)
+        return self._bounded(
+            "riskless_price",
+            self._of(replace(self._problem.without_loss, spread=0.0)),
+            low=self.price,
+        )
 
     @property
     def credit_charge(self) -> float:
@@ -119,7 +153,7 @@ class RiskyBondValue(Sensitivities):
     @cached_property
     def credit_spread(self) -> float:
         """Continuous, over the model's riskless zero rates, and leaving conversion aside."""
-        straight, payments = self._straight, self._problem.payments
+        straight, payments = self._straight, replace(self._problem, spread=0.0).payments
         if not straight.credit_charge:
             return 0.0
         constant, durations = self._problem.rate.zero_bond(payments.years)
@@ -174,7 +208,7 @@ class RiskyBondValue(Sensitivities):
         return self._of(replace(problem, conversion=0.0)) if problem.conversion else self
 
     def _of(self, problem: Problem) -> "RiskyBondValue":
-        return RiskyBondValue(problem, self._coupons, self._scale, self._method)
+        return RiskyBondValue(problem, self._flows, self._scale, self._method)
 
     def _difference(self, low: Change, high: Change) -> float:
         return self._scale * self._solution.difference(low, high)

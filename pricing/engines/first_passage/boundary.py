@@ -34,9 +34,9 @@ def exercise_boundary(problem: Problem) -> list[BoundaryPoint]:
     for time in rollback.run():
         due = not points or points[-1].years - time > right.expiry / _TIMES or not time
         if due or rollback.is_coupon_date(time):
-            gain, held = rollback.gain(right), rollback.option
+            gain, held = rollback.gain(), rollback.option
             if right.american:
-                gain = np.maximum(gain, rollback.gain(right, with_coupon=True))
+                gain = np.maximum(gain, rollback.gain(with_coupon=True))
             waiting = -gain
             if points:
                 waiting = np.where(gain > 0, held - gain, np.maximum(held, _INDIFFERENT) - gain)

@@ -11,8 +11,11 @@ from pricing.engines.first_passage.problem import Problem
 from pricing.engines.first_passage.solver import Solver
 from pricing.engines.papers.belhaj_lattice import USUAL_LATTICE_STEP, Lattice
 from pricing.errors import TermsError, require_choice
+from pricing.market.curves import as_curve
 from pricing.numerics.once import solved_once
 from pricing.numerics.refinement import Converged
+
+_STEP = 1e-5
 
 MethodName = Literal["converged", "lattice"]
 Change = Callable[[Problem], Problem]
@@ -36,6 +39,10 @@ class Method:
                 raise TermsError("accuracy has no effect on method=lattice; set step instead")
 
     def lattice_price(self, problem: Problem) -> float:
+        if problem.rate_curve or problem.added_rate or problem.spread:
+            raise TermsError(
+                "method=lattice is the paper's, which has no curve and no shift; leave it out"
+            )
         return Lattice(problem, self.step or USUAL_LATTICE_STEP).price()
 
 
@@ -72,7 +79,16 @@ class Sensitivities(ABC):
 
     @cached_property
     def rho(self) -> float | None:
-        """To today's short rate; its mean stays where it is."""
+        """To today's short rate, whose mean stays where it is; or to a parallel shift of a
+        curve."""
+        if self._problem.rate_curve:
+
+            def shifted(move: float) -> Change:
+                return lambda p: replace(
+                    p, added_rate=as_curve(move).plus(p.added_rate or as_curve(0.0))
+                )
+
+            return self._difference(shifted(-_STEP), shifted(_STEP)) / (2 * _STEP)
         return self._slope("quoted_rate", "level", 1e-5)
 
     @cached_property

@@ -9,8 +9,8 @@ from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
-from pricing.contracts.callable_bond import PAR
-from pricing.contracts.coupons import Coupons
+from pricing.contracts.bonds import PAR
+from pricing.contracts.cash_flows import CashFlows
 from pricing.contracts.risky_bond import BondOption, RiskyBond
 from pricing.engines.first_passage import closed_form
 from pricing.engines.first_passage.bond import RiskyBondValue, bond_problem
@@ -24,13 +24,20 @@ from pricing.engines.first_passage.method import (
 )
 from pricing.engines.first_passage.problem import Problem, Right
 from pricing.errors import OutOfRangeError, TermsError
+from pricing.market.snapshot import Market
 from pricing.models.cir import CIR
 from pricing.models.firm import Firm, require_consistent
 from pricing.numerics.bounds import grid_slack, within
-from pricing.schedules.clock import SAME_MOMENT, Clock, Time, show
+from pricing.schedules.clock import DAYS_PER_YEAR, SAME_MOMENT, Clock, Time, show
 
 # Per 100: well above the error of the coarsest grid.
 _PLAIN_GAP = 0.05
+
+
+class Firms(NamedTuple):
+    issuer: Firm
+    writer: Firm | None = None
+    correlation: float = 0.0
 
 
 def value_bond_option(
@@ -57,45 +64,85 @@ def value_bond_option(
     >>> round(value.price, 2)
     4.89
     """
-    coupons, settings = (
-        Coupons(bond.straight(), Clock(valuation_date)),
-        Method(method, step, accuracy),
-    )
-    problem = bond_problem(bond, coupons, rate, issuer)
+    settings, firms = Method(method, step, accuracy), Firms(issuer, writer, firm_correlation)
+    return value_firms_option(option, bond, rate, firms, valuation_date, settings, Market(None))
+
+
+def value_firms_option(
+    option: BondOption,
+    bond: RiskyBond,
+    rate: CIR,
+    firms: Firms,
+    valuation_date: Time,
+    settings: Method,
+    market: Market,
+) -> "BondOptionValue":
+    """The same on any curve and spread that `market` has."""
+    flows, (issuer, writer, firm_correlation) = CashFlows(bond, Clock(valuation_date)), firms
+    problem, accuracy = bond_problem(bond, flows, rate, issuer, market), settings.accuracy
     if writer is not None:
         writer.require_within("writer_")
         require_consistent(issuer, writer, firm_correlation)
     elif firm_correlation:
         raise TermsError("firm_correlation has no effect without a writer; leave it out")
-    expiry = coupons.clock.years_ahead(option.expiry, "expiry")
-    if expiry > coupons.maturity + SAME_MOMENT:
+    expiry = flows.clock.years_ahead(option.expiry, "expiry")
+    if expiry > flows.maturity + SAME_MOMENT:
         raise OutOfRangeError(
             f"expiry is {show(option.expiry)}, after the bond's maturity {show(bond.maturity)}; "
             "make expiry earlier"
         )
     scale, clean = bond.face / PAR, option.strike_basis == "clean"
     solved = RefinedProblem(problem, accuracy)
-    underlying = RiskyBondValue(problem, coupons, scale, settings, solved)
+    underlying = RiskyBondValue(problem, flows, scale, settings, solved)
     at_the_money = isinstance(option.strike, str)
     strike = underlying.price - clean * underlying.accrued if at_the_money else float(option.strike)
     right = Right(
         1.0 if option.kind == "call" else -1.0,
         strike / scale,
-        min(expiry, coupons.maturity) * (expiry > SAME_MOMENT),
+        min(expiry, problem.promised.maturity) * (expiry > SAME_MOMENT),
         option.exercise == "american",
     )
-    if clean:
-        right = replace(right, accrued=_accrued_table(coupons, option.expiry))
+    if clean or flows.sinks:
+        right = replace(right, accrued=_strike_table(flows, option.expiry, right.strike, clean))
+    if bond.ex_dividend_days and not clean:
+        _require_no_ex_dividend_exercise(flows, right)
     problem = replace(problem, right=right, writer=writer, firm_correlation=firm_correlation)
     return BondOptionValue(problem, underlying, solved, scale, settings)
 
 
-def _accrued_table(coupons: Coupons, expiry: Time) -> tuple[list[float], list[float]]:
-    clock = coupons.clock
-    table = {clock.years(time): coupons.accrued(time) for time in (clock.valuation_date, expiry)}
-    for years, amount in zip(coupons.years, coupons.amounts, strict=True):
-        table |= {years - 2 * SAME_MOMENT: amount, years - SAME_MOMENT: 0.0, years: 0.0}
-    return sorted(table), [table[years] for years in sorted(table)]
+def _strike_table(
+    flows: CashFlows, expiry: Time, strike: float, clean: bool
+) -> tuple[list[float], list[float]]:
+    """The strike is for what is outstanding. What falls due on a day is a moment before it."""
+    years = flows.clock.years
+
+    def added(time: Time) -> float:
+        share = flows.outstanding(min(years(time), flows.maturity - 2 * SAME_MOMENT))
+        return (share - 1) * strike + clean * share * flows.accrued(time)
+
+    table = {years(time): added(time) for time in (flows.clock.valuation_date, expiry)}
+    for promise in flows.promises:
+        paid, share = promise.paid, flows.outstanding(promise.due - 2 * SAME_MOMENT)
+        after = added(max(promise.payment, promise.time))
+        sunk = (
+            (share - flows.outstanding(promise.due)) * strike * (promise is not flows.promises[-1])
+        )
+        before = after + sunk + clean * (promise.flow.amount - promise.principal)
+        table |= {paid - 2 * SAME_MOMENT: before, paid - SAME_MOMENT: after, paid: after}
+    return sorted(table), [table[time] for time in sorted(table)]
+
+
+def _require_no_ex_dividend_exercise(flows: CashFlows, right: Right) -> None:
+    """Business days can stretch the window to about twice its days."""
+    window = flows.bond.ex_dividend_days * (2 if flows.bond.calendar else 1) / DAYS_PER_YEAR
+    for promise in flows.promises[flows.is_ex_dividend :]:
+        if promise.paid - window <= right.expiry and (
+            right.american or right.expiry < promise.paid
+        ):
+            raise TermsError(
+                "ex_dividend_days would change what a dirty strike buys on some days of exercise, "
+                "which is not modelled; use strike_basis=clean"
+            )
 
 
 class _Prices(NamedTuple):

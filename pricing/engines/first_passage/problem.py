@@ -2,12 +2,15 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from pricing.contracts.callable_bond import PAR
-from pricing.contracts.coupons import Coupons
+from pricing.contracts.bonds import PAR
+from pricing.contracts.cash_flows import CashFlows
 from pricing.errors import OutOfRangeError
+from pricing.market.curves import ZeroCurve, integral
 from pricing.models.cir import CIR
 from pricing.models.firm import Firm
 from pricing.numerics.arrays import Array
@@ -25,11 +28,9 @@ class Payments:
     amounts: Array
 
     @classmethod
-    def of(cls, coupons: Coupons) -> "Payments":
-        amounts = np.array(coupons.amounts or [0.0])
-        amounts[-1] += PAR
-        years = np.array(coupons.years or [0.0])
-        return cls(years[amounts > 0], amounts[amounts > 0])
+    def of(cls, flows: CashFlows) -> "Payments":
+        years, amounts = np.array([(p.paid, p.flow.amount) for p in flows.promises]).T
+        return cls(years[amounts != 0], amounts[amounts != 0])
 
     @property
     def maturity(self) -> float:
@@ -48,7 +49,7 @@ class Right:
     strike: float
     expiry: float
     american: bool
-    # Times, and the interest that is then paid on top of the strike; even in between.
+    # Times, and what is then added to the strike, for interest or a sinking fund; even in between.
     accrued: tuple[list[float], list[float]] = ([0.0], [0.0])
 
     def cost(self, time: float, *, with_coupon: bool = False) -> float:
@@ -58,7 +59,10 @@ class Right:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    payments: Payments
+    """A curve or a spread adds a function of time to the discount rate. Amounts and strikes are
+    discounted by that to today, so that the grids need know nothing of it."""
+
+    promised: Payments
     quoted_rate: CIR
     issuer: Firm
     # The bond converts into this times (assets - debt) / today's assets.
@@ -66,6 +70,31 @@ class Problem:
     right: Right | None = None
     writer: Firm | None = None
     firm_correlation: float = 0.0
+    rate_curve: ZeroCurve | None = None
+    added_rate: ZeroCurve | None = None
+    # On the issuer's bond.
+    spread: float = 0.0
+
+    @cached_property
+    def payments(self) -> Payments:
+        years, amounts = self.promised.years, self.promised.amounts
+        return Payments(years, amounts * np.exp(-self.rate_shift(years) - self.spread * years))
+
+    def rate_shift(self, years: Any) -> Any:
+        """The integral of what is added to the short rate."""
+        shift = integral(self.added_rate, years)
+        if self.rate_curve:
+            constant, duration = self.rate.zero_bond(years)
+            shift = shift + integral(self.rate_curve, years) + constant - duration * self.rate.level
+        return shift
+
+    def gain(self, bond: Any, time: float, *, with_coupon: bool = False) -> Any:
+        """From exercising the right on a bond of that value, which may be negative."""
+        assert self.right
+        cost = self.right.cost(time, with_coupon=with_coupon) * math.exp(-self.rate_shift(time))
+        return self.right.sign * (
+            (bond * math.exp(self.spread * time) if self.spread else bond) - cost
+        )
 
     @property
     def rate(self) -> CIR:
@@ -74,7 +103,7 @@ class Problem:
         if not rate.risk_price:
             return rate
         speed = rate.speed + rate.risk_price * rate.vol
-        if -speed * self.payments.maturity > _MOST_GROWTH:
+        if -speed * self.promised.maturity > _MOST_GROWTH:
             raise OutOfRangeError(
                 f"rate_risk_price is {rate.risk_price:.10g}, under which the rate explodes before "
                 f"maturity; keep it above {-rate.speed / rate.vol:.4g}"

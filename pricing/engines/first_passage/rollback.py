@@ -94,7 +94,7 @@ class Rollback:
         if right is None:
             return
         self._narrow_to(right.expiry)
-        option = self._option = _Layer(self.grid.excess(self.gain(right), self.time))
+        option = self._option = _Layer(self.grid.excess(self.gain(), self.time))
         if problem.writer:
             kept = kept_share(problem.writer.loss, self.grid.writer.defaulted(self.time))
             self._vulnerable = _Layer(kept[:, None, None, None] * option.values)
@@ -116,11 +116,11 @@ class Rollback:
         values = self._closed_form(with_coupon)
         return values + self._rest.values if self._rest else values
 
-    def gain(self, right: Right, *, with_coupon: bool = False) -> Array:
+    def gain(self, *, with_coupon: bool = False) -> Array:
         """From exercise now, which may be negative."""
         at_maturity = self.time > self._problem.payments.maturity - SAME_MOMENT
-        cost = right.cost(self.time, with_coupon=with_coupon or at_maturity)
-        return right.sign * (self.bond(with_coupon=with_coupon) - cost)
+        bond = self.bond(with_coupon=with_coupon)
+        return self._problem.gain(bond, self.time, with_coupon=with_coupon or at_maturity)
 
     def _step_bond(self, step: Step) -> None:
         self.time = step.start
@@ -147,7 +147,7 @@ class Rollback:
             for layer in filter(None, (option, vulnerable)):
                 layer.step(self.grid, step)
             return
-        gain = self.gain(right)
+        gain = self.gain()
         # Much of the lag cancels out of a writer's charge, a difference of two layers.
         option.step_above(gain, self.grid, step, 2 if vulnerable else 3)
         if vulnerable:
@@ -155,7 +155,7 @@ class Rollback:
             vulnerable.step_above(gain, self.grid, step, 2, at_default=at_default)
 
     def _exercise_before_coupon(self, right: Right, option: _Layer) -> None:
-        gain = self.gain(right, with_coupon=True)
+        gain = self.gain(with_coupon=True)
         for layer in filter(None, (option, self._vulnerable)):
             layer.values = layer.values + self.grid.excess(gain - layer.values, self.time)
             # The coupon moves the floor, unless accrued interest makes up for it.
@@ -179,7 +179,9 @@ class Rollback:
 
     def _conversion_floor(self) -> Array:
         problem, growth, time = self._problem, self.grid.growth, self.time
-        size = np.exp(growth.nodes + growth.mean(time) - problem.issuer.debt_payout * time)
+        size = np.exp(
+            growth.nodes + growth.mean(time) - (problem.issuer.debt_payout + problem.spread) * time
+        )
         equity = np.exp(self._levels(time)[1]) - problem.issuer.leverage
         return problem.conversion * size[:, None, None] * equity - self._closed_form(False)
 

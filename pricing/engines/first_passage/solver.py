@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pricing.contracts.callable_bond import PAR
+from pricing.contracts.bonds import PAR
 from pricing.engines.axes import price_move
 from pricing.engines.first_passage.axes import growth_deviation
 from pricing.engines.first_passage.closed_form import IndependentBond, default_probability

@@ -7,6 +7,7 @@ import numpy as np
 from pricing.contracts.observations import Observations
 from pricing.market.curves import Curve, HazardCurve, ZeroCurve
 from pricing.market.issuer import BASIS_POINT
+from pricing.market.surface import VolSurface
 from pricing.models.black import chance_between, chance_slopes
 from pricing.models.default import discounts
 from pricing.numerics.arrays import Array, Numbers
@@ -23,6 +24,7 @@ class Inputs(NamedTuple):
     loss: Array
     coupon_amount: Array  # a year
     principal: Array
+    spread: Array
 
 
 class CurveShifts(NamedTuple):
@@ -46,7 +48,9 @@ class CurveShifts(NamedTuple):
 class Flows:
     """Expected payments: a note a row, and a day or a period a column."""
 
-    def __init__(self, rows: Array, days: Observations, curve_shifts: CurveShifts) -> None:
+    def __init__(
+        self, rows: Array, days: Observations, curve_shifts: CurveShifts, surface: VolSurface | None
+    ) -> None:
         self.inputs = inputs = Inputs(*rows[:, :, None])
         self._days = days
         self._past = past = len(days.fixings)
@@ -54,11 +58,16 @@ class Flows:
         self._fixed = (levels >= inputs.lower) & (levels <= inputs.upper)
 
         self._years = years = days.years[past:]
-        self._std = std = inputs.vol * np.sqrt(years)
+        vol: Array = inputs.vol
+        self._skew: Numbers = 0.0
+        if surface:
+            vol, skew = surface.at(np.array([inputs.lower, inputs.upper]), years)
+            self._skew = skew * np.sqrt(years)
+        self._std = std = vol * np.sqrt(years)
         centre = np.log(inputs.spot) + (inputs.growth + curve_shifts.growth) * years - std**2 / 2
         # Black's d2 at each bound.
         self._above = (centre - np.log([inputs.lower, inputs.upper])) / std
-        inside = np.concatenate([self._fixed, chance_between(self._above)], axis=1)
+        inside = np.concatenate([self._fixed, chance_between(self._above, self._skew)], axis=1)
 
         first_days = np.searchsorted(days.period, np.arange(len(days.payments)))
         self.days_in_range = np.add.reduceat(inside, first_days, axis=1)
@@ -66,7 +75,7 @@ class Flows:
         self.promised = inputs.coupon_amount * self.coupon_years
         self.promised[:, -1:] += inputs.principal
         self._discount, self._survival, self._defaulted, self._risky_discount = discounts(
-            inputs.rate + curve_shifts.rate,
+            inputs.rate + inputs.spread + curve_shifts.rate,
             inputs.hazard + curve_shifts.hazard,
             inputs.loss,
             days.payment_years,
@@ -91,19 +100,20 @@ class Flows:
         inputs, days, years, std = self.inputs, self._days, self._years, self._std
         day_value = inputs.coupon_amount * days.day_weight * self._risky_discount
         day_value = day_value[:, days.period[self._past :]]
-        slope, gamma = (day_value * part for part in chance_slopes(self._above, std))
+        slopes = chance_slopes(self._above, std, years, self._skew)
+        slope, gamma, vega, by_time = (day_value * part for part in slopes)
         at_risk = self.promised * self._discount * self._survival
 
         def total(values: Array) -> Array:
             return values.sum(axis=1, keepdims=True)
 
-        carry = inputs.rate * total(self.present_values)
+        carry = (inputs.rate + inputs.spread) * total(self.present_values)
         carry += inputs.hazard * inputs.loss * total(at_risk)
         greeks = [
             total(slope) / inputs.spot,
             total(gamma) / inputs.spot**2,
-            inputs.vol * total(gamma * years),
-            carry - inputs.growth * total(slope) - inputs.vol**2 * total(gamma) / 2,
+            total(vega),
+            carry - inputs.growth * total(slope) - total(by_time),
             total(slope * years) - total(self.present_values * days.payment_years),
             BASIS_POINT * total(at_risk * days.payment_years) * (inputs.loss > 0),
         ]

@@ -17,6 +17,8 @@ from pricing.engines.notes.flows import CurveShifts, Flows, Inputs
 from pricing.errors import TermsError, refuse_where
 from pricing.market.curves import ZeroCurve, average, checked_rate
 from pricing.market.issuer import Issuer
+from pricing.market.snapshot import Market
+from pricing.market.surface import VolSurface
 from pricing.market.underlying import Underlying
 from pricing.numerics.arrays import Array, Numbers, as_rows, in_chunks, shaped
 from pricing.schedules.clock import Clock, Time
@@ -58,13 +60,21 @@ def value_range_accrual(
     >>> round(value.price, 4)
     95.4854
     """
-    rate = checked_rate(rate)
-    days = observations(schedule, Clock(valuation_date), fixings)
+    market = Market(checked_rate(rate), issuer.hazard, issuer.loss, underlyings=(underlying,))
+    return value_plain_note(note, observations(schedule, Clock(valuation_date), fixings), market)
+
+
+def value_plain_note(
+    note: RangeAccrualNote, days: Observations, market: Market
+) -> "RangeAccrualValue":
+    assert market.rate is not None
+    rate, issuer, (underlying,) = checked_rate(market.rate), market.issuer, market.underlyings
+    surface = underlying.vol if isinstance(underlying.vol, VolSurface) else None
     curve_shifts = CurveShifts.of(rate, issuer.hazard, days)
     rate, hazard = average(rate, 0.0), average(issuer.hazard, 0.0)
     rows, shape = as_rows(
         underlying.spot,
-        underlying.vol + _LEAST_VOL,
+        0.0 if surface else underlying.vol + _LEAST_VOL,
         rate - underlying.dividend,
         *range_edges(note.lower, note.upper),
         rate,
@@ -72,8 +82,9 @@ def value_range_accrual(
         issuer.loss,
         note.face * note.coupon,
         note.face * note.guarantee,
+        market.spread,
     )
-    return RangeAccrualValue(rows, shape, days, note.face, curve_shifts)
+    return RangeAccrualValue(rows, shape, days, note.face, curve_shifts, surface)
 
 
 class RangeAccrualValue:
@@ -90,8 +101,9 @@ class RangeAccrualValue:
         days: Observations,
         face: Numbers,
         curve_shifts: CurveShifts,
+        surface: VolSurface | None,
     ) -> None:
-        self._curve_shifts = curve_shifts
+        self._curve_shifts, self._surface = curve_shifts, surface
         self._rows, self._shape, self._days, self._face = rows, shape, days, face
         self._inputs = Inputs(*rows)
         self._rows_per_chunk = max(1, _DAYS_PER_CHUNK // len(days.years))
@@ -193,7 +205,7 @@ class RangeAccrualValue:
         return in_chunks(lambda r: self._flows(r).greeks(), self._rows, self._rows_per_chunk)
 
     def _flows(self, rows: Array) -> Flows:
-        return Flows(rows, self._days, self._curve_shifts)
+        return Flows(rows, self._days, self._curve_shifts, self._surface)
 
     def _shaped(self, flat: Array) -> Numbers:
         return shaped(flat, self._shape)

@@ -23,11 +23,13 @@ from pricing.numerics.normal import density
 
 
 class _Payoff(NamedTuple):
-    """Its expectation U at expiry, with F U_F and F² U_FF for the forward F."""
+    """Its expectation U at expiry, F U_F and F² U_FF for the forward F, and two more slopes."""
 
     mean: Array
     slope: Array
     gamma: Array
+    vega: Array
+    by_time: Array
 
 
 def value_deferred_option(
@@ -75,23 +77,28 @@ class DeferredOptionValue:
         issuer: Issuer,
         rate: Numbers | ZeroCurve,
     ) -> None:
-        terms = (
-            (*range_edges(option.lower, option.upper), option.cash)
-            if isinstance(option, RangeOption)
-            else (option.strike, 1.0 if option.kind == "call" else -1.0)
-        )
         times = option.expiry + NEGLIGIBLE, payment
+
+        def quoted(strike: Numbers) -> tuple[Numbers, ...]:
+            vol, skew = underlying.smile(strike, times[0])
+            return strike, vol + NEGLIGIBLE, skew
+
+        if isinstance(option, RangeOption):
+            lower, upper = range_edges(option.lower, option.upper)
+            terms = *quoted(lower), *quoted(upper), option.cash
+        else:
+            terms = *quoted(option.strike), 1.0 if option.kind == "call" else -1.0
         rates = [average(rate, time) for time in (0.0, *times)]
         hazards = [average(issuer.hazard, time) for time in (0.0, payment)]
-        market = underlying.spot, underlying.vol + NEGLIGIBLE, underlying.dividend, issuer.loss
+        market = underlying.spot, underlying.dividend, issuer.loss
         rows, self._shape = as_rows(*market, *times, *rates, *hazards, *terms)
-        self._spot, self._vol, dividend, self._loss, self._expiry, self._payment = rows[:6]
+        self._spot, dividend, self._loss, self._expiry, self._payment = rows[:5]
         # Theta needs today's rate and hazard, and the price their averages.
-        self._rate, to_expiry, to_payment, self._hazard, hazard = rows[6:11]
+        self._rate, to_expiry, to_payment, self._hazard, hazard = rows[5:10]
         self._growth = self._rate - dividend
         forward = self._spot * np.exp((to_expiry - dividend) * self._expiry)
         payoff = _cash_in_range if isinstance(option, RangeOption) else _vanilla
-        self._payoff = payoff(forward, self._vol * np.sqrt(self._expiry), rows[11:])
+        self._payoff = payoff(forward, self._expiry, rows[10:])
         self._discount, self._survival, self._defaulted, self._risky = discounts(
             to_payment, hazard, self._loss, self._payment
         )
@@ -122,17 +129,17 @@ class DeferredOptionValue:
 
     @property
     def vega(self) -> Numbers:
-        return self._greek(self._risky * self._payoff.gamma * self._vol * self._expiry)
+        return self._greek(self._risky * self._payoff.vega)
 
     @property
     def rho(self) -> Numbers:
-        mean, slope, _ = self._payoff
+        mean, slope, *_ = self._payoff
         return self._greek(self._risky * (slope * self._expiry - mean * self._payment))
 
     @property
     def theta(self) -> Numbers:
-        mean, slope, gamma = self._payoff
-        carry = self._rate * mean - self._growth * slope - self._vol**2 * gamma / 2
+        mean, slope, *_, by_time = self._payoff
+        carry = self._rate * mean - self._growth * slope - by_time
         return self._bounded(
             "theta", self._risky * carry + self._hazard * self._loss * self._at_risk
         )
@@ -157,14 +164,17 @@ class DeferredOptionValue:
         return bounded(name, self._greek(values), self._shaped_spot, self.riskless_price)
 
 
-def _vanilla(forward: Array, std: Array, terms: Array) -> _Payoff:
-    strike, sign = terms
-    d1 = np.log(forward / strike) / std + std / 2
+def _vanilla(forward: Array, years: Array, terms: Array) -> _Payoff:
+    strike, vol, _, sign = terms
+    std = vol * np.sqrt(years)
     mean, delta = black(sign, forward, strike, std)
-    return _Payoff(mean, forward * delta, forward * density(d1) / std)
+    gamma = forward * density(np.log(forward / strike) / std + std / 2) / std
+    return _Payoff(mean, forward * delta, gamma, gamma * vol * years, gamma * vol**2 / 2)
 
 
-def _cash_in_range(forward: Array, std: Array, terms: Array) -> _Payoff:
-    edges, cash = terms[:2], terms[2]
-    above = (np.log(forward) - np.log(edges)) / std - std / 2
-    return _Payoff(*(cash * part for part in (chance_between(above), *chance_slopes(above, std))))
+def _cash_in_range(forward: Array, years: Array, terms: Array) -> _Payoff:
+    edges, cash = terms[0:6:3], terms[6]
+    std, skew = terms[1:6:3] * np.sqrt(years), terms[2:6:3] * np.sqrt(years)
+    above, skews = (np.log(forward) - np.log(edges)) / std - std / 2, skew if skew.any() else 0.0
+    parts = chance_between(above, skews), *chance_slopes(above, std, years, skews)
+    return _Payoff(*(cash * part for part in parts))

@@ -47,8 +47,7 @@ class TerminalLaw:
             _require_consistent(writer.correlation, rate)
             self._duration, self._integral, squared = duration_integrals(rate.speed, time)
             self.moments = self._vasicek_moments(rate, time, self._integral, squared)._replace(
-                log_discount=self._convexity(rate, self._integral, squared)
-                - rate.level * self._duration
+                log_discount=rate.convexity(self._integral, squared) - rate.level * self._duration
             )
             self.spot_std = np.sqrt(self.moments.spot_variance)
             self.asset_std = np.sqrt(self.moments.asset_variance)
@@ -67,7 +66,7 @@ class TerminalLaw:
             return self._flat_moments(rate, 1.0)
         duration = self._duration
         return self._vasicek_moments(rate, 1.0, duration, duration**2)._replace(
-            log_discount=self._convexity(rate, duration, duration**2)
+            log_discount=rate.convexity(duration, duration**2)
             - rate.level * np.exp(-rate.speed * self._time)
         )
 
@@ -119,12 +118,6 @@ class TerminalLaw:
             asset_variance=flat.asset_variance + 2 * asset + bond,
             covariance=flat.covariance + spot + asset + bond,
         )
-
-    @staticmethod
-    def _convexity(rate: Vasicek, integral: Numbers, squared: Numbers) -> Numbers:
-        """The part of the log discount factor that today's rate does not move."""
-        pull = rate.speed * rate.mean - rate.risk_price * rate.vol
-        return rate.vol**2 * squared / 2 - pull * integral
 
     def _require_representable(self, expiry: Numbers) -> None:
         refuse_where(

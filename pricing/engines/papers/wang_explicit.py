@@ -17,7 +17,7 @@ from pricing.models.credit import Factors
 from pricing.numerics.arrays import Array
 from pricing.numerics.stencils import interpolation_matrix
 
-STEPS_PER_YEAR = 12
+EXPLICIT_STEPS_PER_YEAR = 12
 MOST_STEPS = 100_000
 _SPACING = 0.01
 _LEVELS = np.arange(101, dtype=float) * _SPACING
@@ -49,7 +49,7 @@ class ExplicitGrid:
         inner = _LEVELS[1:-1]
         self._cross = covariance * np.sqrt(np.outer(inner, inner)) / (4 * _SPACING**2)
         pace = rate_pace + hazard_pace + 2 * np.abs(self._cross).max() + 2
-        self._steps_per_year = STEPS_PER_YEAR * math.ceil(pace / STEPS_PER_YEAR)
+        self._steps_per_year = EXPLICIT_STEPS_PER_YEAR * math.ceil(pace / EXPLICIT_STEPS_PER_YEAR)
         if self._steps_per_year * maturity > MOST_STEPS:
             raise OutOfRangeError(
                 f"method=explicit needs {self._steps_per_year * maturity:,.0f} time steps to be "
@@ -66,9 +66,9 @@ class ExplicitGrid:
         kept[-1] = kept[:, -1] = 0
         for _ in range(count):
             change = self._by_rate @ values + values @ self._by_hazard
-            across = values[2:] - values[:-2]
-            change[1:-1, 1:-1] += self._cross * (across[:, 2:] - across[:, :-2])
-            change[-1] = change[:, -1] = 0
+            across = values[..., 2:, :] - values[..., :-2, :]
+            change[..., 1:-1, 1:-1] += self._cross * (across[..., 2:] - across[..., :-2])
+            change[..., -1, :] = change[..., -1] = 0
             values = kept * values + step * change
         return values
 
@@ -78,12 +78,15 @@ class ExplicitGrid:
     def exceeds(self, gap: Array) -> Array:
         return (gap > 0).astype(float)
 
-    def today(self, values: Array) -> float:
+    def levels(self, years: float) -> tuple[Array, Array]:
+        return _LEVELS, _LEVELS
+
+    def today(self, values: Array) -> Array:
         rate, hazard = (
             interpolation_matrix(_LEVELS, np.array([factor.level]), size=2)[0]
             for factor in (self._factors.rate, self._factors.hazard)
         )
-        return float(rate @ values @ hazard)
+        return values @ hazard @ rate
 
     def fitted_to(self, years: float, layers: list[Array]) -> tuple[Self, list[Array]]:
         return self, layers

@@ -1,8 +1,4 @@
-"""A straight risky bond on paths of the rate and of its issuer's credit.
-
-Square-root factors follow Andersen's (2008) scheme, which keeps each step's exact mean and
-variance and never goes below 0.
-"""
+"""A straight risky bond on paths of the rate and of its issuer's credit."""
 
 import math
 from concurrent.futures import Executor
@@ -10,24 +6,23 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
-from scipy.special import log_ndtr
 
 from pricing import limits
-from pricing.contracts.callable_bond import PAR, CallableBond
-from pricing.contracts.coupons import Coupons
+from pricing.contracts.bonds import PAR, CallableBond
+from pricing.contracts.cash_flows import CashFlows
 from pricing.contracts.risky_bond import RiskyBond
 from pricing.engines.callable.shifts import CurveFit
 from pricing.engines.first_passage.bond import bond_problem
 from pricing.engines.first_passage.problem import Payments, Problem
 from pricing.engines.simulation.chunks import USUAL_PATHS, Progress, require_sampling
 from pricing.engines.simulation.controlled import SampleMoments, SimulatedValue
+from pricing.engines.simulation.factor_steps import antithetic_shocks, stepped_factor
 from pricing.errors import TermsError
+from pricing.market.snapshot import Market
 from pricing.models.cir import CIR
 from pricing.models.credit import CreditModel, Factors
 from pricing.models.default import kept_share
 from pricing.models.firm import Firm
-from pricing.models.hull_white import HullWhite
-from pricing.models.reversion import b_factor
 from pricing.numerics.arrays import Array
 from pricing.schedules.clock import Clock, Time
 
@@ -46,11 +41,14 @@ def simulate_risky_bond(
     seed: int = 0,
     executor: Executor | None = None,
     progress: Progress | None = None,
+    market: Market | None = None,
 ) -> SimulatedValue:
     """With accrued interest. Between steps, a Brownian bridge gives the chance of a crossing."""
     if bond.conversion:
         raise TermsError("Monte Carlo cannot price the conversion option; remove conversion")
-    problem = bond_problem(bond, Coupons(bond.straight(), Clock(valuation_date)), rate, issuer)
+    problem = bond_problem(
+        bond, CashFlows(bond, Clock(valuation_date)), rate, issuer, market or Market(None)
+    )
     sampler = _BarrierSampler(problem, _times(problem.payments, steps, paths, seed))
     price, error = SampleMoments(sampler, (paths + 1) // 2, seed, executor, progress).controlled(
         0, {}
@@ -70,17 +68,22 @@ def simulate_hazard_bond(
     progress: Progress | None = None,
 ) -> SimulatedValue:
     """The clean price of the bond without its calls and puts."""
-    coupons, factors = Coupons(bond, Clock(valuation_date)), Factors.of(model)
-    payments = Payments.of(coupons)
-    shift = CurveFit(factors, _FIT_FINENESS, payments.years.tolist()).shift(model.spread)
-    amounts = payments.amounts * np.exp([-shift(time) for time in payments.years])
+    flows, factors = CashFlows(bond, Clock(valuation_date)), Factors.of(model)
+    if flows.floats or factors.recovery:
+        raise TermsError(
+            "simulate_hazard_bond takes fixed coupons and recovery of market value only"
+        )
+    payments = Payments.of(flows)
+    years = payments.years
+    shift = CurveFit(factors, _FIT_FINENESS, years.tolist()).total(years) + factors.added(years)
+    amounts = payments.amounts * np.exp(-shift - model.spread * years)
     sampler = _HazardSampler(
         factors, Payments(payments.years, amounts), _times(payments, steps, paths, seed)
     )
     price, error = SampleMoments(sampler, (paths + 1) // 2, seed, executor, progress).controlled(
         0, {}
     )
-    clean = price - coupons.accrued(valuation_date)
+    clean = price - flows.accrued(valuation_date)
     return SimulatedValue(clean * bond.face / PAR, error * bond.face / PAR, paths)
 
 
@@ -100,30 +103,6 @@ def _times(payments: Payments, steps: int | None, paths: int, seed: int) -> Arra
     return times
 
 
-def _shocks(rng: np.random.Generator, pairs: int, correlation: float) -> tuple[Array, Array]:
-    first, other = rng.standard_normal((2, pairs))
-    second = correlation * first + math.sqrt(1 - correlation**2) * other
-    return np.array([first, -first]), np.array([second, -second])
-
-
-def _stepped(factor: CIR | HullWhite, level: Array, step: float, shocks: Array) -> Array:
-    fade, span = math.exp(-factor.speed * step), b_factor(factor.speed, step)
-    if isinstance(factor, HullWhite):
-        return fade * level + factor.vol * math.sqrt(b_factor(2 * factor.speed, step)) * shocks
-    mean = np.maximum(level + factor.drift(level) * span, 0) + 1e-100
-    variance = factor.vol**2 * span * (level * fade + factor.speed * factor.mean * span / 2)
-    ratio = variance / mean**2
-    spread = np.minimum(ratio, 1.5) / 2
-    weight = spread / (1 + np.sqrt(1 - spread))
-    moved = mean * (np.sqrt(1 - weight) + np.sqrt(weight) * shocks) ** 2
-    near = ratio > 1.5
-    if near.any():
-        # Close to 0 the law is a point there and an exponential tail.
-        alive = 2 / (ratio[near] + 1)
-        moved[near] = mean[near] / alive * np.maximum(np.log(alive) - log_ndtr(-shocks[near]), 0)
-    return moved
-
-
 def _due(payments: Payments, time: float) -> float:
     return float(payments.amounts[payments.years == time].sum())
 
@@ -140,8 +119,8 @@ class _BarrierSampler:
         discount, alive = ones, ones * (firm.leverage < 1)
         total = _due(payments, 0.0) * kept_share(firm.loss, 1 - alive)
         for start, end in pairwise(self.times):
-            step, (first, second) = end - start, _shocks(rng, pairs, firm.correlation)
-            later = _stepped(factor, rate, step, first)
+            step, (first, second) = end - start, antithetic_shocks(rng, pairs, firm.correlation)
+            later = stepped_factor(factor, rate, step, first)
             moved = distance + firm.drift * step + firm.asset_vol * math.sqrt(step) * second
             clear = np.maximum(distance, 0) * np.maximum(moved, 0)
             alive = alive * -np.expm1(-2 * clear / (firm.asset_vol**2 * step + 1e-100))
@@ -162,10 +141,10 @@ class _HazardSampler:
         rate = factors.rate.level * isinstance(factors.rate, CIR) * ones
         hazard, discount, total = factors.hazard.level * ones, ones, _due(self.payments, 0.0) * ones
         for start, end in pairwise(self.times):
-            step, (first, second) = end - start, _shocks(rng, pairs, factors.correlation)
+            step, (first, second) = end - start, antithetic_shocks(rng, pairs, factors.correlation)
             before = rate + factors.weight * hazard
-            rate = _stepped(factors.rate, rate, step, first)
-            hazard = _stepped(factors.hazard, hazard, step, second)
+            rate = stepped_factor(factors.rate, rate, step, first)
+            hazard = stepped_factor(factors.hazard, hazard, step, second)
             discount = discount * np.exp(-(before + rate + factors.weight * hazard) * step / 2)
             total += _due(self.payments, end) * discount
         return total.mean(axis=0, keepdims=True)

@@ -1,19 +1,21 @@
 """A hazard curve from par spreads of credit default swaps."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from pricing import limits
 from pricing.errors import OutOfRangeError, TermsError
 from pricing.market.curves import HazardCurve, ZeroCurve, average, checked_rate
+from pricing.numerics.quadrature import gauss_legendre
 from pricing.numerics.roots import falling_root
+from pricing.schedules.clock import Time
 from pricing.schedules.periods import require_frequency
+from pricing.schedules.tenors import tenor_name
 
 MOST_QUOTES = 100
-_nodes, _weights = np.polynomial.legendre.leggauss(8)
-_NODES, _WEIGHTS = (_nodes + 1) / 2, _weights / 2
+_NODES, _WEIGHTS = gauss_legendre(8)
 _ROUNDING = 1e-13
 
 
@@ -35,31 +37,76 @@ def bootstrap_hazard_curve(
     >>> [round(hazard, 4) for hazard in curve.hazards]
     [0.0166, 0.0273]
     """
-    checked_rate(rate)
+    return bootstrap_spreads("cds_spreads", years, spreads, loss, rate, frequency, accrual_factor)
+
+
+def bootstrap_spreads(
+    name: str,
+    years: Sequence[float],
+    spreads: Sequence[float],
+    loss: float,
+    rate: float | ZeroCurve,
+    frequency: int = 4,
+    accrual_factor: float = 1.0,
+) -> HazardCurve:
+    """The same, with the `name` that messages give the quotes."""
     require_frequency(frequency)
-    limits.FRACTION.check("loss", loss)
-    if not loss:
-        raise OutOfRangeError("loss is 0, so a spread says nothing of default; type such as 60%")
-    if not 0 < len(years) <= MOST_QUOTES:
-        raise OutOfRangeError(f"cds_spreads has {len(years):,} quotes; give 1 to {MOST_QUOTES}")
+    require_quotes(name, len(years), loss, rate)
     if len(years) != len(spreads) or (np.diff(years) <= 0).any():
-        raise TermsError("cds_spreads needs rising tenors, with one spread for each")
+        raise TermsError(f"{name} needs rising tenors, with one spread for each")
     hazards: list[float] = []
     for count, (tenor, spread) in enumerate(zip(years, spreads, strict=True), 1):
-        limits.TENOR.check("a tenor in cds_spreads", tenor)
-        if spread >= 1:
-            raise OutOfRangeError(
-                f"cds_spreads has {spread:.10g} at {tenor_name(tenor)}, which is "
-                f"{100 * spread:.10g}%; type {spread:.10g}bp or {spread / 1e4:.10g}"
-            )
+        limits.TENOR.check(f"a tenor in {name}", tenor)
         swap = _Swap(years[:count], hazards, rate, frequency, loss / accrual_factor)
-        hazards.append(swap.hazard_for(spread))
+        hazards.append(matching_hazard(swap.par_spread, name, tenor, spread, (1e4, "bp")))
     return HazardCurve(years=tuple(years), hazards=tuple(hazards))
 
 
-def tenor_name(years: float) -> str:
-    months = 12 * years
-    return f"{months:.0f}M" if years % 1 and abs(months - round(months)) < 1e-9 else f"{years:.4g}Y"
+def require_quotes(name: str, count: int, loss: float, rate: float | ZeroCurve) -> None:
+    checked_rate(rate)
+    limits.FRACTION.check("loss", loss)
+    if not loss:
+        raise OutOfRangeError("loss is 0, so a spread says nothing of default; type such as 60%")
+    if not 0 < count <= MOST_QUOTES:
+        raise OutOfRangeError(f"{name} has {count:,} quotes; give 1 to {MOST_QUOTES}")
+
+
+def matching_hazard(
+    quoted: Callable[[float], float], name: str, tenor: Time, quote: float, unit: tuple[float, str]
+) -> float:
+    """The hazard of the last stretch at which a swap's `quoted` figure is the market's."""
+    if quote >= 1:
+        raise OutOfRangeError(
+            f"{name} has {quote:.10g} at {tenor_name(tenor)}, which is {100 * quote:.10g}%; "
+            f"type {quote:.10g}{'bp' if unit[1] == 'bp' else '%'} or {quote / unit[0]:.10g}"
+        )
+
+    def shown(figure: float) -> str:
+        return f"{unit[0] * figure:.6g}{unit[1]}"
+
+    subject, least, top = (
+        f"{name} has {shown(quote)} at {tenor_name(tenor)}",
+        quoted(0.0),
+        limits.HAZARD.high,
+    )
+    if quote < least - _ROUNDING:
+        raise OutOfRangeError(
+            f"{subject}, which implies a negative hazard; with the earlier quotes it must be "
+            f"{shown(least)} or more"
+        )
+    hazard = falling_root(
+        lambda own: max(quote, least) - quoted(own),
+        0.0,
+        step=0.05,
+        bounds=(0, top),
+        tolerance=1e-14,
+    )
+    if hazard is None:
+        raise OutOfRangeError(
+            f"{subject}, which no hazard up to {top:.0%} gives; with the earlier quotes the most "
+            f"is {shown(quoted(top))}"
+        )
+    return hazard
 
 
 class _Swap:
@@ -73,7 +120,7 @@ class _Swap:
         frequency: int,
         payoff: float,
     ) -> None:
-        self._tenor, self._payoff = years[-1], payoff
+        self._payoff = payoff
         due = years[-1] - np.arange(math.ceil(years[-1] * frequency - 1e-9))[::-1] / frequency
         pillars = [t for t in rate.years if t < years[-1]] if isinstance(rate, ZeroCurve) else []
         knots = np.unique([0, *due, *years, *pillars])
@@ -92,25 +139,3 @@ class _Swap:
         defaults = self._weights * np.array(curve.hazards)[stretch] * alive
         annuity = self._premiums @ alive_when_due + defaults @ self._accrued
         return float(self._payoff * defaults.sum() / annuity)
-
-    def hazard_for(self, spread: float) -> float:
-        quote = f"cds_spreads has {1e4 * spread:.6g}bp at {tenor_name(self._tenor)}"
-        least = self.par_spread(0.0)
-        if spread < least - _ROUNDING:
-            raise OutOfRangeError(
-                f"{quote}, which implies a negative hazard; with the earlier quotes it must be "
-                f"{1e4 * least:.6g}bp or more"
-            )
-        hazard = falling_root(
-            lambda hazard: max(spread, least) - self.par_spread(hazard),
-            0.0,
-            step=0.05,
-            bounds=(0, limits.HAZARD.high),
-            tolerance=1e-14,
-        )
-        if hazard is None:
-            raise OutOfRangeError(
-                f"{quote}, which no hazard up to {limits.HAZARD.high:.0%} gives; with the earlier "
-                f"quotes the most is {1e4 * self.par_spread(limits.HAZARD.high):.6g}bp"
-            )
-        return hazard

@@ -132,10 +132,8 @@ def _climb(likelihood: Callable[[Array], float], point: Array, root: Array) -> t
             root = root / 4
             continue
         slope = np.diag(around[0] - around[1]) / (2 * _STEP)
-        curve_shifts = (2 * here - around.sum(axis=0)) / _STEP**2
-        curvature = (
-            2 * curve_shifts - np.add.outer(np.diag(curve_shifts), np.diag(curve_shifts)) / 2
-        )
+        curvatures = (2 * here - around.sum(axis=0)) / _STEP**2
+        curvature = 2 * curvatures - np.add.outer(np.diag(curvatures), np.diag(curvatures)) / 2
         sizes, directions = np.linalg.eigh(curvature)
         whitening = directions / np.sqrt(np.maximum(np.abs(sizes), 1e-3))
         move, root = whitening.T @ slope, root @ whitening

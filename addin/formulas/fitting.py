@@ -1,0 +1,214 @@
+"""From a trade's quotes to curves and models. Each fit is done once for the trades that share
+it."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from datetime import date
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from addin.cells import series, units
+from addin.cells.grids import quoted
+from addin.cells.matrices import Matrix
+from addin.cells.numbers import Percent
+from addin.cells.quotes import Quotes
+from addin.cells.units import Figures
+from pricing import HazardCurve, PricingError, TermsError, Underlying, ZeroCurve, limits
+from pricing.interface import (
+    Clock,
+    FittedCurve,
+    SwaptionFit,
+    Time,
+    VolSurface,
+    as_curve,
+    bootstrap_spreads,
+    bootstrap_standard_cds,
+    bootstrap_zero_curve,
+    checked_rate,
+    fit_surface,
+    fit_swaptions,
+    show,
+)
+
+_KEPT_FITS = 1024
+# A strike this many times the spot, or this small a share of it, is in some other unit.
+_ABSURD = 3.0
+
+
+def _once(fit: Callable[..., Any]) -> Callable[..., Any]:
+    """Like `lru_cache`, which would repeat a fit that fails for every trade."""
+
+    @lru_cache(maxsize=_KEPT_FITS)
+    def outcome(*args: Any) -> Any:
+        try:
+            return fit(*args)
+        except PricingError as error:
+            return error.fresh()
+
+    def kept(*args: Any) -> Any:
+        if isinstance(result := outcome(*args), PricingError):
+            raise result.fresh()
+        return result
+
+    _KEPT.append(outcome)
+    return kept
+
+
+_KEPT: list[Any] = []
+
+
+def forget_fits() -> None:
+    for each in _KEPT:
+        each.cache_clear()
+
+
+def in_years(name: str, points: Any, valuation_date: Time) -> dict[float, tuple[Time, float]]:
+    """By rising years. A tenor is years whether or not the trade has dates."""
+    found: dict[float, tuple[Time, float]] = {}
+    for time, value in points:
+        years = time
+        if isinstance(time, date):
+            years = Clock(valuation_date).years_ahead(time, f"a time in {name}")
+        if (earlier := found.setdefault(years, (time, value))[1]) != value:
+            raise TermsError(
+                f"{name} gives {show(time)} twice, as {earlier:.10g} and {value:.10g}; keep one"
+            )
+    return dict(sorted(found.items()))
+
+
+@_once
+def as_given(kind: type[ZeroCurve | HazardCurve], name: str, points: Any, today: Time) -> Any:
+    found = in_years(name, points, today)
+    values = {"rates" if kind is ZeroCurve else "hazards": [value for _, value in found.values()]}
+    return kind(years=tuple(found), **values)
+
+
+@_once
+def zero_curve(name: str, quotes: Quotes, kind: str, today: Time) -> FittedCurve:
+    heading = quotes.heading
+    said = "ois" if re.search(r"\b(ois|sofr|sonia|estr)\b", heading) else ""
+    said = "zero" if re.search(r"\b(zero|spot)\b", heading) else said or "par" * ("par " in heading)
+    if (
+        said
+        and said != (kind if kind in ("par", "ois") else "zero")
+        and (said, kind) != ("par", "ois")
+    ):
+        wanted = "their compounding" if said == "zero" else said
+        raise TermsError(
+            f"{name} has the heading {quoted(heading.strip(), 40)}, but is read as {kind} rates; "
+            f"give them to ZERO_CURVE with {wanted} as kind"
+        )
+    return bootstrap_zero_curve(name, quotes.settled(name, series.RATE_QUOTES, today), kind, today)
+
+
+class Contract(NamedTuple):
+    """Of the swaps behind CDS quotes."""
+
+    convention: str
+    running: float | None = None
+    frequency: int = 4
+    day_count: str = "ACT/365"
+
+
+class CreditCurve(NamedTuple):
+    curve: HazardCurve
+    # As a sheet shows them: where each hazard ends, and where each contract does.
+    pillars: Sequence[Time]
+    maturities: Sequence[Time]
+
+
+@_once
+def hazard_curve(
+    name: str, quotes: Quotes, loss: float, rate: float | ZeroCurve, today: Time, contract: Contract
+) -> CreditCurve:
+    running = contract.running
+    points = quotes.settled(
+        name, series.CDS_SPREADS if running is None else series.CDS_UPFRONTS, today
+    )
+    if contract.convention == "isda":
+        if not isinstance(today, date):
+            raise TermsError("standard CDS mature on real dates; give valuation_date as a date")
+        if running is not None:
+            limits.POSITIVE_RATE.check("the spread of running", running)
+        curve, maturities, pillars = bootstrap_standard_cds(
+            name, points, loss, rate, today, running
+        )
+        return CreditCurve(curve, pillars, maturities)
+    if running is not None:
+        raise TermsError("running is for upfronts on standard contracts; add convention=isda")
+    found = in_years(name, points, today)
+    times, spreads = zip(*found.values(), strict=True)
+    factor = 365 / 360 if contract.day_count == "ACT/360" else 1.0
+    curve = bootstrap_spreads(name, list(found), spreads, loss, rate, contract.frequency, factor)
+    return CreditCurve(curve, times, times)
+
+
+@_once
+def swaption_fit(
+    matrix: Matrix, rate: float | ZeroCurve, today: Time, factors: int, speed: float | None
+) -> SwaptionFit:
+    figures, heading = Figures.of(vol for *_, vol in matrix.quotes), matrix.heading
+    if re.search(r"log.?normal|black", heading):
+        raise TermsError("swaption_vols are headed as lognormal; give normal ones, such as 95bp")
+    exponent = 0
+    if figures.median >= (1 if units.BASIS_POINTS.search(heading) else 35):
+        exponent = -4
+    elif units.PERCENT.search(heading) and figures.median > limits.NORMAL_VOLATILITY.usual:
+        exponent = -2
+    quotes = [
+        (_years("swaption_vols", expiry, today), tenor, float(units.scaled(vol, exponent)))
+        for expiry, tenor, vol in matrix.quotes
+    ]
+    return fit_swaptions(quotes, as_curve(checked_rate(rate)), factors, speed)
+
+
+@_once
+def surface(
+    matrix: Matrix, spot: float, rate: float | ZeroCurve, dividend: float, today: Time
+) -> VolSurface:
+    Underlying(spot=spot, vol=0.0, dividend=dividend)
+    exponent = -2 * (Figures.of(vol for *_, vol in matrix.quotes).median > limits.VOLATILITY.high)
+    unit, by_expiry = _strike_unit(matrix, spot), defaultdict[float, dict[float, float]](dict)
+    for expiry, strike, vol in matrix.quotes:
+        level = strike * (spot if isinstance(strike, Percent) else unit)
+        by_expiry[_years("vol_surface", expiry, today)][level] = float(units.scaled(vol, exponent))
+    slices = [
+        (years, sorted(own), [own[k] for k in sorted(own)])
+        for years, own in sorted(by_expiry.items())
+    ]
+    checked_rate(rate)
+    return fit_surface(slices, spot, rate, dividend)
+
+
+def _years(name: str, expiry: Time, today: Time) -> float:
+    return (
+        Clock(today).years_ahead(expiry, f"an expiry in {name}")
+        if isinstance(expiry, date)
+        else expiry
+    )
+
+
+def _strike_unit(matrix: Matrix, spot: float) -> float:
+    """What a bare strike is multiplied by. It is a level, unless that is absurd."""
+    bare = [strike for _, strike, _ in matrix.quotes if not isinstance(strike, Percent)]
+    if not bare:
+        return 1.0
+
+    def surround(centre: float) -> bool:
+        return min(bare) < _ABSURD * centre and max(bare) > centre / _ABSURD
+
+    is_headed = re.search(r"moneyness|(%|percent) of|strikes? ?\(?%", matrix.heading)
+    if surround(spot) and not is_headed:
+        if surround(1) and 1 in bare and spot != 1 and "level" not in matrix.heading:
+            raise TermsError(
+                f"vol_surface has strikes that could be levels or shares of spot {spot:.10g}; head "
+                "its corner Level, or Moneyness"
+            )
+        return 1.0
+    if not surround(1) and not surround(100):
+        raise TermsError(
+            f"vol_surface has strikes from {min(bare):.6g} to {max(bare):.6g}, nowhere near spot "
+            f"{spot:.10g}; give this underlying's strikes, or percentages such as 90%"
+        )
+    return spot if surround(1) else spot / 100

@@ -1,0 +1,255 @@
+"""The inputs that give a trade its market, as curves or as quotes, and those that shift it."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, cast
+
+from addin.cells import kinds
+from addin.formulas import fitting, shared
+from addin.formulas.declaration import Parameter, Terms
+from pricing import HazardCurve, Issuer, TermsError, Underlying, ZeroCurve, limits
+from pricing.interface import GaussianRates, Market, Shock, checked_rate
+
+RATE_CURVE = Parameter(
+    "rate_curve",
+    "Tenors or dates, and continuous zero rates, in place of rate",
+    kinds.ZERO_CURVE,
+    limits.RATE,
+    optional=True,
+    default=(),
+    synonyms=("Zero Curve",),
+)
+PAR_CURVE = Parameter(
+    "par_curve",
+    "Tenors and semi-annual par yields, or a table of them by day, in place of rate",
+    kinds.RATE_QUOTES,
+    optional=True,
+    default=(),
+    synonyms=("Par Yields", "Par Yield Curve", "Treasury Curve", "Treasury Yields"),
+)
+HAZARD_CURVE = Parameter(
+    "hazard_curve",
+    "Tenors or dates, and the hazard up to each, in place of hazard",
+    kinds.HAZARD_CURVE,
+    limits.HAZARD,
+    optional=True,
+    default=(),
+)
+CDS_CURVE = Parameter(
+    "cds_curve",
+    "Tenors and par CDS spreads, or the five-year spread alone, in place of hazard",
+    kinds.CDS_CURVE,
+    optional=True,
+    default=(),
+    synonyms=(
+        "CDS Spread",
+        "CDS Spreads",
+        "CDS",
+        "5Y CDS",
+        "CDS 5Y",
+        "5Y CDS Spread",
+        "CDS Quotes",
+    ),
+    pins=("loss", "rate"),
+    everyday=True,
+)
+CONVENTION = kinds.choice("isda", "simple", standard="isda")
+_CDS_CONVENTION = Parameter(
+    "cds_convention",
+    "As convention in HAZARD_CURVE; isda on real dates and simple in years if empty",
+    CONVENTION,
+    optional=True,
+    idle=lambda t: "there is no cds_curve" * (not t["cds_curve"]),
+)
+SWAPTION_VOLS = Parameter(
+    "swaption_vols",
+    "At-the-money normal volatilities, expiries down and tenors across, in place of rate_vol",
+    kinds.SWAPTION_VOLS,
+    optional=True,
+    default=(),
+    synonyms=("Swaption Volatilities", "Swaption Matrix"),
+)
+VOL_SURFACE = Parameter(
+    "vol_surface",
+    "Implied volatilities, expiries down and strikes or percentages of spot across, in place of "
+    "vol",
+    kinds.VOL_SURFACE,
+    optional=True,
+    default=(),
+    synonyms=(
+        "Volatility Surface",
+        "Smile",
+        "Volatility Smile",
+        "Vol Smile",
+        "Implied Vol Surface",
+    ),
+    pins=("spot", "rate", "dividend"),
+    everyday=True,
+)
+RATE_OPTIONS = RATE_CURVE, PAR_CURVE
+CREDIT_OPTIONS = HAZARD_CURVE, CDS_CURVE, _CDS_CONVENTION
+
+
+def _shift(
+    part: str, meaning: str, idle: Callable[[Terms], str] | None = None, **more: Any
+) -> Parameter:
+    more = {"limit": limits.SHIFT, **more}
+    return Parameter(
+        f"{part}_shift", meaning, kinds.SINGLE_NUMBER, optional=True, default=0.0, idle=idle, **more
+    )
+
+
+def _no_underlying(terms: Terms) -> str:
+    return "there is no underlying; rate_vol_shift moves a rate's volatility" * (
+        "spot" not in terms
+    )
+
+
+def _no_spread(terms: Terms) -> str:
+    if "hedge_model" in terms:
+        return "the experiment has no credit spread"
+    return "loss is 0" * ("hazard" in terms and "spread" not in terms and terms["loss"] == 0)
+
+
+def _no_random_rate(terms: Terms) -> str:
+    return "the rate is not random" * (
+        terms.get("rate_vol") is None and not terms.get("swaption_vols")
+    )
+
+
+SHIFTS = (
+    _shift("rate", "Added to every riskless zero rate, such as 25bp"),
+    Parameter(
+        "rate_shift_curve",
+        "Tenors, and what is added to the zero rate at each; linear in between",
+        kinds.SHIFT_CURVE,
+        limits.SHIFT,
+        optional=True,
+        default=(),
+        pins=("rate",),
+    ),
+    _shift(
+        "credit", "Added to the issuer's credit spread, such as 50bp", _no_spread, pins=("loss",)
+    ),
+    _shift("vol", "Added to the underlying's volatility, or to all of its surface", _no_underlying),
+    _shift(
+        "spot",
+        "The share by which the underlying moves, such as -10%",
+        _no_underlying,
+        limit=limits.SPOT_SHIFT,
+    ),
+    _shift("rate_vol", "Added to the volatility of a random rate", _no_random_rate),
+)
+
+
+def replaceable(parameter: Parameter, *others: Parameter) -> Parameter:
+    names = tuple(other.name for other in others)
+
+    def idle(terms: Terms) -> str:
+        return next((f"{name} is given" for name in names if terms[name]), "")
+
+    return replace(parameter, replaced_by=names, idle=idle)
+
+
+RATE = replaceable(shared.RATE, *RATE_OPTIONS)
+HAZARD = replaceable(shared.HAZARD, HAZARD_CURVE, CDS_CURVE)
+VOL = replaceable(shared.VOL, VOL_SURFACE)
+FITTED_SPEED = replace(
+    shared.RATE_SPEED,
+    needless=lambda t: bool(t["swaption_vols"]),
+    idle=lambda t: (
+        "swaption_vols is given" * (bool(t["swaption_vols"]) and t["rate_vol"] is not None)
+    ),
+)
+NO_SHIFTS = {parameter.name: parameter.default for parameter in SHIFTS}
+
+
+def has_rate_curve(terms: Terms) -> bool:
+    return bool(terms.get("rate_curve") or terms.get("par_curve"))
+
+
+def has_hazard_curve(terms: Terms) -> bool:
+    return bool(terms.get("hazard_curve") or terms.get("cds_curve"))
+
+
+def zero_curve(terms: Terms) -> ZeroCurve | None:
+    zeros, pars, today = terms["rate_curve"], terms["par_curve"], terms["valuation_date"]
+    if zeros and pars:
+        raise TermsError("rate_curve and par_curve both give the riskless rates; keep one")
+    if pars:
+        return fitting.zero_curve("par_curve", pars, "par", today).curve
+    return fitting.as_given(ZeroCurve, "rate_curve", zeros, today) if zeros else None
+
+
+def rate(terms: Terms) -> Any:
+    return zero_curve(terms) or terms["rate"]
+
+
+def hazard_curve(terms: Terms) -> HazardCurve | None:
+    """CDS quotes are fitted before any shift, so that a shift of the rates moves no hazard."""
+    hazards, quotes, today = terms["hazard_curve"], terms["cds_curve"], terms["valuation_date"]
+    if hazards and quotes:
+        raise TermsError("hazard_curve and cds_curve both give the issuer's credit; keep one")
+    if quotes:
+        contract = fitting.Contract(terms["cds_convention"] or ("isda" if today else "simple"))
+        return fitting.hazard_curve(
+            "cds_curve", quotes, terms["loss"], rate(terms), today, contract
+        ).curve
+    return fitting.as_given(HazardCurve, "hazard_curve", hazards, today) if hazards else None
+
+
+def underlying(terms: Terms, riskless: Any) -> Underlying:
+    spot, vol, dividend = terms["spot"], terms["vol"], terms["dividend"]
+    if terms["vol_surface"]:
+        vol = fitting.surface(
+            terms["vol_surface"], spot, riskless, dividend, terms["valuation_date"]
+        )
+    return Underlying(spot=spot, vol=vol, dividend=dividend)
+
+
+def fitted_rates(terms: Terms, factors: int) -> GaussianRates:
+    """A speed that is given with no volatility is held in the fit."""
+    speed = terms["rate_speed"] if terms["rate_vol"] is None and factors == 1 else None
+    return fitting.swaption_fit(
+        terms["swaption_vols"], rate(terms), terms["valuation_date"], factors, speed
+    ).rates
+
+
+def shock(terms: Terms) -> Shock | None:
+    moves = [terms[parameter.name] for parameter in SHIFTS]
+    if not any(moves):
+        return None
+    for parameter, move in zip(SHIFTS, moves, strict=True):
+        for size in [size for _, size in move] if parameter.kind.takes_range else [move]:
+            cast(limits.Limit, parameter.limit).check(parameter.name, size)
+    parallel, points, credit, vol, spot, rate_vol = moves
+    curve = points and fitting.as_given(
+        ZeroCurve, "rate_shift_curve", points, terms["valuation_date"]
+    )
+    return Shock(
+        rate=parallel,
+        rate_curve=curve or None,
+        credit=credit,
+        vol=vol,
+        spot=spot,
+        rate_vol=rate_vol,
+    )
+
+
+def shifted(market: Market, terms: Terms) -> Market:
+    moved = shock(terms)
+    return market.shocked(moved) if moved else market
+
+
+def of_issuer(terms: Terms) -> Market:
+    """With one underlying, and an issuer who defaults at a known rate. It is not yet shifted."""
+    riskless, hazard = checked_rate(rate(terms)), hazard_curve(terms) or terms["hazard"]
+    issuer = Issuer(
+        hazard=0.0 if hazard is None else hazard,
+        loss=0.0 if terms["loss"] is None else terms["loss"],
+    )
+    underlyings = (underlying(terms, riskless),) if "spot" in terms else ()
+    spread = terms.get("spread")
+    return Market(
+        riskless, issuer.hazard, issuer.loss, 0.0 if spread is None else spread, underlyings
+    )

@@ -1,0 +1,1 @@
+"""Coupon types. Each says, for the periods that it covers, a rate or how one is set."""

@@ -1,0 +1,114 @@
+"""A coupon that floats with an index, or is reset to one every few years."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from pricing import limits
+from pricing.contracts.coupons.protocol import Fixing, Rate, Span
+from pricing.contracts.indices import RateIndex
+from pricing.errors import OutOfRangeError, TermsError
+from pricing.numerics.arrays import Array, store_copies
+from pricing.schedules.clock import DAYS_PER_YEAR, SAME_MOMENT, Clock, Time, show
+from pricing.schedules.periods import after_tenor
+from pricing.schedules.quotes import Schedule, in_order
+
+# An index is fixed a few days before its period, so the latest fixing within this counts.
+_MOST_LAG = 7.5 / DAYS_PER_YEAR
+
+
+@dataclass(frozen=True, kw_only=True)
+class FloatingCoupon:
+    """From `start`, each coupon is `gearing` * index + `spread`, within its floor and cap.
+
+    It is set at the start of its period, or with `reset_years` at the start of each such span.
+    """
+
+    index: RateIndex
+    start: Time | None = None
+    gearing: float = 1.0
+    spread: float = 0.0
+    floor: float | None = None
+    cap: float | None = None
+    reset_years: float | None = None
+    fixings: Schedule = ()
+    fixings_name: str = "index_fixings"
+
+    def __post_init__(self) -> None:
+        store_copies(self)
+        limits.GEARING.check("float_gearing", self.gearing)
+        for name in ("spread", "floor", "cap"):
+            if (rate := getattr(self, name)) is not None:
+                limits.RATE.check(f"float_{name}", rate)
+        if self.floor is not None and self.cap is not None and self.floor > self.cap:
+            raise OutOfRangeError(
+                f"float_floor is {self.floor:.10g}, above float_cap {self.cap:.10g}; swap them"
+            )
+        if self.reset_years is not None:
+            limits.TENOR.check("reset_years", self.reset_years)
+            if self.start is None:
+                raise TermsError("reset_years counts from float_from; add that, the first reset")
+
+    def rates(self, periods: Sequence[Span], clock: Clock) -> dict[int, Rate]:
+        start = (
+            -math.inf if self.start is None else clock.years_within_limit(self.start, "float_from")
+        )
+        if periods and start > clock.years(periods[-1].start) + SAME_MOMENT:
+            raise OutOfRangeError(
+                f"float_from is {show(self.start or 0.0)}, but with this maturity the last period "
+                f"starts on {show(periods[-1].start)}; correct one of them"
+            )
+        past = in_order(self.fixings_name, self.fixings, clock, limits.RATE)
+        rates, by_reset = dict[int, Rate](), dict[Time, Rate]()
+        for index, period in enumerate(periods):
+            if clock.years(period.start) > start - SAME_MOMENT:
+                reset = self._reset_for(period.start, clock)
+                if reset not in by_reset:
+                    # A span's rate is set as its first period starts.
+                    day = period.start if index else min(reset, period.start)
+                    by_reset[reset] = self._set_on(day, past, clock)
+                rates[index] = by_reset[reset]
+        return rates
+
+    def _reset_for(self, day: Time, clock: Clock) -> Time:
+        if self.reset_years is None or self.start is None:
+            return day
+        elapsed = clock.years(day) - clock.years(self.start)
+        for count in range(int(elapsed / self.reset_years) + 1, 0, -1):
+            years = count * self.reset_years
+            reset = (
+                after_tenor(self.start, years)
+                if isinstance(self.start, date)
+                else self.start + years
+            )
+            if clock.years(reset) < clock.years(day) + _MOST_LAG / 2:
+                return reset
+        return self.start
+
+    def _set_on(self, day: Time, past: Mapping[Time, float], clock: Clock) -> Rate:
+        years = clock.years(day)
+        if years < SAME_MOMENT:
+            known = [
+                v for t, v in past.items() if -SAME_MOMENT < years - clock.years(t) < _MOST_LAG
+            ]
+            if known:
+                return float(self._of_index(np.array(known[-1])))
+        if years < -SAME_MOMENT:
+            raise TermsError(
+                f"{self.fixings_name} has no rate for {show(day)}, when the running coupon was "
+                "set; add the index on that day"
+            )
+        return Fixing(max(years, 0.0), self.index.delays, self._of_bonds)
+
+    def _of_bonds(self, bonds: Array) -> Array:
+        return self._of_index(self.index.level(bonds))
+
+    def _of_index(self, level: Array) -> Array:
+        low, high = (
+            end if own is None else own
+            for own, end in ((self.floor, -math.inf), (self.cap, math.inf))
+        )
+        return np.clip(self.gearing * level + self.spread, low, high)

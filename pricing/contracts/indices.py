@@ -1,0 +1,69 @@
+"""A rate index: one tenor of the model's own curve, or the difference of two."""
+
+import math
+import re
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from pricing import limits
+from pricing.errors import TermsError
+from pricing.numerics.arrays import Array
+
+_TENOR = r"(\d+(?:\.\d+)?) ?([DWMY])"
+_INDEX = re.compile(rf"{_TENOR}(?: ?- ?{_TENOR})?")
+_YEARS = {"D": 1 / 365, "W": 7 / 365, "M": 1 / 12, "Y": 1.0}
+_LONGEST_SIMPLE = 1.0
+
+
+@dataclass(frozen=True)
+class RateIndex:
+    """Up to a year a tenor is a simple rate. Beyond, it is a par rate with semi-annual payments."""
+
+    tenors: tuple[float, ...]
+
+    @classmethod
+    def named(cls, text: str, name: str = "index") -> "RateIndex":
+        found = _INDEX.fullmatch(text.upper().strip())
+        if found is None:
+            raise TermsError(f"{name} is '{text}'; type a tenor such as 3M or 10Y, or 30Y-2Y")
+        pairs = zip(found.groups()[::2], found.groups()[1::2], strict=True)
+        tenors = tuple(float(count) * _YEARS[unit] for count, unit in pairs if count)
+        for tenor in tenors:
+            limits.TENOR.check(f"a tenor in {name}", tenor)
+        if len(set(tenors)) < len(tenors):
+            raise TermsError(f"{name} is '{text}', which is always 0; type two different tenors")
+        return cls(tenors)
+
+    @property
+    def is_difference(self) -> bool:
+        return len(self.tenors) > 1
+
+    @cached_property
+    def delays(self) -> Array:
+        """The years from a fixing to each payment that the index depends on."""
+        return np.concatenate([delays for delays, _ in self._legs])
+
+    def level(self, bonds: Array) -> Array:
+        """From the zero-coupon bonds at `delays`, on a last axis."""
+        rates, start = [], 0
+        for _, accruals in self._legs:
+            leg = bonds[..., start : start + len(accruals)]
+            rates.append((1 - leg[..., 0]) / (leg @ accruals))
+            start += len(accruals)
+        return rates[0] - rates[1] if self.is_difference else rates[0]
+
+    @cached_property
+    def _legs(self) -> list[tuple[Array, Array]]:
+        legs = []
+        for tenor in map(np.atleast_1d, self.tenors):
+            delays, accruals = fixed_leg(tenor)
+            legs.append((delays[0], accruals[0]) if tenor > _LONGEST_SIMPLE else (tenor, tenor))
+        return legs
+
+
+def fixed_leg(tenors: Array) -> tuple[Array, Array]:
+    """For each tenor, the times of semi-annual payments from the last back, and their accruals."""
+    delays = tenors[:, None] - np.arange(math.ceil(2 * tenors.max() - 1e-9)) / 2
+    return np.maximum(delays, 0), np.clip(delays, 0, 0.5)
