@@ -2,8 +2,11 @@
 
 from pricing.contracts.bonds import PAR, Bond
 from pricing.contracts.coupons.floating import FloatingCoupon
+from pricing.contracts.coupons.steps import CouponSteps
 from pricing.contracts.exercises import accretion
 from pricing.contracts.indices import RateIndex
+from pricing.contracts.notes import NoteRange, StructuredNote
+from pricing.contracts.observations import History, observations
 from pricing.contracts.options import OptionKind
 from pricing.engines.axes import likely_range
 from pricing.engines.callable.survey import Survey
@@ -11,6 +14,8 @@ from pricing.engines.callable.valuation import BondSettings, value_on_market
 from pricing.engines.first_passage.bond import value_firms_bond
 from pricing.engines.first_passage.method import Method
 from pricing.engines.first_passage.option import Firms, value_firms_option
+from pricing.engines.notes.range_accrual import value_plain_note
+from pricing.engines.notes.valuation import Quote, StructuredNoteValue
 from pricing.engines.options.on_market import OnMarket, rate_to_expiry
 from pricing.engines.papers.belhaj_lattice import USUAL_LATTICE_STEP
 from pricing.engines.simulation.callable_bond import CHANCES_PER_YEAR, simulate_callable_bond
@@ -22,6 +27,7 @@ from pricing.engines.simulation.hedging import (
     USUAL_HEDGE_TAIL,
     Profit,
 )
+from pricing.engines.simulation.structured_note import simulate_structured_note
 from pricing.engines.simulation.vulnerable_option import USUAL_STEPS
 from pricing.engines.swaption_fit import SwaptionFit, fit_swaptions
 from pricing.limits import Limit
@@ -34,6 +40,7 @@ from pricing.market.snapshot import Market, Shock
 from pricing.market.surface import VolSurface
 from pricing.models.firm import Boundary
 from pricing.models.gaussian_rates import GaussianRates
+from pricing.models.note_model import NoteModel
 from pricing.numerics.arrays import Array, Numbers, own_numbers
 from pricing.numerics.inverse import Inverse, invert
 from pricing.numerics.once import offers
@@ -64,22 +71,29 @@ __all__ = [
     "BondSettings",
     "Boundary",
     "Clock",
+    "CouponSteps",
     "Firms",
     "FittedCurve",
     "FloatingCoupon",
     "GaussianRates",
+    "History",
     "Inverse",
     "Limit",
     "Market",
     "Method",
     "Model",
+    "NoteModel",
+    "NoteRange",
     "Numbers",
     "OnMarket",
     "OptionKind",
     "Profit",
     "Progress",
+    "Quote",
     "RateIndex",
     "Shock",
+    "StructuredNote",
+    "StructuredNoteValue",
     "Survey",
     "SwaptionFit",
     "Time",
@@ -96,6 +110,7 @@ __all__ = [
     "in_order",
     "invert",
     "likely_range",
+    "observations",
     "offers",
     "own_numbers",
     "part_of",
@@ -105,9 +120,11 @@ __all__ = [
     "shifted",
     "show",
     "simulate_callable_bond",
+    "simulate_structured_note",
     "tenor_name",
     "ticks",
     "value_firms_bond",
     "value_firms_option",
     "value_on_market",
+    "value_plain_note",
 ]

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from addin.hosts.files.atomic import replacing
-from workbooks import desk, macro_sheets, papers, self_test, term_sheets
+from workbooks import desk, macro_sheets, notes, papers, self_test, term_sheets
 from workbooks.canvas import new_workbook
 
 BUILDERS = {
     "term_sheets.xlsx": term_sheets.build,
+    "notes.xlsx": notes.build,
     "self_test.xlsx": self_test.build,
     "papers.xlsx": papers.build,
     "hedging.xlsx": macro_sheets.build_hedging,

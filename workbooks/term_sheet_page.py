@@ -18,9 +18,11 @@ _CASH_FLOW_ROWS = 121
 
 
 class TermSheetPage:
-    def __init__(self, book: Any, name: str, title: str, sections: Sections) -> None:
+    def __init__(
+        self, book: Any, name: str, title: str, sections: Sections, value_width: int = 20
+    ) -> None:
         self.canvas = canvas = Canvas(
-            book, name, title, NOTE + _ROOM, [27, 20, 10, 3, 24, 15, 23, 17, 13, 15]
+            book, name, title, NOTE + _ROOM, [27, value_width, 10, 3, 24, 15, 23, 17, 13, 15]
         )
         self.cells: dict[str, Area] = {}
         row = _TOP
@@ -77,5 +79,7 @@ class TermSheetPage:
             return self.canvas.put(row, _LABELS + 1, value, "input", number)
         for line, (time, figure) in enumerate(value, row):
             self.canvas.put(line, _LABELS + 1, time, "input")
-            self.canvas.put(line, _LABELS + 2, figure, "input", MONEY)
+            self.canvas.put(
+                line, _LABELS + 2, figure, "input", MONEY if number == "General" else number
+            )
         return Area(row, _LABELS + 1, row + len(value) - 1, _LABELS + 2)

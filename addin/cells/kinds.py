@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from addin.cells import series
+from addin.cells import series, units
 from addin.cells.errors import pass_on_error
 from addin.cells.grids import Cell, as_grid, is_blank, quoted, tidy
 from addin.cells.matrices import to_matrix
@@ -14,7 +14,7 @@ from addin.cells.names import key, suggestion
 from addin.cells.notation import Notation
 from addin.cells.numbers import Percent, to_number, to_price, to_whole_number
 from addin.cells.quotes import to_quotes
-from addin.cells.schedules import Series, to_dates, to_schedule
+from addin.cells.schedules import Points, Series, points_as_written, to_dates, to_schedule
 from addin.cells.times import FIRST_SERIAL, to_flat_time, to_time
 from pricing import TermsError, limits
 from pricing.interface import DAY_COUNTS
@@ -154,6 +154,13 @@ def _to_number_or_curve(name: str, cells: Cell, notation: Notation) -> Any:
     return to_schedule(name, cells, notation, series.ZERO_RATES)
 
 
+def _to_level_steps(name: str, cells: Cell, notation: Notation) -> Points:
+    points, heading = points_as_written(name, cells, notation, series.LEVEL_STEPS)
+    if units.PERCENT.search(heading):
+        return tuple((t, Percent(v) if v <= 3 else units.scaled(v, -2)) for t, v in points)
+    return points
+
+
 def schedule(description: str, of: Series) -> Kind:
     return Kind(description, partial(to_schedule, series=of), takes_range=True)
 
@@ -185,6 +192,9 @@ FREQUENCY_OR_ONCE = Kind(FREQUENCY.description, _to_frequency_or_once)
 DAY_COUNT = Kind(f"{', '.join(DAY_COUNTS)}, or Excel's basis 0 to 4", _to_day_count)
 EXERCISES = schedule("schedule", series.EXERCISE_PRICES)
 COUPON_STEPS = schedule("schedule", series.COUPON_STEPS)
+RATE_STEPS = schedule("schedule", series.RATE_STEPS)
+# Percentages stay marked as such, until the level that they refer to is known.
+LEVEL_STEPS = Kind("schedule", _to_level_steps, takes_range=True)
 INSTALMENTS = schedule("schedule", series.INSTALMENTS)
 FIXINGS = schedule("schedule", series.LEVELS)
 RATE_HISTORY = schedule("schedule", series.RATE_HISTORY)

@@ -248,6 +248,9 @@ COUPON_STEPS = Series(
     ),
     settle=_steps,
 )
+_FROM = {r"\b(until|to|through)\b": "give the day from which each holds"}
+RATE_STEPS = Series(Headings((r"barrier|bound|rate",), _FROM), settle=_steps)
+LEVEL_STEPS = Series(Headings((r"barrier|bound|level",), _FROM))
 SHIFTS = Series(Headings((r"shift|shock|move",)), settle=_shifts, quoted=True)
 INSTALMENTS = Series(
     Headings(

@@ -7,7 +7,7 @@ import numpy as np
 from addin.cells.names import listed
 from addin.cells.numbers import Percent
 from addin.engine.effects import replacement
-from addin.formulas.declaration import Formula, Terms
+from addin.formulas.declaration import Doubt, Formula, Terms
 from pricing import TermsError, limits
 
 
@@ -33,13 +33,17 @@ def with_defaults(formula: Formula, values: Terms) -> dict[str, Any]:
 
 def settled(formula: Formula, terms: Terms, *, labelled: bool = False) -> dict[str, Any]:
     """Each figure as it is meant, and as a plain float. `labelled` terms are a term sheet's."""
+
+    def read(name: str, doubt: Doubt, figure: float) -> float:
+        is_odd = isinstance(figure, Percent) or doubt.arises(figure, terms, labelled)
+        return float(doubt.reading(name, figure, terms)) if is_odd else figure
+
     meant = dict(terms)
     for name, doubt in formula.doubts.items():
-        figure = terms[name]
-        if isinstance(figure, float) and (
-            isinstance(figure, Percent) or doubt.arises(figure, terms, labelled)
-        ):
-            meant[name] = float(doubt.reading(name, figure, terms))
+        if isinstance(figure := terms[name], float):
+            meant[name] = read(name, doubt, figure)
+        elif isinstance(figure, tuple) and figure:
+            meant[name] = tuple((time, read(name, doubt, value)) for time, value in figure)
     return _as_floats(formula, meant)
 
 
@@ -49,6 +53,9 @@ def settled_at_once(formula: Formula, terms: Terms) -> dict[str, Any] | None:
         figure = terms[name]
         if isinstance(figure, Percent):
             if name == "spot" or formula.inputs[name].is_level:
+                return None
+        elif isinstance(figure, tuple):
+            if figure:
                 return None
         elif figure is not None and np.any(doubt.arises(figure, terms, False)):
             return None

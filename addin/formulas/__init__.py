@@ -19,7 +19,7 @@ from pricing import TermsError
 FORMULAS: tuple[Formula, ...] = (
     *vulnerable_options.FORMULAS,
     *deferred_options.FORMULAS,
-    range_accrual.FORMULA,
+    *range_accrual.FORMULAS,
     callable_bond.FORMULA,
     *risky_bonds.FORMULAS,
     hedge.FORMULA,

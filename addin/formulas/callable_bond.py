@@ -81,8 +81,8 @@ def _model(terms: Terms) -> CreditModel:
         hazard=shared.cir_factor("hazard", {**terms, **moves, "hazard": level or 0.0}),
         rate_curve=rates,
         hazard_curve=hazards,
-        loss=terms["loss"] if _has_hazard(terms) else 0.0,
-        recovery_of=terms["recovery_of"] if _has_hazard(terms) else "market_value",
+        loss=terms["loss"] if market.has_hazard(terms) else 0.0,
+        recovery_of=terms["recovery_of"] if market.has_hazard(terms) else "market_value",
         spread=terms["spread"] or 0.0,
         correlation=terms["correlation"],
         dynamics=terms["dynamics"],
@@ -91,7 +91,7 @@ def _model(terms: Terms) -> CreditModel:
 
 def _takes_oas(terms: Terms) -> bool:
     """A bond with a price and no credit of any other kind is valued at its OAS."""
-    return terms["spread"] is None and not _has_hazard(terms) and terms["risk_at"] != "model"
+    return terms["spread"] is None and not market.has_hazard(terms) and terms["risk_at"] != "model"
 
 
 def _value(terms: Terms) -> CallableBondValue:
@@ -149,22 +149,8 @@ def _inferred_speed(terms: Terms) -> float | None:
     return _USUAL_SPEED if is_desks else None
 
 
-def _has_hazard(terms: Terms) -> bool:
-    given = (terms.get(name) is not None for name in ("hazard", *_RANDOM_HAZARD))
-    return any(given) or market.has_hazard_curve(terms)
-
-
-def _has_other_credit(terms: Terms) -> bool:
-    priced = terms.get("spread") is not None or terms.get("market_price") is not None
-    return priced and not _has_hazard(terms)
-
-
 def _hazard_is_steady(terms: Terms) -> bool:
     return all(terms.get(name) is None for name in _RANDOM_HAZARD)
-
-
-def _no_hazard(terms: Terms) -> str:
-    return "there is no hazard" * (not _has_hazard(terms))
 
 
 def _no_loss(terms: Terms) -> str:
@@ -222,7 +208,7 @@ FORMULA = Formula(
         ),
         replace(
             market.HAZARD,
-            needless=_has_other_credit,
+            needless=market.has_other_credit,
             idle=lambda t: (
                 _no_loss(t)
                 or "a curve is given" * (market.has_hazard_curve(t) and not t["hazard_vol"])
@@ -245,7 +231,7 @@ FORMULA = Formula(
             )
         ),
         _of_random_hazard(shared.square_root_vol("hazard")),
-        replace(shared.LOSS, needless=_has_other_credit, idle=_no_hazard),
+        replace(shared.LOSS, needless=market.has_other_credit, idle=market.no_hazard),
         Parameter(
             "correlation",
             "Between the rate and the hazard",
@@ -336,7 +322,7 @@ FORMULA = Formula(
             ),
             *("Recovery Type", "Recovery Basis", "Recovery Convention"),
             default="market_value",
-            idle=_no_hazard,
+            idle=market.no_hazard,
         ),
         option(
             "yield_convention",
@@ -368,25 +354,14 @@ FORMULA = Formula(
             optional=True,
         ),
         shared.MARKET_PRICE,
-        Parameter(
-            "risk_at",
-            "Where duration and the other risks are taken; at the oas if there is a market_price",
-            kinds.choice("oas", "model", market="oas", market_price="oas", model_price="model"),
-            optional=True,
-        ),
+        shared.RISK_AT,
         Parameter(
             "rate_model",
             "hull_white has normal rates, which may be negative, and fits rate or rate_curve",
             kinds.choice(
                 "cir",
                 "hull_white",
-                hw="hull_white",
-                hw1f="hull_white",
-                hull_white_1f="hull_white",
-                hull_and_white="hull_white",
-                hull_white_one_factor="hull_white",
-                one_factor_hull_white="hull_white",
-                extended_vasicek="hull_white",
+                **dict.fromkeys(shared.HULL_WHITE, "hull_white"),
                 cox_ingersoll_ross="cir",
             ),
             optional=True,

@@ -50,6 +50,8 @@ class Parameter:
     pins: tuple[str, ...] = ()
     # Whether term sheets also use its labels for descriptions, as they do Index.
     everyday: bool = False
+    # If any, the inputs of which a trade needs one to take this from overrides or a market.
+    shared_beside: tuple[str, ...] = ()
 
     @property
     def is_percent(self) -> bool:
@@ -134,7 +136,7 @@ class Formula(Function):
     vectorised: bool
     # Methods that value one trade at a time even so.
     slow_methods: frozenset[str] = frozenset()
-    # So do trades with any of these inputs.
+    # So do trades that give any of these options.
     slow_inputs: tuple[str, ...] = ()
     most_rows: int = 2_000_000
     product_names: tuple[str, ...] = field(default=())
@@ -147,15 +149,21 @@ class Formula(Function):
     # For the monte-carlo macro: from the terms and the time steps, if the user gives those.
     simulation: Callable[[Terms, dict[str, Any]], Simulation] | None = None
     # For the grid macro: what kind of map its valuation can draw.
-    grid: Literal["rate and hazard", "rate and leverage"] | None = None
+    grid: Literal["rate and hazard", "rate and leverage", "note"] | None = None
 
     def takes_arrays(self, terms: Terms) -> bool:
         return self.vectorised and not self.is_slow(terms)
 
     def is_slow(self, terms: Terms) -> bool:
-        if self.slow_inputs and any(terms.get(name) not in (None, ()) for name in self.slow_inputs):
-            return True
+        if self.slow_inputs:
+            usual = self._slow_defaults
+            if tuple(map(terms.get, self.slow_inputs, usual)) != usual:
+                return True
         return terms.get("method") in self.slow_methods
+
+    @cached_property
+    def _slow_defaults(self) -> tuple[Any, ...]:
+        return tuple(self.defaults[name] for name in self.slow_inputs)
 
     @cached_property
     def inputs(self) -> dict[str, Parameter]:

@@ -76,7 +76,34 @@ def _starts_today_or_later(terms: Terms) -> bool:
     return alike and start >= today  # type: ignore[operator]
 
 
+def as_share(level: float, terms: Terms) -> Percent | None:
+    """If it is one, and not a level."""
+    is_bare_share = level <= _MOST_SHARE and _is_odd_level(level, terms, False)
+    return Percent(level) if isinstance(level, Percent) or is_bare_share else None
+
+
+def level_of(suffix: str) -> Doubt:
+    """For a level of the asset whose inputs end so. A cell that holds 1 may show 100%."""
+
+    def own(terms: Terms) -> Terms:
+        return {**terms, **{name: terms[name + suffix] for name in ("spot", "initial_level")}}
+
+    def reading(name: str, level: float, terms: Terms) -> float:
+        if terms[f"spot{suffix}"] is None:
+            raise TermsError(f"spot{suffix} is missing, and {name} needs it; add it")
+        try:
+            return _level(name, level, own(terms))
+        except TermsError as error:
+            raise TermsError(
+                str(error).replace("initial_level", f"initial_level{suffix}")
+            ) from None
+
+    return Doubt(lambda level, terms, _: _is_odd_level(level, own(terms), True), reading)
+
+
 def no_share_of_initial_level(terms: Terms) -> str:
+    if any(terms.get(name) for name in ("knock_in", "buffer", "autocall", "lowers", "uppers")):
+        return ""
     levels = [terms[name] for name in ("strike", "lower", "upper") if terms.get(name) is not None]
     shares = any(isinstance(x, Percent) or _is_odd_level(x, terms, True) for x in levels)
     return "" if shares or isinstance(terms.get("spot"), Percent) else "no level is a percentage"

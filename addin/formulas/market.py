@@ -172,6 +172,20 @@ def has_hazard_curve(terms: Terms) -> bool:
     return bool(terms.get("hazard_curve") or terms.get("cds_curve"))
 
 
+def has_hazard(terms: Terms) -> bool:
+    names = "hazard", "hazard_speed", "hazard_mean", "hazard_vol"
+    return any(terms.get(name) is not None for name in names) or has_hazard_curve(terms)
+
+
+def has_other_credit(terms: Terms) -> bool:
+    priced = terms.get("spread") is not None or terms.get("market_price") is not None
+    return priced and not has_hazard(terms)
+
+
+def no_hazard(terms: Terms) -> str:
+    return "there is no hazard" * (not has_hazard(terms))
+
+
 def zero_curve(terms: Terms) -> ZeroCurve | None:
     zeros, pars, today = terms["rate_curve"], terms["par_curve"], terms["valuation_date"]
     if zeros and pars:
@@ -246,7 +260,7 @@ def of_issuer(terms: Terms) -> Market:
     riskless, hazard = checked_rate(rate(terms)), hazard_curve(terms) or terms["hazard"]
     issuer = Issuer(
         hazard=0.0 if hazard is None else hazard,
-        loss=0.0 if terms["loss"] is None else terms["loss"],
+        loss=0.0 if hazard is None else terms["loss"],
     )
     underlyings = (underlying(terms, riskless),) if "spot" in terms else ()
     spread = terms.get("spread")

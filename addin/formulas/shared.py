@@ -151,6 +151,19 @@ MARKET_PRICE = Parameter(
 )
 
 
+RISK_AT = Parameter(
+    "risk_at",
+    "Where duration and the other risks are taken; at the oas if there is a market_price",
+    kinds.choice("oas", "model", market="oas", market_price="oas", model_price="model"),
+    optional=True,
+)
+# Other spellings of hull_white.
+HULL_WHITE = (
+    *("hw", "hw1f", "hull_white_1f", "hull_and_white", "hull_white_one_factor"),
+    *("one_factor_hull_white", "extended_vasicek"),
+)
+
+
 def _bound(name: str, end: str, word: str) -> Parameter:
     side = name.title()
     return Parameter(

@@ -3,11 +3,15 @@
 from addin.cells import kinds
 from addin.formulas import FORMULAS
 from addin.formulas.declaration import Parameter
-from addin.macros import callable_grid, option_grid
+from addin.macros import callable_grid, note_grid, option_grid
 from addin.macros.declaration import Job, Macro
 from addin.pages.report import Report
 
-_MAPS = {"rate and hazard": callable_grid.run, "rate and leverage": option_grid.run}
+_MAPS = {
+    "rate and hazard": callable_grid.run,
+    "rate and leverage": option_grid.run,
+    "note": note_grid.run,
+}
 
 
 def _run(job: Job) -> Report:
@@ -18,7 +22,7 @@ def _run(job: Job) -> Report:
 MACRO = Macro(
     name="grid",
     label="Finite-difference grid",
-    help="Show the selected callable bond or bond option over rates and credit.",
+    help="Show the selected callable bond, note or bond option across the market.",
     icon="ConditionalFormattingColorScalesGallery",
     formulas=tuple(formula.name for formula in FORMULAS if formula.grid),
     settings=(

@@ -64,7 +64,6 @@ def _run(job: Job) -> Report:
         name
         for name in ("spot", "rate", "spread", *formula.inputs)
         if name in formula.inputs and not replacement(formula.inputs[name], job.terms)
-        if not formula.inputs[name].kind.takes_range or formula.inputs[name].kind.takes_number
     )
     settings |= {"ladder_measure": measure.name, "ladder_input": settings["ladder_input"] or first}
     down = _side(job, "", 0)

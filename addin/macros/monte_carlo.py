@@ -5,11 +5,11 @@ from functools import partial
 
 from addin.formulas import FORMULAS, hedge
 from addin.macros.declaration import Job, Macro
-from addin.pages.report import WHOLE, Plot, Report, Table
+from addin.pages.report import PERCENT, WHOLE, Plot, Report, Table
 from pricing import (
     limits,
 )
-from pricing.interface import USUAL_PATHS, part_of
+from pricing.interface import USUAL_PATHS, Time, part_of
 
 _HALVINGS, _LEAST_PATHS = 8, 200
 
@@ -52,7 +52,20 @@ def _run(job: Job) -> Report:
         [WHOLE, None],
         Plot("trend", "Paths drawn", "Price, in money"),
     )
-    return Report("Monte Carlo", f"{formula.name} by simulation", [result, convergence])
+    calls = [_calls(whole.call_chances)] if getattr(whole, "call_chances", None) else []
+    return Report("Monte Carlo", f"{formula.name} by simulation", [result, *calls, convergence])
+
+
+def _calls(chances: dict[Time, float]) -> Table:
+    return Table(
+        "When the note is called",
+        ["Coupon date", "Chance"],
+        list(chances.items()),
+        "Risk-neutral, and default aside. It runs to maturity with a chance of "
+        f"{1 - sum(chances.values()):.1%}.",
+        [None, PERCENT],
+        Plot("columns", "Coupon date", "Chance of a call, %"),
+    )
 
 
 _PATHS, _STEPS, _SEED = hedge.SETTINGS[:3]

@@ -54,6 +54,17 @@ def labelled(
             }
             own = _value(label, entry, notation)
             label = _among(formula, key(entry.label), label, own, {**known, **others}, others)
+        if (
+            label
+            and label.name == "coupon"
+            and "fixed" in plain_words(entry.label)
+            and "fixed_coupon" in formula.inputs
+        ):
+            # Beside a first fixed period, Fixed Rate is that period's.
+            has_period = any(
+                o and o.name == "fixed_until" and not is_blank(e.value) for e, o in pairs
+            )
+            label = formula.labels["fixedcoupon"] if has_period else label
         if label and entry.label != "spread" and label.name == "spread":
             label = _spread(
                 formula, entry, label, {o.name for e, o in pairs if o and e.value}, pairs

@@ -77,12 +77,20 @@ class _Reader:
         # What one row gives may settle an earlier one.
         for _ in range(2):
             rest = [entry for entry in rest if not self._use_by_value(entry)]
+        self._drop_needless(overridden)
         given = {**dict.fromkeys(formula.inputs), **formula.with_inferred(self._values)}
         self._judge(rest, Context(formula, given, self._notation, meanings.currency(rest)))
         terms = completed(formula, self._values, labelled=True)
         self._trade.sources = {name: entry.label for name, entry in self._used.items()}
         self._weigh_effects(given, overridden)
         return Trade(formula, terms)
+
+    def _drop_needless(self, overridden: dict[str, Entry]) -> None:
+        for name in list(overridden):
+            needs = self._formula.inputs[name].shared_beside
+            is_own = any(line.read_as == f"{name}, replaced" for line in self._trade.others)
+            if needs and not is_own and not any(other in self._values for other in needs):
+                del self._values[name], self._used[name], overridden[name]
 
     def _without_settings(self, *sources: Iterable[Entry]) -> list[list[Entry]]:
         """Takes out what steers the reading, and the rows that it says to ignore."""

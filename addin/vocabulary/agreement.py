@@ -9,7 +9,7 @@ from contextlib import suppress
 from datetime import date
 from typing import NamedTuple
 
-from addin.cells.grids import Cell, is_yes
+from addin.cells.grids import Cell, is_yes, says_none
 from addin.cells.kinds import frequency_in
 from addin.cells.notation import Notation
 from addin.cells.numbers import Percent, to_number
@@ -136,13 +136,18 @@ def _is_price(number: float, per_100: float) -> bool:
     return abs(number * (100 if share else 1) - per_100) < 1e-9
 
 
-def _redemption(row: Row) -> bool:
+def _redemption(row: Row) -> bool | None:
+    is_at_risk = any(row.terms.get(name) for name in ("knock_in", "buffer"))
+    if is_at_risk and "guarantee" in row.term.inputs:
+        return says_none(row.value)
     repaid = row.terms.get("redemption", 100.0) * row.terms.get("guarantee", 1.0)
     if "price" in row.label and _exercises_at(row):
         return True
     if row.number is not None:
         amount = row.terms["face"] * repaid / 100
         return _is_price(row.number, repaid) or row.number == amount
+    if is_at_risk and _CONDITION.search(row.text):
+        return None
     if is_yes(row.value):
         return repaid == 100 and "guarantee" in row.term.inputs
     if _PAR.fullmatch(row.text):
@@ -215,9 +220,17 @@ def _underlying(row: Row) -> bool | None:
         return False
     if "asset" not in row.formula.traits:
         return None
-    if re.search(r"\b(rates?|yields?)\b", row.text) and "exchange rate" not in row.text:
+    has_rate = bool(row.terms.get("index"))
+    if (
+        re.search(r"\b(rates?|yields?)\b", row.text)
+        and "exchange rate" not in row.text
+        and not has_rate
+    ):
         return False
-    return not _SEVERAL.search(row.text)
+    count = 1 + has_rate + sum(row.terms.get(f"spot_{n}") is not None for n in (2, 3))
+    if {"2", "3", "second", "worst", "dual"} & set(row.label):
+        return count > 1 + ("3" in row.label)
+    return len(_SEVERAL.split(re.sub(r",? and\b", " and", row.text))) <= count
 
 
 def _currency(row: Row) -> bool | None:

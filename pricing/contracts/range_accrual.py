@@ -20,7 +20,9 @@ class AccrualSchedule:
 
     With `per_day` accrual a day in range earns 1 / `days_per_year` (260) of a year's coupon.
     With `n_over_n` a period earns its `day_count` (30/360) fraction, times the share of its days
-    in range. `frequency` None is one payment, and `payment_lag` counts business days.
+    in range. `frequency` None is one payment, and `payment_lag` counts business days. Under
+    `calendar_days` a day that is closed repeats the last fixing. The last `cutoff_days` of each
+    period repeat that of the day before them.
     """
 
     start: Time
@@ -32,11 +34,15 @@ class AccrualSchedule:
     calendar: str | None = None
     holidays: Sequence[date] = ()
     payment_lag: int = 0
+    observe: Literal["business_days", "calendar_days"] = "business_days"
+    cutoff_days: int = 0
 
     def __post_init__(self) -> None:
         store_copies(self)
         require_choice("accrual", self.accrual, ("per_day", "n_over_n"))
         limits.DAYS.check("payment_lag", self.payment_lag)
+        require_choice("observe", self.observe, ("business_days", "calendar_days"))
+        limits.DAYS.check("cutoff_days", self.cutoff_days)
         if self.frequency is not None:
             require_frequency(self.frequency)
         if self.days_per_year is not None:

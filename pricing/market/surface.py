@@ -29,13 +29,15 @@ class VolSurface:
     flat_until: float
     lowest: float
     added: float = 0.0
+    # The years that have passed since the fit. Each expiry keeps its date.
+    elapsed: float = 0.0
 
     def plus(self, vol: float) -> "VolSurface":
         return replace(self, added=self.added + vol, lowest=self.lowest + vol)
 
     def at(self, strike: Numbers, years: Numbers) -> tuple[Array, Array]:
         """The volatility, and its slope in the log of the strike."""
-        years = np.maximum(years, 1e-12)
+        years = np.maximum(years + self.elapsed, 1e-12)
         moneyness, years = np.broadcast_arrays(np.log(strike) - self.log_forward(years), years)
         inside = np.clip(moneyness, -self.reach, self.reach)
         times = np.concatenate([[0.0], self.expiries])

@@ -38,6 +38,7 @@ def _step(cells: Array) -> Array:
 
 _CELLS = np.linspace(-STEP_REACH, STEP_REACH, 14_001)
 _STEPS = np.concatenate([[0], _step(_CELLS[1:-1]), [1]])
+_RISES = np.diff(_STEPS, append=1.0)
 _AROUND = np.arange(1 - STEP_REACH, STEP_REACH + 1)
 _SHARP = (_AROUND > 0) * 1.0
 # A kink's place within its cell matters to second order only, so a table will do.
@@ -54,7 +55,33 @@ def smooth_step(cells: Array) -> Array:
     Summed over a grid, it integrates from between two nodes, and does not ripple as that point
     moves across a cell. What it multiplies must be smooth over some three cells.
     """
-    return np.interp(cells, _CELLS, _STEPS)
+    places = (np.minimum(np.maximum(cells, -STEP_REACH), STEP_REACH) + STEP_REACH) * _PARTS
+    below = places.astype(np.intp)
+    return _STEPS.take(below) + (places - below) * _RISES.take(below)
+
+
+def blurred_chance(gap: Array, std: Array, cell: Array) -> Array:
+    """The chance that `gap` plus a normal noise is above 0, as a grid can hold it.
+
+    Where the noise is narrower than a `cell`, it is widened by the kernel of `smooth_step`.
+    """
+    width = np.maximum(std, cell)
+    excess, x = 1 - (std / width) ** 2, np.clip(gap / width, -9, 9)
+    square = x * x
+    terms = 1 - excess / 4 * (square - 3 - excess / 6 * (square * (square - 10) + 15))
+    return ndtr(x) + density(x) * x * excess / 2 * terms
+
+
+def normal_weights(gaps: Array, std: float) -> Array:
+    """Of nodes at `gaps` cells from the mean, on a last axis, however narrow the law is."""
+    square, excess = (gaps / max(std, 1.0)) ** 2, 1 - std**2
+    weights = np.exp(-square / 2)
+    if excess > 0:
+        sixth = square * (square * (square - 15) + 45) - 15
+        fourth = square * (square - 6) + 3 - excess / 6 * sixth
+        weights *= 1 - excess / 2 * (square - 1 - excess / 4 * fourth)
+    weights /= weights.sum(axis=-1, keepdims=True)
+    return weights
 
 
 def share_above(gap: Array) -> Array:
@@ -102,11 +129,22 @@ def lesser(values: Array, cost: Array) -> Array:
     return result
 
 
-def share_above_on_plane(gap: Array) -> Array:
-    """The same over the last two axes. Each part of a boundary is crossed the steeper way."""
-    down, across = squared_steps(gap, -2) ** 2, squared_steps(gap, -1) ** 2
-    by_rows = share_above(gap.swapaxes(-1, -2)).swapaxes(-1, -2)
-    return by_rows + (share_above(gap) - by_rows) * (across / (down + across + 1e-300))
+def share_above_within(gaps: Array) -> Array:
+    """The same for several lines or planes, on a first axis, and good up to their ends.
+
+    On a plane, each part of a boundary is crossed the steeper way.
+    """
+
+    def along_last(values: Array) -> Array:
+        # The root between one line and the next is kept out of reach of both.
+        places = np.arange(-STEP_REACH, values.shape[-1] + STEP_REACH)
+        return share_above(values.take(places, axis=-1, mode="clip"))[..., STEP_REACH:-STEP_REACH]
+
+    if gaps.ndim == 2:
+        return along_last(gaps)
+    down, across = squared_steps(gaps, -2) ** 2, squared_steps(gaps, -1) ** 2
+    by_rows = along_last(gaps.swapaxes(-1, -2)).swapaxes(-1, -2)
+    return by_rows + (along_last(gaps) - by_rows) * (across / (down + across + 1e-300))
 
 
 _FINE = np.arange(-6 * 8, 6 * 8 + 1) / 8

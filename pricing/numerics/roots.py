@@ -1,7 +1,9 @@
-"""The root of a falling function."""
+"""Roots of monotone functions."""
 
 from collections.abc import Callable
 from functools import cache
+
+_MOST_SECANTS = 40
 
 
 def falling_root(
@@ -26,3 +28,33 @@ def falling_root(
             return float(brentq(function, near, far, xtol=tolerance))
         near, step = far, 4 * step
     return near
+
+
+def secant_root(
+    function: Callable[[float], float],
+    start: tuple[float, float],
+    step: float,
+    bounds: tuple[float, float],
+    tolerance: float,
+) -> float | None:
+    """Of a monotone function that is slow to evaluate, to `tolerance` in its value.
+
+    `start` is a point and the value there. None if it is flat, or has no root within `bounds`.
+    """
+    (before, at_before), sides = start, {start[1] > 0: start[0]}
+    here = before + step
+    for _ in range(_MOST_SECANTS):
+        here = min(max(here, bounds[0]), bounds[1])
+        value = function(here) if here != before else at_before
+        if abs(value - at_before) < 1e-13 and len(sides) == 1:
+            return None
+        if abs(value) <= tolerance:
+            return here
+        sides[value > 0] = here
+        step = value * (before - here) / (value - at_before or 1e-300)
+        before, at_before, here = here, value, here + step
+        if len(sides) == 2 and not min(sides.values()) < here < max(sides.values()):
+            here = sum(sides.values()) / 2
+        if len(sides) == 2 and abs(sides[True] - sides[False]) < 1e-7:
+            return here
+    return None

@@ -115,6 +115,8 @@ def ceiling(formula, terms):
         return math.inf
     years = terms.get("payment", terms.get("expiry", terms.get("maturity")))
     if name == "RANGE_ACCRUAL":
+        if formula.is_slow(terms):
+            return math.inf
         promised = terms["guarantee"] + terms["coupon"] * (years - terms["start"] + 1)
         return terms["face"] * promised * math.exp(max(-terms["rate"], 0) * (years + 400))
     discount = math.exp(-terms["rate"] * years)

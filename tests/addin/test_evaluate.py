@@ -22,6 +22,8 @@ RELEASED = {
     **{f"VULN_{k}_{b}": f"{TEN} measure options" for k in ("CALL", "PUT") for b in ("VDB", "FDB")},
     "RANGE_ACCRUAL": "valuation_date start maturity spot lower upper coupon rate vol hazard loss "
     "measure fixings holidays options",
+    "RATE_RANGE_ACCRUAL": "valuation_date start maturity index lower upper coupon rate rate_speed "
+    "rate_vol hazard loss measure fixings holidays options",
     "CALLABLE_BOND_FD": "valuation_date maturity coupon frequency calls rate rate_speed rate_mean "
     "rate_vol hazard hazard_speed hazard_mean hazard_vol loss correlation measure puts options",
     **dict.fromkeys(
@@ -75,17 +77,30 @@ def test_declared_limits_are_the_enforced_ones(formula):
             for value in (low, 2 * parameter.limit.high + 1):
                 method = {"method": "mc"} if parameter.help.startswith("For mc") else {}
                 terms = base | method | BESIDE.get(parameter.name, {}) | {parameter.name: value}
+                if "float_index" in formula.inputs and parameter.name.startswith("float_"):
+                    terms |= {"float_index": "3M", "index": formula.example.get("index")}
                 terms = {name: v for name, v in terms.items() if name in formula.inputs}
                 code, _, message = refusal(evaluate, formula.name, **terms).partition(" ")
                 assert code == "#NUM!", message
                 assert f"{parameter.name} is {value:.10g}" in message
 
 
+SECOND = {"spot_2": 50, "vol_2": 0.2, "spot_correlation": 0.5}
+THIRD = SECOND | {"spot_3": 50, "vol_3": 0.2}
+G2 = {"rate_speed_2": 0.1, "rate_vol_2": 0.01, "rate_factor_correlation": 0}
 # What an input needs beside it to be used at all.
 BESIDE = {
     **{f"float_{part}": {"index": "3M"} for part in ("gearing", "spread", "floor", "cap")},
+    **{f"{name}_2": SECOND for name in ("spot", "vol", "dividend", "lower", "upper")},
+    **{f"{name}_3": THIRD for name in ("spot", "vol", "dividend", "lower", "upper")},
+    "initial_level_2": SECOND,
+    **dict.fromkeys(("initial_level_3", "spot_correlation_3", "spot_correlation_23"), THIRD),
+    "spot_correlation": SECOND,
+    **dict.fromkeys((*G2, "spot_rate_correlation_2"), G2),
+    **{f"index_{side}": {"index": "3M"} for side in ("lower", "upper")},
+    "fixed_coupon": {"fixed_until": 0.1},
     "reset_years": {"index": "3M", "float_from": 1},
-    "call_price": {"calls": None, "first_call_date": 3},
+    "call_price": {"calls": None, "first_call_date": 0.25},
     "running": {"convention": "isda", "valuation_date": "2026-01-16"},
 }
 

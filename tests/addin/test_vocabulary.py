@@ -211,7 +211,7 @@ def test_no_advice_counts_credit_twice_or_renames_a_term():
         assert "did you mean" not in message
         assert "in place of hazard" in message
     assert "once" in refusal(priced, NOTE, ["Credit Spread", "120bp"])
-    assert "lower" not in refusal(priced, NOTE, ["Knock-in Barrier", 900], without="Lower Barrier")
+    assert "lower" not in refusal(priced, NOTE, ["Knock-out Barrier", 900], without="Lower Barrier")
     assert "80bp or 80%" in refusal(bond, spread=80)
     assert "25%" not in refusal(evaluate, "RISKY_BOND", **RISKY, conversion=25, assets=400)
 
@@ -290,3 +290,55 @@ def test_a_quoted_spread_is_the_credit_only_where_there_is_no_other():
     assert priced(DESK, ["Z-Spread", "150bp"], measure="unused") == "Z-Spread"
     floater = ["Index", "3M"], ["Spread", "1%"]
     assert "label it Margin" in refusal(priced, DESK, *floater, without="spread")
+
+
+@pytest.mark.parametrize(
+    ("rows", "inputs"),
+    [
+        (
+            "Downside Threshold: 60% | Barrier Type: European | Principal at Risk: Yes",
+            {"knock_in": 842.112},
+        ),
+        ("Buffer Amount: 20% | Principal Protected: No", {"buffer": 0.2}),
+        (
+            "Redemption Dates: Quarterly, beginning on June 30, 2018",
+            {"calls": "2018-06-30 @ 100", "call_frequency": 4},
+        ),
+        ("Call Schedule: NC1 | Type: Callable Range Accrual", {"calls": "2018-06-30 @ 100"}),
+        (
+            "Autocall Level: 100% | First Autocall Date: 2018-06-30",
+            {"autocall": 1403.52, "autocall_from": "2018-06-30"},
+        ),
+        (
+            "Initial Interest Rate: 8% | Fixed Rate End Date: 2018-06-30",
+            {"fixed_coupon": 0.08, "fixed_until": "2018-06-30"},
+        ),
+        (
+            "Observation Days: Calendar days | Rate Cut-off: 5 days",
+            {"observe": "calendar_days", "cutoff_days": 5},
+        ),
+        (
+            "Reference Rate: 10-year CMS | Reference Rate Range: 0.00% to 5.00% | "
+            "Mean Reversion: 0.03 | Rate Volatility: 1%",
+            {"index": "10Y", "index_lower": 0, "index_upper": 0.05}
+            | {"rate_speed": 0.03, "rate_vol": 0.01},
+        ),
+        (
+            "Underlyings: S&P 500 and Russell 2000 | Spot Level 2: 1400 | Volatility 2: 25% | "
+            "Lower Barrier 2: 70% | Asset Correlation: 0.8",
+            {"spot_2": 1400, "vol_2": 0.25, "lower_2": 980, "spot_correlation": 0.8},
+        ),
+    ],
+)
+def test_a_note_in_the_words_of_its_supplement(rows, inputs):
+    ((price, unused, check),) = priced(NOTE, *rows_in(rows), measure=["price", "unused", "check"])
+    assert (check, price, unused) == ("OK", priced(NOTE, *inputs.items()), "none")
+    assert price != priced(NOTE)
+
+
+def test_a_knock_in_that_is_watched_daily_is_refused():
+    for row in rows_in(
+        "Barrier Type: American | Knock-In Observation: Daily | Knock-Out Level: 130%"
+    ):
+        assert outcome(NOTE, ["Knock-In Level", "60%"], row) == "refused"
+    assert outcome(NOTE, ["Knock-In Level", "60%", "continuous"]) == "refused"

@@ -4,17 +4,17 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 import tracemalloc
 from functools import partial
 
 import numpy as np
-import QuantLib as ql
 
 from addin import evaluate
 from addin.engine.cache import VALUATIONS
 from addin.formulas import function_named
-from tests.oracles import bonds, structural
+from tests.benchmarks import issued
+from tests.benchmarks.yardsticks import report, seconds
+from tests.oracles import structural
 from tests.terms import BOND, BOND_OPTION, NOTE, OPTION, WRITTEN
 
 HEDGE = dict(function_named("VULN_HEDGE").example) | {"debt": 45, "hedge_model": "vdb"}
@@ -22,42 +22,6 @@ JUMP = function_named("VULN_CALL_JUMP").example | {"spot": 10, "strike": 10, "ex
 JUMP |= {"rate": 0.02, "assets": 10, "debt": 10, "asset_vol": 0.3, "correlation": 0.5}
 JUMP |= {"deadweight": 0.5}
 AMERICAN = {"exercise": "american"}
-
-
-def seconds(work, repeats=5, calls=1):
-    """The best of several runs, each with nothing cached."""
-    times = []
-    for _ in range(repeats):
-        started = time.perf_counter()
-        for _ in range(calls):
-            VALUATIONS.clear()
-            work()
-        times.append((time.perf_counter() - started) / calls)
-    return min(times)
-
-
-def black_scholes():
-    today, basis = ql.Settings.instance().evaluationDate, ql.Actual365Fixed()
-    process = ql.BlackScholesProcess(
-        ql.QuoteHandle(ql.SimpleQuote(50)),
-        ql.YieldTermStructureHandle(ql.FlatForward(today, 0.05, basis)),
-        ql.BlackVolTermStructureHandle(ql.BlackConstantVol(today, ql.NullCalendar(), 0.3, basis)),
-    )
-    engine, expiry = ql.AnalyticEuropeanEngine(process), today + 365
-
-    def price():
-        payoff = ql.PlainVanillaPayoff(ql.Option.Call, 40)
-        option = ql.VanillaOption(payoff, ql.EuropeanExercise(expiry))
-        option.setPricingEngine(engine)
-        return option.NPV()
-
-    return price
-
-
-YARDSTICKS = {
-    "A": lambda: seconds(black_scholes(), 1, 10_000),
-    "B": lambda: seconds(lambda: bonds.quantlib_callable((0.05,) * 3, 0.05, 0.1, 0.01, 3, 1280), 1),
-}
 
 
 def varied(terms, count):
@@ -103,7 +67,7 @@ def ratios():
             bond,
             1,
             3,
-            1 / 40,
+            1 / 120,
             "B",
             grid_error("CALLABLE_BOND_FD", bond, 2e-5),
         ),
@@ -119,16 +83,8 @@ def ratios():
             grid_error("VULN_BOND_OPTION", written, 4e-4),
         ),
     ):
-        # In turn, so that both meet the same machine.
-        rounds = [
-            (seconds(partial(evaluate, name, **terms), 1, calls), YARDSTICKS[yardstick]())
-            for _ in range(7)
-        ]
-        own, unit = map(min, zip(*rounds, strict=True))
-        ratio, what = own / units / unit, f"{what} ({yardstick} = {unit:.3g} s)"
-        verdict = "met" if ratio <= target else "MISSED"
-        tail = "" if error is None else f", error {error:.1e}"
-        print(f"{name}, {what}: {ratio:.3g} {yardstick} (at most {target:.3g}: {verdict}){tail}")
+        work = partial(evaluate, name, **terms)
+        report(f"{name}, {what}", work, yardstick, target, units=units, calls=calls, error=error)
 
 
 def cold_start():
@@ -187,6 +143,7 @@ def hedge_macro():
 
 # The macro goes first, since a child starts with its parent's peak of memory.
 PARTS = {"memory": hedge_macro, "ratios": ratios, "start": cold_start, "scaling": scaling}
+PARTS |= {"bonds": issued.bonds, "notes": issued.notes}
 
 if __name__ == "__main__":
     for part in sys.argv[1:] or PARTS:

@@ -64,7 +64,7 @@ def test_a_bad_trade_does_not_stop_the_others(tmp_path):
     ("name", "flags", "message"),
     [
         ("hedg", [], "did you mean hedge?"),
-        ("grid", [], "has no trade for grid, which takes CALLABLE_BOND_FD"),
+        ("grid", [], "has no trade for grid, which takes RANGE_ACCRUAL"),
         ("hedge", ["--set", "path=300"], "did you mean paths?"),
         ("hedge", ["--set", "paths=1e9"], "paths is 1000000000"),
         ("hedge", ["--sheet", "term"], "did you mean terms?"),

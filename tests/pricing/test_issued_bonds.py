@@ -2,10 +2,14 @@
 
 import math
 from datetime import date
+from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.special import ndtr
 
+from pricing import CIR, CallableBond, CreditModel, HullWhite, value_callable_bond
+from pricing.contracts.coupons import floating
 from tests.macros import tables
 from tests.oracles import issued_bonds
 from tests.oracles.issued_bonds import index_level, rolled
@@ -111,7 +115,7 @@ EVERYTHING |= {"index": "3M", "float_from": "2031-06-15", "float_spread": 0.02, 
 EVERYTHING |= {"business_day": "following", "calls": "2029-06-15 @ 101; 2031-06-15 @ 100"}
 RANDOM_HAZARD = {name: value for name, value in BOND.items() if name.startswith("hazard")}
 RANDOM_HAZARD |= {"loss": 0.6, "correlation": -0.3, "spread": 0}
-CIR = {"rate_model": "cir", "rate_speed": 0.3, "rate_mean": 0.04, "rate_vol": 0.07}
+CIR_RATE = {"rate_model": "cir", "rate_speed": 0.3, "rate_mean": 0.04, "rate_vol": 0.07}
 
 
 @pytest.mark.parametrize(
@@ -119,7 +123,7 @@ CIR = {"rate_model": "cir", "rate_speed": 0.3, "rate_mean": 0.04, "rate_vol": 0.
     [
         EVERYTHING,
         EVERYTHING | RANDOM_HAZARD | {"recovery_of": "face"},
-        EVERYTHING | RANDOM_HAZARD | CIR,
+        EVERYTHING | RANDOM_HAZARD | CIR_RATE,
         {"maturity": "2030-06-15", "make_whole": 0.002, "par_call_date": "2029-06-15"},
         {"index": "5Y", "float_from": "2029-06-15", "reset_years": 5, "float_spread": 0.015}
         | {"calls": "2029-06-15 @ 100", "puts": "2028-06-15 @ 97"},
@@ -189,3 +193,19 @@ def test_terms_that_only_fix_cash_flows_serve_the_structural_bond_too():
 def test_terms_that_contradict_each_other_are_both_named(changes, names):
     message = refusal(dated, **changes)
     assert all(name in message for name in names.split()), message
+
+
+def test_the_manuals_coupon_type_needs_no_change_to_an_engine():
+    manual = (Path(__file__).parents[2] / "docs" / "development.md").read_text()
+    source = manual.partition("## Adding a coupon type")[2].split("```")[1].removeprefix("python")
+    names = vars(floating).copy()
+    exec(source, names)
+    digital = names["DigitalCoupon"](names["RateIndex"].named("6M"), 0.05, 0.06)
+    bond = CallableBond(maturity=3, coupon=0, frequency=2, coupon_types=[digital])
+    steady = CIR(level=0, speed=0, mean=0, vol=0)
+    model = CreditModel(rate=HullWhite(level=0.04, speed=0.1, vol=0.01), hazard=steady, loss=0)
+    starts = np.arange(1e-12, 3, 0.5)
+    stds = 0.1 * -np.expm1(-0.05) * np.sqrt(-np.expm1(-0.2 * starts) / 0.2)
+    chances = ndtr((math.log(1.025) - 0.02) / stds + stds / 2)
+    expected = 3 * chances @ np.exp(-0.04 * (starts + 0.5)) + 100 * math.exp(-0.12)
+    assert value_callable_bond(bond=bond, model=model).price == pytest.approx(expected, abs=0.01)

@@ -85,7 +85,7 @@ class Flows:
     def totals(self) -> Array:
         inputs, days = self.inputs, self._days
         lost = inputs.loss * self._defaulted
-        earned = self._fixed @ days.day_weight[days.period[: self._past]]
+        earned = self._fixed[:, : days.elapsed] @ days.day_weight[days.period[: days.elapsed]]
         return np.array(
             [
                 inputs.principal[:, 0] * self._risky_discount[:, -1],

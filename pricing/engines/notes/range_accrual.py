@@ -10,13 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pricing.contracts.bonds import PAR
 from pricing.contracts.observations import Observations, observations
 from pricing.contracts.range_accrual import AccrualSchedule, RangeAccrualNote
 from pricing.contracts.ranges import range_edges
 from pricing.engines.notes.flows import CurveShifts, Flows, Inputs
 from pricing.errors import TermsError, refuse_where
 from pricing.market.curves import ZeroCurve, average, checked_rate
-from pricing.market.issuer import Issuer
+from pricing.market.issuer import BASIS_POINT, Issuer
 from pricing.market.snapshot import Market
 from pricing.market.surface import VolSurface
 from pricing.market.underlying import Underlying
@@ -181,6 +182,26 @@ class RangeAccrualValue:
     def cs01(self) -> Numbers:
         """The fall in price when the credit spread, hazard * loss, rises by a basis point."""
         return self._shaped(self._greeks[5])
+
+    @property
+    def price_per_100(self) -> Numbers:
+        return PAR * self.price / self._face
+
+    @property
+    def dv01(self) -> Numbers:
+        return -BASIS_POINT * self.rho
+
+    @property
+    def expected_life(self) -> float:
+        return float(self._days.payment_years[-1])
+
+    @property
+    def oas(self) -> float:
+        raise TermsError("oas needs market_price; add it to the options, clean and per 100")
+
+    # It has no call and no knock-in, its rate is not random, and its price is exact.
+    straight_price = price
+    option_value = call_probability = knock_in_probability = rate_vega = error_estimate = 0.0
 
     @property
     def cashflows(self) -> list[NotePayment]:

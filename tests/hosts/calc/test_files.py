@@ -51,7 +51,9 @@ def test_term_sheets_recalculate_to_what_the_command_prints(calc, tmp_path):
     ]
 
 
-@pytest.mark.parametrize("name", ["papers.xlsx", "hedging.xlsx", "grids.xlsx", "desk.xlsx"])
+@pytest.mark.parametrize(
+    "name", ["papers.xlsx", "hedging.xlsx", "grids.xlsx", "desk.xlsx", "notes.xlsx"]
+)
 def test_an_example_recalculates_to_its_stored_values(calc, tmp_path, name):
     calc.load(without_stored_values(WORKBOOKS / name, tmp_path / "bare.xlsx"))
     stored = openpyxl.load_workbook(WORKBOOKS / name, data_only=True)

@@ -1,0 +1,154 @@
+"""A note's ranges as bounds on the Gaussian state, and the chance of being inside them all."""
+
+from collections.abc import Iterator
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtr
+
+from pricing.contracts.note_flows import NoteFlows
+from pricing.engines.notes.days import Samples
+from pricing.engines.notes.index_curves import IndexCurves
+from pricing.models.note_model import NoteModel
+from pricing.numerics.arrays import Array
+from pricing.numerics.kinks import blurred_chance
+from pricing.numerics.orthants import orthant, standardised
+from pricing.numerics.quadrature import gauss_hermite
+
+# In deviations: where two bounds no longer interact.
+_APART = 4.5
+_STRIP_NODES = 9
+
+
+class Edge(NamedTuple):
+    """By sample, a bound on `along` · state. Under two rate factors it is curved.
+
+    `level` holds the coefficients of a polynomial in the state's other coordinate.
+    """
+
+    along: Array
+    level: Array
+    is_upper: bool
+
+
+class Conditions:
+    """For each sample of a note, the edges of each range that has a bound."""
+
+    def __init__(self, flows: NoteFlows, model: NoteModel, samples: Samples) -> None:
+        years, self.ranges = samples.years, list[list[Edge]]()
+        self.covariance = model.covariance(years)
+        self.paid = np.array([period.paid for period in flows.periods])[samples.period]
+        self.tilts = model.tilt(years, self.paid)
+        self.across: Array | None = None
+        bounds = np.array([period.bounds for period in flows.periods])[samples.period]
+        levels = model.log_levels(years, self.covariance) if model.size > model.factors else None
+        for number in range(bounds.shape[1]):
+            sides = [side for side in (0, 1) if np.isfinite(bounds[:, number, side]).any()]
+            own = bounds[:, number, sides]
+            if not sides:
+                continue
+            if levels is not None and number < levels.shape[1]:
+                along = np.zeros((len(years), model.size))
+                along[:, model.factors + number] = 1
+                curves = np.clip(own - levels[:, number, None], -1e4, 1e4)[..., None]
+            else:
+                assert flows.index
+                along, self.across, curves = IndexCurves(flows.index, model, years).through(own)
+            self.ranges.append([Edge(along, curves[:, n], bool(s)) for n, s in enumerate(sides)])
+
+    def gaps(self, edge: Edge, own: slice, means: Array, covariance: Array) -> tuple[Array, Array]:
+        """How far `means`, by state and sample, lie above an edge; and the deviation of that."""
+        along, level = edge.along[own], edge.level[own].T
+        gaps, variance = _dot(means, along), _form(along, covariance, along)
+        if len(level) == 1 or self.across is None:
+            return gaps - level[0], np.sqrt(np.maximum(variance, 1e-40))
+        across = self.across[own]
+        other, spread = np.clip(_dot(means, across), -6, 6), _form(across, covariance, across)
+        value, slope, half_curvature = np.zeros((3, *other.shape))
+        for coefficient in level[::-1]:
+            half_curvature = half_curvature * other + slope
+            slope, value = slope * other + value, value * other + coefficient
+        variance = variance + slope * (slope * spread - 2 * _form(along, covariance, across))
+        return gaps - value - half_curvature * spread, np.sqrt(np.maximum(variance, 1e-40))
+
+    def margin(self, edge: Edge, sample: int, states: Array) -> Array:
+        """How far inside an edge each state is. States are columns."""
+        level = edge.level[sample]
+        if len(level) > 1 and self.across is not None:
+            level = np.polyval(level[::-1], np.clip(self.across[sample] @ states, -6, 6))
+        return (edge.along[sample] @ states - level) * (-1) ** edge.is_upper
+
+    def chances(self, own: slice, means: Array, covariance: Array) -> Array:
+        """By state and sample, of a Gaussian state with those means and that covariance."""
+        total = np.zeros(means.shape[:-1])
+        for sign, limits, correlations in self._corners(own, means, covariance):
+            total += sign * orthant(limits, correlations)
+        return total
+
+    def chances_today(self, own: slice) -> Array:
+        """Each under the measure of its own payment."""
+        covariance = self.covariance[own]
+        means = (covariance * self.tilts[own, None]).sum(axis=-1)[None]
+        if self.across is None:
+            return self.chances(own, means, covariance)[0]
+        # Given the other coordinate, a curved edge is a straight one.
+        nodes, weights = gauss_hermite(_STRIP_NODES)
+        loads = (covariance * self.across[own, None]).sum(axis=-1)
+        left = covariance - loads[:, None] * loads[..., None]
+        return weights @ self.chances(own, means + nodes[:, None, None] * loads, left)
+
+    def chances_on_grid(self, own: slice, means: Array, covariance: Array, cells: Array) -> Array:
+        """With no step sharper than the grid, whose cells have the sides `cells` at each sample."""
+        total, ranges = np.ones(means.shape[:-1]), []
+        for edges in self.ranges:
+            cell = np.sqrt(((edges[0].along[own, :, None] * cells).sum(axis=1) ** 2).sum(axis=-1))
+            ranges.append([self.gaps(edge, own, means, covariance) for edge in edges])
+            above = [blurred_chance(*pair, cell) for pair in ranges[-1]]
+            total *= (1.0 if edges[0].is_upper else above[0]) - edges[-1].is_upper * above[-1]
+        if len(ranges) == 2:
+            # Only near a corner do two conditions depend on each other.
+            correlations = self._correlations(own, covariance)
+            for pairs in product(
+                *(zip(*each, strict=True) for each in zip(self.ranges, ranges, strict=True))
+            ):
+                (first, (a, a_std)), (second, (b, b_std)) = pairs
+                near = (np.abs(a) < _APART * a_std) & (np.abs(b) < _APART * b_std)
+                limits = np.stack([(a / a_std)[near], (b / b_std)[near]], axis=-1)
+                joint = orthant(limits, correlations[near.nonzero()[1]]) - ndtr(limits).prod(
+                    axis=-1
+                )
+                total[near] += joint * (-1) ** (first.is_upper + second.is_upper)
+        return total
+
+    def _correlations(self, own: slice, covariance: Array) -> Array:
+        alongs = np.stack([edges[0].along[own] for edges in self.ranges], axis=1)
+        return standardised(alongs @ covariance @ alongs.swapaxes(1, 2))[1]
+
+    def _corners(
+        self, own: slice, means: Array, covariance: Array
+    ) -> Iterator[tuple[float, Array, Array]]:
+        """A box is a signed sum of orthants."""
+        if not self.ranges:
+            yield 1.0, means[..., :0], covariance
+            return
+        flips = np.array([-1.0 if edges[0].is_upper else 1.0 for edges in self.ranges])
+        correlations = self._correlations(own, covariance) * np.outer(flips, flips)
+        terms = [
+            [
+                ((-1.0) ** n, np.divide(*self.gaps(edge, own, means, covariance)))
+                for n, edge in enumerate(edges)
+            ]
+            for edges in self.ranges
+        ]
+        for corner in product(*terms):
+            signs, limits = zip(*corner, strict=True)
+            yield float(np.prod(signs)), np.stack(limits, axis=-1) * flips, correlations
+
+
+def _dot(states: Array, along: Array) -> Array:
+    return np.einsum("...td,td->...t", states, along)
+
+
+def _form(left: Array, covariance: Array, right: Array) -> Array:
+    return np.einsum("ti,tij,tj->t", left, covariance, right)
