@@ -9,6 +9,7 @@ from pricing.contracts.notes import NoteRange, StructuredNote
 from pricing.contracts.observations import History, observations
 from pricing.contracts.options import OptionKind
 from pricing.engines.axes import likely_range
+from pricing.engines.callable.risk import KEY_TENORS
 from pricing.engines.callable.survey import Survey
 from pricing.engines.callable.valuation import BondSettings, value_on_market
 from pricing.engines.first_passage.bond import value_firms_bond
@@ -36,12 +37,13 @@ from pricing.market.fits.cds import bootstrap_spreads
 from pricing.market.fits.isda import bootstrap_standard_cds
 from pricing.market.fits.smile import fit_surface
 from pricing.market.fits.zero_curve import QUOTE_KINDS, FittedCurve, bootstrap_zero_curve
+from pricing.market.issuer import BASIS_POINT
 from pricing.market.snapshot import Market, Shock
 from pricing.market.surface import VolSurface
 from pricing.models.firm import Boundary
 from pricing.models.gaussian_rates import GaussianRates
 from pricing.models.note_model import NoteModel
-from pricing.numerics.arrays import Array, Numbers, own_numbers
+from pricing.numerics.arrays import Array, Numbers, cores, own_numbers
 from pricing.numerics.inverse import Inverse, invert
 from pricing.numerics.once import offers
 from pricing.numerics.ticks import round_step, ticks
@@ -52,10 +54,12 @@ from pricing.schedules.quotes import in_order
 from pricing.schedules.tenors import tenor_name
 
 __all__ = [
+    "BASIS_POINT",
     "CHANCES_PER_YEAR",
     "DAYS_PER_YEAR",
     "DAY_COUNTS",
     "FREQUENCIES",
+    "KEY_TENORS",
     "MODELS",
     "MOST_DRAWS",
     "PAR",
@@ -105,6 +109,7 @@ __all__ = [
     "bootstrap_standard_cds",
     "bootstrap_zero_curve",
     "checked_rate",
+    "cores",
     "fit_surface",
     "fit_swaptions",
     "in_order",

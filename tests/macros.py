@@ -20,7 +20,9 @@ SHEETS = {
     "monte-carlo": term_sheet("VULN_CALL_FDB", OPTION, simulation_paths=2000),
     "grid": term_sheet("CALLABLE_BOND_FD", BOND, maturity=5, grid_date=1.25),
     "ladder": term_sheet("VULN_CALL_VDB", OPTION, ladder_input_2="vol", ladder_measure="delta"),
+    "risk": term_sheet("VULN_PUT_VDB", OPTION, quantity=1000, Issuer="=2+2"),
 }
+OF_ONE_TRADE = [name for name in SHEETS if name != "risk"]
 
 
 def page_of(name, rows=None):

@@ -1,6 +1,8 @@
 """Term sheets as a desk words them, for tests to add rows to."""
 
 from addin import evaluate
+from addin.hosts.files.book import open_book
+from addin.hosts.files.priced import price_book
 
 BOND = [
     *(["formula", "CALLABLE_BOND_FD"], ["Settlement Date", "2011-03-29"]),
@@ -34,3 +36,7 @@ def rows_in(text):
     """Of `label: value` pairs, with bars or line breaks between them."""
     pairs = (part.partition(":") for part in text.replace("\n", "|").split("|") if part.strip())
     return [(label.strip(), value.strip()) for label, _, value in pairs]
+
+
+def price_file(path, measures):
+    return price_book(open_book(path), measures, lambda done: None)

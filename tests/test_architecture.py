@@ -22,6 +22,7 @@ LAYERS = [
     "addin.vocabulary",
     "addin.engine",
     "addin.sheets",
+    "addin.book",
     "addin.evaluation",
     "addin.pages",
     "addin.macros",

@@ -32,6 +32,8 @@ class Entry:
 
 def entries_of(name: str, block: Any, is_schedule: Callable[[str], bool]) -> list[Entry]:
     """`is_schedule` says whether a label's value may run over several rows."""
+    if hasattr(block, "to_dict") and block.ndim == 1:
+        block = block.dropna().to_dict()
     if isinstance(block, Mapping):
         return [Entry(str(label), value, unit_of(str(label))) for label, value in block.items()]
     grid = as_grid(block)

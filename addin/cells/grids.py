@@ -77,6 +77,8 @@ def as_grid(value: Any) -> Grid:
         return list(value.items()) or [[None]]
     if hasattr(value, "columns"):
         return [list(value.columns), *_plain(value.astype(object).where(value.notna(), None))]
+    if hasattr(value, "notna"):
+        value = value.astype(object).where(value.notna(), None)
     rows = _plain(value) if hasattr(value, "ndim") else value
     if not set(map(type, rows)) <= {list, tuple}:
         if not any(map(is_range, rows)):
@@ -86,6 +88,24 @@ def as_grid(value: Any) -> Grid:
     if len(widths) > 1:
         return [[*row, *[None] * (max(widths) - len(row))] for row in rows]
     return rows if any(widths) else [[None]]
+
+
+def with_index(value: Any) -> Any:
+    """A pandas Series or DataFrame as rows that start with its index, unless that only counts."""
+    if not hasattr(value, "reset_index") or type(value.index).__name__ == "RangeIndex":
+        return value
+    if value.ndim > 1:
+        return [
+            [value.index.name, *value.columns],
+            *as_grid(value.reset_index(allow_duplicates=True))[1:],
+        ]
+    cells = value.astype(object).where(value.notna(), None)
+    return [[label, cell] for label, cell in cells.items()]
+
+
+def figures_of(value: Any) -> Grid:
+    """A range that a formula is worked out over. A frame's headings are no part of it."""
+    return as_grid(value)[hasattr(value, "columns") :] or [[None]]
 
 
 def address(row: int, column: int) -> str:

@@ -3,29 +3,35 @@
 import io
 import sys
 from collections.abc import Iterator
+from concurrent.futures import Executor
 from contextlib import contextmanager
 from importlib.metadata import version
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, cast
 
 import typer
 
-from addin.cells.blocks import entries_of
+from addin.cells.blocks import Entry, entries_of
+from addin.cells.notation import PLAIN
 from addin.cli import installing
 from addin.cli.examples import write_examples
 from addin.cli.formula_help import print_formula, print_formulas
-from addin.cli.price_table import print_priced
+from addin.cli.price_table import print_priced, print_report
 from addin.cli.running import cluster, progress_bar
 from addin.formulas import function_named, reference
+from addin.hosts.files.book import open_book
 from addin.hosts.files.macros import run_on_file
 from addin.hosts.files.pages import write_pages
-from addin.hosts.files.priced import price_file
+from addin.hosts.files.priced import price_book
 from addin.hosts.files.sheet import FileError
 from addin.hosts.files.writing import require_writable, write_priced, write_safely
 from addin.install.errors import InstallError
 from addin.macros import macro_named
+from addin.pages.page import Page
+from addin.pages.report_page import report_page
 from addin.vocabulary.labels import is_schedule
 from pricing import PricingError
+from pricing.interface import Progress
 
 _FAULTS_FOUND, _REFUSED, _CANCELLED = 1, 2, 130
 
@@ -59,19 +65,56 @@ def main(
         sys.stdout.reconfigure(errors="replace")
 
 
+_File = Annotated[
+    Path, typer.Argument(help="Term sheets or trade tables: .xlsx, .ods, .xls or .csv.")
+]
+_Settings = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set", help='Terms for every trade, such as "rate=4%; vol=20%"; may be repeated.'
+    ),
+]
+_Market = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="Take quotes from here, not from the Market sheet."),
+]
+_Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Work on this Dask cluster.")
+]
+
+
+@contextmanager
+def _running(label: str, scheduler: str | None) -> Iterator[tuple[Progress, Executor | None]]:
+    try:
+        with cluster(scheduler) as executor, progress_bar(label) as progress:
+            yield progress, executor
+    except KeyboardInterrupt:
+        typer.echo("xlcredit: cancelled; nothing was written", err=True)
+        raise typer.Exit(_CANCELLED) from None
+
+
+def _overrides(settings: list[str] | None) -> list[Entry]:
+    return entries_of("--set", ";".join(settings or ()), is_schedule)
+
+
 @app.command()
 def price(
-    file: Annotated[
-        Path, typer.Argument(help="Term sheets or trade tables: .xlsx, .ods, .xls or .csv.")
-    ],
+    file: _File,
     measures: Annotated[str, typer.Option(help="Such as price,delta, or all.")] = "",
     out: Annotated[Path | None, typer.Option(help="Write the results here: .xlsx or .csv.")] = None,
+    settings: _Settings = None,
+    market: _Market = None,
+    scheduler: _Scheduler = None,
 ) -> None:
     """Price every trade in a file. The exit status is 1 if any trade has an error."""
+    names = [name.strip() for name in measures.split(",") if name.strip()]
     with _plain_errors():
-        if out:
-            require_writable(out, file)
-        priced = price_file(file, [name.strip() for name in measures.split(",") if name.strip()])
+        for source in filter(None, (file, market)) if out else ():
+            require_writable(cast(Path, out), source)
+        with _running("Pricing", scheduler) as (progress, executor):
+            book = open_book(file, _overrides(settings), market)
+            as_one_table = bool(out and out.suffix.lower() == ".csv") and len(book.parts) > 1
+            priced = price_book(book, names, progress, executor, keeps_tables=as_one_table)
         try:
             if out:
                 write_priced(priced, out)
@@ -85,38 +128,36 @@ def price(
 
 @app.command()
 def run(
-    macro: Annotated[str, typer.Argument(help="hedge, monte-carlo, grid or ladder.")],
-    file: Annotated[
-        Path, typer.Argument(help="Term sheets or trade tables: .xlsx, .ods, .xls or .csv.")
-    ],
-    out: Annotated[Path, typer.Option(help="The workbook to write the results to.")],
+    macro: Annotated[str, typer.Argument(help="risk, hedge, monte-carlo, grid or ladder.")],
+    file: _File,
+    out: Annotated[
+        Path | None, typer.Option(help="Write a workbook here, in place of printing.")
+    ] = None,
     sheet: Annotated[str | None, typer.Option(help="Take the trades of this sheet alone.")] = None,
-    settings: Annotated[
-        list[str] | None, typer.Option("--set", help="Such as paths=20000; may be repeated.")
-    ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Simulate on this Dask cluster.")
-    ] = None,
+    settings: _Settings = None,
+    market: _Market = None,
+    scheduler: _Scheduler = None,
 ) -> None:
-    """Run a macro on each trade that it takes. The exit status is 1 if any of them fails."""
+    """Run a macro on the trades that it takes. The exit status is 1 if any of them fails."""
     with _plain_errors():
-        chosen = macro_named(macro)
-        require_writable(out, file, (".xlsx",))
-        overrides = entries_of("--set", ";".join(settings or ()), is_schedule)
-        try:
-            with cluster(scheduler) as executor, progress_bar(chosen.label) as progress:
-                outcome = run_on_file(chosen, file, sheet, overrides, progress, executor)
-            if outcome.pages:
-                write_safely(out, lambda draft: write_pages(outcome.pages, draft))
-        except KeyboardInterrupt:
-            typer.echo("xlcredit: cancelled; nothing was written", err=True)
-            raise typer.Exit(_CANCELLED) from None
+        chosen, pages = macro_named(macro), list[Page]()
+        for source in filter(None, (file, market)) if out else ():
+            require_writable(cast(Path, out), source, (".xlsx",))
+        with _running(chosen.label, scheduler) as (progress, executor):
+            book = open_book(file, _overrides(settings), market, sheet, takes_results=True)
+            outcome = run_on_file(chosen, book, progress, executor)
+            for report in outcome.reports if out else ():
+                pages.append(report_page(report, [page.name for page in pages], PLAIN))
+            if out and pages:
+                write_safely(out, lambda draft: write_pages(pages, draft))
+    for report in () if out else outcome.reports:
+        print_report(report)
     for failure in outcome.failures:
         typer.echo(f"xlcredit: {failure}", err=True)
     if outcome.passed_over:
         typer.echo(f"Passed over {outcome.passed_over} trades that {chosen.name} does not take.")
-    if outcome.pages:
-        typer.echo(f"Wrote {out}: {', '.join(page.name for page in outcome.pages)}")
+    if pages:
+        typer.echo(f"Wrote {out}: {', '.join(page.name for page in pages)}")
     if outcome.failures:
         raise typer.Exit(_FAULTS_FOUND)
 

@@ -1,61 +1,87 @@
-"""Priced trades as a table in the terminal."""
+"""Priced trades and reports as tables in the terminal."""
 
-from rich import box
-from rich.console import Console
-from rich.table import Table
-from rich.text import Text
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from datetime import timedelta
+from itertools import islice
+
+import typer
+from rich.cells import cell_len
 
 from addin.cells.grids import Cell
-from addin.engine.account import unused_text
-from addin.engine.batches import Trade
+from addin.cells.notation import PLAIN
+from addin.cells.times import Serial
 from addin.engine.measures import UNUSED
-from addin.hosts.files.priced import PricedFile, PricedTrade
-from addin.hosts.files.results import as_text, label_of
+from addin.hosts.files.priced import PricedFile
+from addin.hosts.files.results import as_text
+from addin.pages.report import Report
 
-_NO_WRAPPING = 10_000
+_LINES_AT_ONCE = 2000
 
 
 def print_priced(priced: PricedFile) -> None:
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
-    for heading in ("sheet", "row", "trade", "formula"):
-        table.add_column(heading, justify="right" if heading == "row" else "left")
-    for measure in priced.measures:
-        table.add_column(measure, justify="right")
-    with_unused = UNUSED not in priced.measures
-    if with_unused:
-        table.add_column(UNUSED)
-    failures = []
-    for part in priced.parts:
-        for trade in part.trades:
-            row = str(trade.source.row + 1)
-            figures = [_figure(result) for result in trade.results]
-            if trade.error:
-                failures.append(f"{part.sheet.name}, row {row}: {trade.error}")
-                figures = [figure or "error" for figure in figures]
-            if with_unused:
-                is_read = isinstance(trade.source.trade, Trade)
-                figures.append(unused_text(trade.source.unused) if is_read else "")
-            cells = part.sheet.name, row, label_of(trade), _formula(trade), *figures
-            table.add_row(*(Text(_printable(cell)) for cell in cells))
-    # A table wider than the terminal is left to wrap, since cutting it would cut digits.
-    console = Console(width=_NO_WRAPPING, highlight=False, markup=False, emoji=False)
-    console.print(table)
-    for name in priced.macro_results:
-        console.print(_printable(f"\nNot priced: sheet {name} holds the results of a macro"))
-    for name in priced.passed_over:
-        console.print(_printable(f"\nNot priced: sheet {name} has terms, but no formula label"))
+    unused = [UNUSED] * (UNUSED not in priced.measures)
+
+    def rows() -> Iterator[list[str]]:
+        for part in priced.parts:
+            for trade in part.trades:
+                figures = [
+                    _figure(result) or "error" * bool(trade.error) for result in trade.results
+                ]
+                start = part.sheet.name, str(trade.row + 1), trade.name, trade.formula
+                yield [*start, *figures, *[trade.unused] * len(unused)]
+
+    headings = ["sheet", "row", "trade", "formula", *priced.measures, *unused]
+    _print_table(headings, rows, {1, *range(4, 4 + len(priced.measures))})
+    for name in priced.book.macro_results:
+        _say([f"\nNot priced: sheet {name} holds the results of a macro"])
+    for name in priced.book.passed_over:
+        _say([f"\nNot priced: sheet {name} has terms, but no formula label"])
+    failures = [
+        f"  {p.sheet.name}, row {t.row + 1}: {t.error}"
+        for p in priced.parts
+        for t in p.trades
+        if t.error
+    ]
     if failures:
-        console.print(f"\n{len(failures)} of {len(priced.trades)} trades have an error:")
-        for failure in failures:
-            console.print(_printable(f"  {failure}"))
+        _say([f"\n{len(failures)} of {len(priced.trades)} trades have an error:", *failures])
 
 
-def _formula(trade: PricedTrade) -> str:
-    read = trade.source.trade
-    return read.formula.name if isinstance(read, Trade) else as_text(trade.source.formula_cell)
+def print_report(report: Report) -> None:
+    _say([report.title])
+    for table in report.tables:
+        rows = [[str(c) if type(c) is int else _figure(c) for c in row] for row in table.rows]
+        _say([f"\n{table.name}", *filter(None, [table.note])])
+        figures = {
+            n for row in table.rows for n, cell in enumerate(row) if isinstance(cell, int | float)
+        }
+        _print_table(table.headings, rows.__iter__, figures)
+
+
+def _print_table(
+    headings: Sequence[str], rows: Callable[[], Iterable[Sequence[str]]], right: set[int]
+) -> None:
+    """A table that is wider than the terminal is left to wrap, since a cut would lose digits."""
+    widths = list(map(cell_len, headings))
+    for row in rows():
+        widths = list(map(max, widths, map(cell_len, row)))
+
+    def line(cells: Sequence[str]) -> str:
+        padded = (
+            gap + text if n in right else text + gap
+            for n, (text, width) in enumerate(zip(cells, widths, strict=True))
+            for gap in [" " * (width - cell_len(text))]
+        )
+        return "   ".join(padded).replace("\n", " ").rstrip()
+
+    _say([line(headings), "-" * (sum(widths) + 3 * len(widths) - 3)])
+    lines = map(line, rows())
+    while batch := list(islice(lines, _LINES_AT_ONCE)):
+        _say(batch)
 
 
 def _figure(result: Cell) -> str:
+    if type(result) is Serial:
+        result = PLAIN.epoch + timedelta(result)
     if not isinstance(result, float):
         return as_text(result)
     if abs(result) >= 1:
@@ -63,5 +89,8 @@ def _figure(result: Cell) -> str:
     return f"{result:.6f}" if abs(result) >= 1e-4 or not result else f"{result:.2e}"
 
 
-def _printable(text: str) -> str:
-    return "".join(c if c.isprintable() or c == "\n" else " " for c in text)
+def _say(lines: Iterable[str]) -> None:
+    def printable(text: str) -> str:
+        return "".join(c if c.isprintable() or c == "\n" else " " for c in text)
+
+    typer.echo("\n".join(text if text.isprintable() else printable(text) for text in lines))

@@ -17,6 +17,7 @@ from addin.engine.account import unused_text
 from addin.engine.cache import VALUATIONS
 from addin.engine.effects import idle_inputs
 from addin.engine.measures import CHECK, OK, UNUSED, is_word, measure_named
+from addin.formulas import positions
 from addin.formulas.declaration import Formula, Terms
 from pricing import OutOfRangeError, PricingError, TermsError
 from pricing.interface import offers
@@ -121,7 +122,7 @@ def _columns(formula: Formula, terms: Terms, count: int, measures: Sequence[Cell
     columns = []
     for measure in measures:
         try:
-            columns.append(_read(formula, valued, measure, count))
+            columns.append(_read(formula, terms, valued, measure, count))
         except PricingError as error:
             columns += _around(error, formula, terms, count, [measure])
     return columns
@@ -143,17 +144,21 @@ def _around(
     ]
 
 
-def _read(formula: Formula, valued: Any, cell: Cell, count: int) -> Column:
+def _read(formula: Formula, terms: Terms, valued: Any, cell: Cell, count: int) -> Column:
     measure = measure_named(formula, cell)
     if measure.columns:
         raise TermsError(f"measure is {measure.name}, a table; ask for it alone, for one trade")
     # With a default, getattr would also swallow an AttributeError from inside the measure.
-    offered = offers(valued, measure.name)
-    values = getattr(valued, measure.name) if offered else None
+    if measure is positions.POSITION_VALUE:
+        values = positions.holding(terms) * getattr(valued, positions.value_measure(formula))
+    else:
+        values = getattr(valued, measure.name) if offers(valued, measure.name) else None
     if values is None:
         raise TermsError(
             f"measure is {measure.name}, which this method does not give; {_WHO_GIVES}"
         )
+    if measure.name in positions.DESK_UNITS and terms.get("units") == "desk":
+        values = values * positions.DESK_UNITS[measure.name]
     if isinstance(values, date):
         return [to_cell(values, PLAIN)] * count
     # Adding 0.0 turns a negative zero, which a sheet would show, into a plain one.

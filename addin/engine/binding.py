@@ -46,14 +46,19 @@ def bind(formula: Formula, cells: Mapping[str, Any]) -> dict[str, Argument]:
             raise unknown_option(formula, text)
         if is_blank(cell):
             return
-        label, cell = by_form(formula, label, cell)
+        if label.name == "calls":
+            label, cell = by_form(formula, label, cell)
         name = label.parameter.name
         if name in given and not _is_empty_range(given[name].cell):
             raise TermsError(f"{name} is given twice; keep one")
         given[name] = Argument(label, cell, text, unit)
 
+    own = formula.own_labels
     for name, cell in cells.items():
-        if name != "options":
+        # Most arguments are plain numbers under their own names.
+        if type(cell) in (float, int) and name in own and name not in given:
+            given[name] = Argument(own[name], cell, name)
+        elif name != "options":
             add(name, cell)
     if not is_blank(options := cells.get("options")):
         for entry in entries_of("options", options, lambda text: takes_range(formula, text)):

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from addin.cells.errors import CellError
-from addin.cells.grids import Grid, as_grid, is_blank, is_range
+from addin.cells.grids import Grid, figures_of, is_blank, is_range
 from addin.cells.notation import Notation
 from addin.engine.batches import (
     Column,
@@ -40,6 +40,10 @@ def call_formula(
         # Measures that were not asked for by name fail as one.
         return [rows[0][:1]] if len(rows) == 1 and isinstance(rows[0][0], CellError) else rows
     values, ranges = _split(bind(formula, cells), notation)
+    if not ranges and _shape(measures) == (1, 1) and not is_table(measures[0][0]):
+        return in_date_system(
+            measure_batch(formula, completed(formula, values), 1, measures[0]), notation
+        )
     shapes = {name: _shape(grid) for name, (_, grid) in ranges.items()}
     shape = _common_shape(shapes)
     count = math.prod(shape)
@@ -75,8 +79,11 @@ def _split(given: Mapping[str, Argument], notation: Notation) -> tuple[dict[str,
     """The values that all trades share, converted, and the ranges to broadcast over."""
     values, ranges = {}, {}
     for name, (label, cell, text, unit) in given.items():
+        if type(cell) in (float, int) and not unit and abs(cell) < label.kind.plain_below:
+            values[name] = float(cell)
+            continue
         if not label.kind.takes_range and is_range(cell):
-            grid = as_grid(cell)
+            grid = figures_of(cell)
             if len(grid) > 1 or len(grid[0]) > 1:
                 ranges[name] = label, grid
                 continue
@@ -145,6 +152,8 @@ def _trades(
 def _arranged(columns: list[Column], trades: Shape, measures: Shape, shape: Shape) -> list[Column]:
     height, width = shape
     if len(columns) == 1:
+        if width == 1:
+            return [[cell] for cell in columns[0]]
         return [columns[0][start : start + width] for start in range(0, height * width, width)]
     return [
         [

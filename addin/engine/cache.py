@@ -1,14 +1,23 @@
 """Valuations that are slow, kept so that a further measure or a recalculation needs no solve."""
 
 import random
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
 from threading import Lock
 from typing import Any
 
+from addin.formulas import positions
 from addin.formulas.declaration import Formula, Terms
 from pricing import PricingError
 
 # As many bonds as one call takes.
 KEPT_VALUATIONS = 10_000
+
+
+@cache
+def _priced_from(formula: Formula) -> list[str]:
+    return [name for name in formula.inputs if name not in positions.NAMES]
 
 
 class Valuations:
@@ -21,7 +30,7 @@ class Valuations:
         self._keys: list[Any] = []
 
     def of(self, formula: Formula, terms: Terms) -> Any:
-        key = formula, *map(terms.get, formula.inputs)
+        key = formula, *map(terms.get, _priced_from(formula))
         valued = self._kept.get(key)
         if valued is None:
             try:
@@ -32,6 +41,18 @@ class Valuations:
         if isinstance(valued, PricingError):
             raise valued.fresh()
         return valued
+
+    @contextmanager
+    def passing(self) -> Iterator[None]:
+        """A book is priced once, so what is kept meanwhile is dropped again."""
+        before = len(self._keys)
+        try:
+            yield
+        finally:
+            with self._lock:
+                for key in self._keys[before:]:
+                    del self._kept[key]
+                del self._keys[before:]
 
     def clear(self) -> None:
         with self._lock:

@@ -33,18 +33,20 @@ def with_defaults(formula: Formula, values: Terms) -> dict[str, Any]:
 
 def settled(formula: Formula, terms: Terms, *, labelled: bool = False) -> dict[str, Any]:
     """Each figure as it is meant, and as a plain float. `labelled` terms are a term sheet's."""
-
-    def read(name: str, doubt: Doubt, figure: float) -> float:
-        is_odd = isinstance(figure, Percent) or doubt.arises(figure, terms, labelled)
-        return float(doubt.reading(name, figure, terms)) if is_odd else figure
-
     meant = dict(terms)
     for name, doubt in formula.doubts.items():
-        if isinstance(figure := terms[name], float):
-            meant[name] = read(name, doubt, figure)
-        elif isinstance(figure, tuple) and figure:
-            meant[name] = tuple((time, read(name, doubt, value)) for time, value in figure)
+        if (figure := terms[name]) is None:
+            continue
+        if isinstance(figure, float):
+            meant[name] = _meant(name, doubt, figure, terms, labelled)
+        elif isinstance(figure, tuple):
+            meant[name] = tuple((t, _meant(name, doubt, v, terms, labelled)) for t, v in figure)
     return _as_floats(formula, meant)
+
+
+def _meant(name: str, doubt: Doubt, figure: float, terms: Terms, labelled: bool) -> float:
+    is_odd = isinstance(figure, Percent) or doubt.arises(figure, terms, labelled)
+    return float(doubt.reading(name, figure, terms)) if is_odd else figure
 
 
 def settled_at_once(formula: Formula, terms: Terms) -> dict[str, Any] | None:
@@ -63,7 +65,7 @@ def settled_at_once(formula: Formula, terms: Terms) -> dict[str, Any] | None:
 
 
 def _as_floats(formula: Formula, terms: dict[str, Any]) -> dict[str, Any]:
-    for name, figure in terms.items():
+    for name, figure in terms.items() if Percent in map(type, terms.values()) else ():
         if type(figure) is Percent:
             is_amount = formula.inputs[name].limit in (limits.AMOUNT, limits.AMOUNT_OR_ZERO)
             if is_amount:

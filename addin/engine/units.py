@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from addin.cells import kinds, units
-from addin.cells.grids import as_grid, is_range, quoted
+from addin.cells.grids import as_grid, is_range, quoted, with_index
 from addin.cells.notation import Notation
 from addin.cells.numbers import Percent, to_number
 from addin.cells.times import FIRST_SERIAL
@@ -29,6 +29,8 @@ def read_value(
     label: Label, text: str, unit: str, cell: Any, notation: Notation, peers: Peers | None = None
 ) -> Any:
     name, kind = label.name, label.kind
+    if kind.takes_range and kind is not kinds.DATES:
+        cell = with_index(cell)
     if unit and kind.takes_range and is_range(cell) and kind is not kinds.DATES:
         return kind.value_of(name, as_grid([[f"({unit})"], *as_grid(cell)]), notation)
     if not unit and (peers is None or label.parameter.name not in _YIELDS | _SHARES):

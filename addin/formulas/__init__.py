@@ -9,6 +9,7 @@ from addin.formulas import (
     callable_bond,
     deferred_options,
     hedge,
+    positions,
     range_accrual,
     risky_bonds,
     vulnerable_options,
@@ -16,7 +17,7 @@ from addin.formulas import (
 from addin.formulas.declaration import MEASURE, Formula, Function, Parameter
 from pricing import TermsError
 
-FORMULAS: tuple[Formula, ...] = (
+_DECLARED = (
     *vulnerable_options.FORMULAS,
     *deferred_options.FORMULAS,
     *range_accrual.FORMULAS,
@@ -24,6 +25,13 @@ FORMULAS: tuple[Formula, ...] = (
     *risky_bonds.FORMULAS,
     hedge.FORMULA,
     *calibration.FORMULAS,
+)
+FORMULAS: tuple[Formula, ...] = tuple(map(positions.with_position, _DECLARED))
+_MARKET = Parameter(
+    "market",
+    "Quotes by issuer, underlying and currency, for what each trade leaves out",
+    kinds.BLOCK,
+    optional=True,
 )
 TERM_SHEET = Function(
     name="TERM_SHEET",
@@ -41,6 +49,7 @@ TERM_SHEET = Function(
             kinds.BLOCK,
             optional=True,
         ),
+        _MARKET,
     ),
     example={"terms": [["formula", FORMULAS[0].name], *map(list, FORMULAS[0].example.items())]},
 )
@@ -55,6 +64,7 @@ IMPLIED = Function(
         TERM_SHEET.arguments[2],
         Parameter("search_from", "The least value to try", optional=True),
         Parameter("search_to", "The greatest value to try", optional=True, never_zero=True),
+        _MARKET,
     ),
     example={**TERM_SHEET.example, "unknown": "assets", "target": 12},
 )

@@ -181,6 +181,10 @@ class Formula(Function):
         return labels
 
     @cached_property
+    def own_labels(self) -> dict[str, Label]:
+        return {name: self.labels[key(name)] for name in self.inputs}
+
+    @cached_property
     def measures_by_key(self) -> dict[str, Measure]:
         return {key(measure.name): measure for measure in self.measures}
 
@@ -197,6 +201,8 @@ class Formula(Function):
         if not self.takes_arrays(terms):
             return frozenset()
         pinned = (pin for name, pins in self._pins.items() if terms.get(name) for pin in pins)
+        if isinstance(terms.get("quantity"), str):
+            return self._numeric_inputs.difference(pinned, ("quantity",))
         return self._numeric_inputs.difference(pinned)
 
     @cached_property

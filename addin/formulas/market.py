@@ -8,7 +8,7 @@ from addin.cells import kinds
 from addin.formulas import fitting, shared
 from addin.formulas.declaration import Parameter, Terms
 from pricing import HazardCurve, Issuer, TermsError, Underlying, ZeroCurve, limits
-from pricing.interface import GaussianRates, Market, Shock, checked_rate
+from pricing.interface import GaussianRates, Market, Shock, Time, checked_rate
 
 RATE_CURVE = Parameter(
     "rate_curve",
@@ -229,6 +229,10 @@ def fitted_rates(terms: Terms, factors: int) -> GaussianRates:
     ).rates
 
 
+def shift_curve(points: Any, today: Time) -> ZeroCurve:
+    return fitting.as_given(ZeroCurve, "rate_shift_curve", points, today)
+
+
 def shock(terms: Terms) -> Shock | None:
     moves = [terms[parameter.name] for parameter in SHIFTS]
     if not any(moves):
@@ -237,9 +241,7 @@ def shock(terms: Terms) -> Shock | None:
         for size in [size for _, size in move] if parameter.kind.takes_range else [move]:
             cast(limits.Limit, parameter.limit).check(parameter.name, size)
     parallel, points, credit, vol, spot, rate_vol = moves
-    curve = points and fitting.as_given(
-        ZeroCurve, "rate_shift_curve", points, terms["valuation_date"]
-    )
+    curve = points and shift_curve(points, terms["valuation_date"])
     return Shock(
         rate=parallel,
         rate_curve=curve or None,

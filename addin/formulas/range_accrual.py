@@ -32,9 +32,8 @@ def _value(terms: Terms) -> Any:
     if ON_ASSETS.is_slow(terms):
         return structured_notes.value(terms)
     clock = Clock(terms["valuation_date"])
-    sizes = (terms[name] for name in ON_ASSETS.array_inputs(terms))
-    count = max((len(v) for v in sizes if isinstance(v, np.ndarray)), default=1)
-    if count > 1:
+    if np.ndarray in map(type, terms.values()):
+        count = max(len(v) for v in terms.values() if isinstance(v, np.ndarray))
         years = clock.years_within_limit(terms["maturity"], "maturity")
         if count * years > MOST_NOTE_YEARS:
             raise OutOfRangeError(

@@ -27,11 +27,12 @@ from pricing.interface import (
 )
 
 _SECOND_FACTOR = "rate_speed_2", "rate_vol_2", "rate_factor_correlation"
+_OF_THE_SCHEDULE = [field.name for field in fields(AccrualSchedule)]
 _OF_AN_ASSET = "spot", "vol", "dividend", "lower", "upper", "initial_level", "fixings"
 
 
 def schedule(terms: Terms) -> AccrualSchedule:
-    return AccrualSchedule(**{f.name: terms[f.name] for f in fields(AccrualSchedule)})
+    return AccrualSchedule(**{name: terms[name] for name in _OF_THE_SCHEDULE})
 
 
 def value(terms: Terms) -> StructuredNoteValue:

@@ -1,6 +1,6 @@
 """What is said of a macro, once, for every host."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Any
@@ -9,6 +9,8 @@ from addin.cells.grids import Cell
 from addin.cells.notation import Notation
 from addin.formulas.declaration import Formula, Parameter, Terms
 from addin.pages.report import Report
+from addin.sheets.market import Market
+from addin.sheets.sheet_trade import SheetTrade
 from pricing.interface import Progress
 
 
@@ -24,6 +26,16 @@ class Job:
     executor: Executor | None = None
 
 
+@dataclass(frozen=True)
+class BookJob:
+    trades: Iterable[SheetTrade]
+    # At least as many as there are trades.
+    count: int
+    market: Market | None
+    progress: Progress
+    executor: Executor | None = None
+
+
 @dataclass(frozen=True, kw_only=True)
 class Macro:
     name: str
@@ -33,7 +45,9 @@ class Macro:
     # The formulas whose term sheets it takes; all of them, if empty.
     formulas: tuple[str, ...]
     settings: tuple[Parameter, ...]
-    run: Callable[[Job], Report]
+    # It has one of these: it runs on one trade, or on all of them together.
+    run: Callable[[Job], Report] | None = None
+    run_on_book: Callable[[BookJob], Report] | None = None
 
     def takes(self, formula: Formula) -> bool:
         return not self.formulas or formula.name in self.formulas

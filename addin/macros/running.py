@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
+from dataclasses import replace
 from importlib.metadata import version
 from itertools import chain
 from typing import Any
@@ -17,13 +18,14 @@ from addin.engine.batches import Trade
 from addin.engine.measures import UNUSED
 from addin.formulas.declaration import Formula, Parameter, Terms
 from addin.macros import MACROS
-from addin.macros.declaration import Job, Macro
+from addin.macros.declaration import BookJob, Job, Macro
 from addin.pages.page import Page
 from addin.pages.report import RecordLine, Report
 from addin.pages.report_page import report_page
 from addin.sheets import labels
 from addin.sheets.layout import Block, TradeTable, find_trades
-from addin.sheets.sheet_trade import Reading, SheetTrade
+from addin.sheets.market import joined, read_market
+from addin.sheets.sheet_trade import AS_WRITTEN, Reading, SheetTrade
 from addin.sheets.term_sheet import NO_TRADES
 from addin.sheets.trades import read_trades
 from pricing import TermsError
@@ -42,13 +44,13 @@ def _labels(settings: Iterable[Parameter]) -> dict[str, Parameter]:
 _ANY_SETTING = _labels(chain.from_iterable(macro.settings for macro in MACROS))
 
 
-def macro_reading(overrides: Sequence[Entry] = ()) -> Reading:
+def macro_reading(reading: Reading = AS_WRITTEN) -> Reading:
     """One term sheet may hold the settings of several macros."""
 
     def aside(formula: Formula, label: str) -> bool:
         return key(label) in _ANY_SETTING and key(label) not in formula.labels
 
-    return Reading(overrides, aside)
+    return replace(reading, aside=aside)
 
 
 def run_on_selection(
@@ -58,8 +60,13 @@ def run_on_selection(
     notation: Notation,
     taken: Iterable[str],
     progress: Progress,
+    market_sheets: Sequence[Grid] = (),
 ) -> Page:
     """`grid` is the whole sheet, so one cell of a term sheet, or of a table's row, is enough."""
+    grids = [sheet for sheet in market_sheets if not find_trades(sheet)]
+    reading = macro_reading(Reading(market=read_market(joined(grids), notation)))
+    if macro.run_on_book:
+        return report_page(_run_on_sheet(macro, grid, notation, reading, progress), taken, notation)
     top, left, bottom, right = selection
     selected = [row[left : right + 1] for row in grid[top : bottom + 1]]
     if sum(not is_blank(cell) for row in selected for cell in row) > 1 and find_trades(selected):
@@ -70,12 +77,32 @@ def run_on_selection(
     notation = notation.learned_from(chain.from_iterable(grid))
     if len(layouts) > 1:
         layouts = [each for each in layouts if grid is not selected and _holds(each, top, left)]
-    trades = [t for each in layouts for t in read_trades(grid, each, notation, macro_reading())]
+    trades = [t for each in layouts for t in read_trades(grid, each, notation, reading)]
     if len(trades) > 1:
         trades = [trade for trade in trades if trade.row == top and grid is not selected]
     if len(trades) != 1:
         raise TermsError("Select one trade: a cell of its term sheet, or of its row in a table.")
     return report_page(run_macro(macro, trades[0], notation, progress), taken, notation)
+
+
+def _run_on_sheet(
+    macro: Macro, grid: Grid, notation: Notation, reading: Reading, progress: Progress
+) -> Report:
+    layouts, notation = find_trades(grid), notation.learned_from(chain.from_iterable(grid))
+    if not layouts:
+        raise TermsError(f"Go to the sheet of the book first. This sheet {NO_TRADES}")
+    trades = [trade for layout in layouts for trade in read_trades(grid, layout, notation, reading)]
+    return run_on_book(macro, BookJob(trades, len(trades), reading.market, progress))
+
+
+def run_on_book(macro: Macro, job: BookJob) -> Report:
+    assert macro.run_on_book
+    report = macro.run_on_book(job)
+    report.record["This run"] = [
+        RecordLine("macro", macro.name),
+        RecordLine(labels.VERSION_LABEL, version("xlcredit")),
+    ]
+    return report
 
 
 def _holds(layout: Block | TradeTable, row: int, column: int) -> bool:
@@ -98,6 +125,7 @@ def run_macro(
             f"formula is {formula.name}, and {macro.name} takes {', '.join(macro.formulas)}"
         )
     settings = _settings(macro, source.aside, terms, notation)
+    assert macro.run
     report = macro.run(Job(formula, terms, settings, source.measure, notation, progress, executor))
     described: list[RecordLine] = [
         RecordLine(entry.label, entry.value)

@@ -16,6 +16,8 @@ class Plot(NamedTuple):
     x_title: str
     y_title: str
     rows: int | None = None
+    # How many of those columns; all that there are colours for, if None.
+    series: int | None = None
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,8 @@ class Report:
     tables: list[Table]
     # What the results came from, under headings.
     record: dict[str, list[RecordLine]] = field(default_factory=dict)
+    # The trades that it lacks, each with its reason.
+    failures: list[str] = field(default_factory=list)
 
 
 def percent(share: float) -> str:

@@ -141,8 +141,8 @@ def _fills(rows: Sequence[Sequence[Any]]) -> list[list[str]]:
 
 def _chart(table: Table, formats: list[str], top: int, column: int) -> charts.Chart:
     assert table.plot is not None
-    kind, x_title, y_title, most = table.plot
-    rows, series = table.rows[:most], min(len(table.headings) - 1, len(charts.COLOURS))
+    kind, x_title, y_title, most, series = table.plot
+    rows, series = table.rows[:most], series or min(len(table.headings) - 1, len(charts.COLOURS))
     xs = _figures(row[0] for row in rows) if kind in ("lines", "points") else []
     ys = _figures(cell for row in rows for cell in row[1 : series + 1]) + [0.0] * (
         kind == "columns"

@@ -1,6 +1,7 @@
 """Find the term sheets and trade tables in a grid of cells, wherever they stand."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
@@ -13,7 +14,7 @@ from addin.sheets.labels import FORMULA_LABEL, PRODUCT_LABELS, VERSION_LABEL, is
 _ANCHOR_RANKS = {label: rank for rank, label in enumerate((FORMULA_LABEL, *PRODUCT_LABELS))}
 # So many input labels in a line make it a header or a column of labels.
 _LEAST_LABELS = 3
-_WIDEST_SCHEDULE = 60
+_WIDEST_SCHEDULE, _MOST_TITLE_ROWS = 60, 200
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,9 @@ class TradeTable:
 
     header: int
     rows: range
-    formula_column: int
+    formula_column: int | None
+    # Whether no row is a heading or a total, as in a DataFrame.
+    is_all_trades: bool = False
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,8 @@ class Block:
     formula_row: int
     label_column: int
     value_column: int
+    # False where the formula is given from outside, and `formula_row` is merely its first row.
+    has_formula: bool = True
 
     @property
     def columns(self) -> tuple[int, int, int]:
@@ -89,6 +94,26 @@ def find_trades(grid: Grid) -> list[TradeTable | Block]:
         for row, column in sorted(headers.items())
     ]
     return [*blocks, *tables]
+
+
+def formula_column(header: Sequence[Cell]) -> int | None:
+    ranks = {_ANCHOR_RANKS.get(key(str(text))): column for column, text in enumerate(header)}
+    return next((ranks[rank] for rank in _ANCHOR_RANKS.values() if rank in ranks), None)
+
+
+def find_unnamed_trades(grid: Grid) -> list[TradeTable | Block]:
+    """A table or a term sheet that names no formula, by the line with most labels of inputs."""
+    top = grid[:_MOST_TITLE_ROWS]
+    places = [(r, c) for r, line in enumerate(top) for c, x in enumerate(line) if is_input_label(x)]
+    if not places:
+        return []
+    (row, across), (column, down) = (
+        Counter(p).most_common(1)[0] for p in zip(*places, strict=True)
+    )
+    if across >= max(down, 2):
+        return [TradeTable(row, range(row + 1, len(grid)), None)]
+    first = next(r for r, c in places if c == column)
+    return [Block(range(len(grid)), first, column, column + 1, False)] * (down >= 2)
 
 
 def is_macro_result(grid: Grid) -> bool:

@@ -18,10 +18,12 @@ from addin.engine.batches import Trade
 from addin.engine.binding import by_form, unknown_option
 from addin.engine.completion import completed
 from addin.engine.effects import idle_inputs, replacement, require_not_replaced
+from addin.engine.measures import CHECK
 from addin.engine.units import read_value
-from addin.formulas import FORMULAS, FORMULAS_BY_KEY
+from addin.formulas import FORMULAS, FORMULAS_BY_KEY, positions
 from addin.formulas.declaration import Formula, Label
 from addin.sheets import labels, meanings
+from addin.sheets.market_inputs import names_in, taken_from
 from addin.sheets.sheet_trade import Reading, SheetTrade
 from addin.vocabulary import verdicts
 from addin.vocabulary.labels import is_schedule, label_for
@@ -35,6 +37,7 @@ _LEAST_TITLE_WORDS = 3
 
 
 def read(trade: SheetTrade, notation: Notation, reading: Reading) -> SheetTrade:
+    trade.formula_cell = reading.formula or trade.formula_cell
     try:
         trade.trade = _Reader(_formula_named(trade), trade, notation, reading).read()
     except PricingError as error:
@@ -75,15 +78,27 @@ class _Reader:
         self._replaced |= overridden.keys()
         rest += self._use_inputs(own)
         # What one row gives may settle an earlier one.
-        for _ in range(2):
-            rest = [entry for entry in rest if not self._use_by_value(entry)]
+        rest = [e for e in rest if key(e.label) == "price" or not self._use_by_value(e)]
+        self._trade.names = names_in(rest)
+        quoted_as = self._use_market() if reading.market else {}
+        rest = [entry for entry in rest if not self._use_by_value(entry)]
         self._drop_needless(overridden)
         given = {**dict.fromkeys(formula.inputs), **formula.with_inferred(self._values)}
         self._judge(rest, Context(formula, given, self._notation, meanings.currency(rest)))
         terms = completed(formula, self._values, labelled=True)
-        self._trade.sources = {name: entry.label for name, entry in self._used.items()}
+        self._trade.sources = {name: entry.label for name, entry in self._used.items()} | quoted_as
         self._weigh_effects(given, overridden)
         return Trade(formula, terms)
+
+    def _use_market(self) -> dict[str, str]:
+        """Returns where each quote that it takes stands."""
+        assert self._reading.market
+        taken = taken_from(self._reading.market, self._formula, self._trade.names, self._values)
+        self._values |= {name: value for name, (value, _) in taken.inputs.items()}
+        self._trade.others += [
+            Line(label, "unknown, in the market", None, True) for label in taken.unknown
+        ]
+        return {name: source for name, (_, source) in taken.inputs.items()}
 
     def _drop_needless(self, overridden: dict[str, Entry]) -> None:
         for name in list(overridden):
@@ -166,7 +181,12 @@ class _Reader:
             value = read_value(
                 label, entry.label, entry.unit, entry.value, self._notation, entry.peers
             )
-        except TermsError:
+        except TermsError as error:
+            if name in positions.NAMES:
+                # Sheets use these labels for descriptions too, and need them for no price.
+                if name != "units":
+                    self._values.setdefault(name, positions.Unreadable(error))
+                return False
             if label.parameter.optional and name not in _NEVER_NONE and says_none(entry.value):
                 self._trade.others.append(Line(entry.label, "none", entry.value))
                 return True
@@ -174,6 +194,10 @@ class _Reader:
                 raise
             return False
         if value == () and label.parameter.everyday:
+            return False
+        if name in positions.NAMES and self._values.get(name, value) != value:
+            twice = f"{name} is given twice, under {quoted(entry.label)} too; keep one"
+            self._values[name] = value if name == "units" else positions.Unreadable(twice)
             return False
         if self._values.setdefault(name, value) != value:
             earlier = self._used[name]
@@ -202,6 +226,9 @@ class _Reader:
                 self._judged(
                     entry, verdicts.require_plain_remark, context, name, entry.label, remark
                 )
+        # Beside `check`, a price is plainly the sheet's own live result.
+        if any(entry.label == CHECK for entry in rest):
+            rest = [entry for entry in rest if entry.label != "price"]
         for entry in rest:
             pass_on_error("a label", entry.label)
             if is_blank(entry.value):

@@ -5,12 +5,17 @@ from dataclasses import dataclass, field
 
 from addin.cells.blocks import Entry
 from addin.cells.errors import CellError
-from addin.cells.grids import Cell
+from addin.cells.grids import Cell, is_blank
 from addin.cells.names import key
 from addin.engine.account import Line
 from addin.engine.batches import Trade
 from addin.formulas import FORMULAS_BY_KEY
 from addin.formulas.declaration import Formula
+from addin.sheets.market import Market
+from addin.sheets.market_inputs import Names
+
+NO_NAMES = Names()
+_ID_LABELS = "id", "tradeid", "trade", "dealid", "reference", "ref", "name", "isin", "cusip"
 
 
 @dataclass(slots=True)
@@ -32,11 +37,21 @@ class SheetTrade:
     effective: tuple[str, ...] = ()
     strict: bool = False
     aside: list[Entry] = field(default_factory=list)
+    names: Names = NO_NAMES
+    # Which term sheet or table of a file it is from.
+    part: int = 0
 
     @property
     def formula(self) -> Formula | None:
         """The one that it names, even if its terms cannot be read."""
         return FORMULAS_BY_KEY.get(key(str(self.formula_cell)))
+
+    @property
+    def name(self) -> str:
+        """What the sheet calls it, if anything."""
+        cells = {key(entry.label): entry.value for entry in self.entries}
+        name = next((cells[label] for label in _ID_LABELS if not is_blank(cells.get(label))), "")
+        return f"{name:.15g}" if isinstance(name, float) else str(name)
 
     @property
     def unused(self) -> list[str]:
@@ -51,6 +66,9 @@ class Reading:
     aside: Callable[[Formula, str], bool] = lambda formula, label: False
     # The label of an input that may be left out or hold anything, since it is to be solved for.
     unknown: str = ""
+    market: Market | None = None
+    # In place of each trade's own.
+    formula: str = ""
 
 
 AS_WRITTEN = Reading()

@@ -8,7 +8,7 @@ from typing import Any
 
 from addin.cells.blocks import entries_of
 from addin.cells.errors import pass_on_error
-from addin.cells.grids import Cell, Grid, as_grid, is_blank
+from addin.cells.grids import Cell, Grid, as_grid, is_blank, with_index
 from addin.cells.names import key, listed, suggestion
 from addin.cells.notation import Notation
 from addin.engine.account import terms_table, unused_text
@@ -18,6 +18,7 @@ from addin.engine.tables import is_table, table
 from addin.formulas import TERM_SHEET
 from addin.formulas.declaration import Function
 from addin.sheets.layout import Block, TradeTable, find_trades
+from addin.sheets.market import read_market
 from addin.sheets.sheet_trade import AS_WRITTEN, Reading, SheetTrade
 from addin.sheets.trades import idle_overrides, read_trades
 from addin.vocabulary.labels import is_schedule
@@ -38,7 +39,7 @@ def one_layout(
         raise TermsError(
             f"'{name}' is not an argument of {function.name}; {suggestion(name, names)}"
         )
-    grid = as_grid(cells.get("terms"))
+    grid = as_grid(terms if hasattr(terms := cells.get("terms"), "columns") else with_index(terms))
     layouts = find_trades(grid)
     if not layouts:
         pass_on_error("terms", grid[0][0])
@@ -47,7 +48,8 @@ def one_layout(
         raise TermsError(f"terms holds {len(layouts)} term sheets or tables; select one")
     notation = notation.learned_from(chain.from_iterable(grid))
     overrides = entries_of("overrides", cells.get("overrides"), is_schedule)
-    reading = replace(reading, overrides=overrides)
+    market = read_market(cells.get("market"), notation)
+    reading = replace(reading, overrides=overrides, market=market)
     trades = read_trades(grid, layouts[0], notation, reading)
     # One of another formula is only listed: a row of a table often serves several formulas.
     formulas = {trade.formula for trade in trades} if overrides else set()
@@ -91,7 +93,10 @@ def call_term_sheet(cells: Mapping[str, Any], measures: Grid, notation: Notation
     if isinstance(layout, Block):
         width = len(measures[0])
         return [results[0][start : start + width] for start in range(0, len(asked), width)]
-    return beside_their_trades(layout, trades, results)
+    rows = beside_their_trades(layout, trades, results)
+    # A book's range has room to grow, and an array formula would show #N/A beside that.
+    spare = 0 if is_blank(cells.get("market")) else len(layout.rows) - len(rows)
+    return rows + [[""] * len(asked)] * spare
 
 
 def measure_sheet_trades(trades: Sequence[SheetTrade], measures: Sequence[Cell]) -> list[Column]:

@@ -1,7 +1,7 @@
 """The trades of a term sheet or a table, each as its labels and values."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache, partial
 
@@ -9,19 +9,22 @@ from addin.cells.blocks import Entry, entries_in_rows
 from addin.cells.errors import CellError
 from addin.cells.grids import Cell, Grid, address, is_blank, is_figure
 from addin.cells.names import key, listed, unit_of
-from addin.cells.notation import Notation
+from addin.cells.notation import PLAIN, Notation
 from addin.cells.numbers import to_number
 from addin.cells.units import Figures
 from addin.engine.account import Line
 from addin.engine.batches import Trade
 from addin.engine.collector import collector_paused
-from addin.sheets.labels import is_input_label
+from addin.formulas import FORMULAS_BY_KEY
+from addin.formulas.declaration import Formula
+from addin.sheets.labels import MEASURE_LABEL, is_input_label
 from addin.sheets.layout import Block, TradeTable, names_a_formula
 from addin.sheets.reader import read
 from addin.sheets.sheet_trade import AS_WRITTEN, Reading, SheetTrade
 from addin.vocabulary.labels import is_schedule
 from pricing import PricingError, TermsError
 
+_SHORT_TABLE = 100
 _TOTAL = re.compile(r"\b((sub-?)?totals?|sum|average|avg|mean)\b", re.IGNORECASE)
 _ONLY_TOTAL = re.compile(
     rf"\W*((grand|book|portfolio|weighted) )?{_TOTAL.pattern}\W*", re.IGNORECASE
@@ -31,42 +34,78 @@ _ONLY_TOTAL = re.compile(
 def read_trades(
     grid: Grid, layout: TradeTable | Block, notation: Notation, reading: Reading = AS_WRITTEN
 ) -> list[SheetTrade]:
-    if isinstance(layout, Block):
-        trades = [_read_block(grid, layout, notation, reading)]
-    else:
-        with collector_paused(len(layout.rows)):
-            trades = _read_table(grid, layout, notation, reading)
+    with collector_paused(len(layout.rows)):
+        trades = list(each_trade(grid, layout, notation, reading))
     idle = idle_overrides(trades, reading)
     for trade in trades:
         trade.others += [Line(e.label, "an override without effect", e.value, True) for e in idle]
-        if trade.strict and trade.unused and isinstance(trade.trade, Trade):
-            message = (
-                f"strict is on, and these are not used: {listed(trade.unused)}; "
-                "correct them, or list them under ignore to price the trade without them"
-            )
-            trade.trade = CellError.of(TermsError(message))
+        apply_strictness(trade)
     return trades
+
+
+def each_trade(
+    grid: Grid, layout: TradeTable | Block, notation: Notation, reading: Reading
+) -> Iterator[SheetTrade]:
+    """One at a time, for a table that is too long to hold as it is read."""
+    if isinstance(layout, Block):
+        yield _read_block(grid, layout, notation, reading)
+    else:
+        yield from _read_table(grid, layout, notation, reading)
+
+
+def apply_strictness(trade: SheetTrade) -> SheetTrade:
+    if trade.strict and trade.unused and isinstance(trade.trade, Trade):
+        message = (
+            f"strict is on, and these are not used: {listed(trade.unused)}; "
+            "correct them, or list them under ignore to price the trade without them"
+        )
+        trade.trade = CellError.of(TermsError(message))
+    return trade
+
+
+def formulas_and_measures(
+    grid: Grid, layout: TradeTable | Block, reading: Reading = AS_WRITTEN
+) -> tuple[set[Formula | None], list[Cell]]:
+    """Those that its trades name, found without reading a long table."""
+    if isinstance(layout, Block) or len(layout.rows) <= _SHORT_TABLE:
+        trades = list(each_trade(grid, layout, PLAIN, reading))
+        return {trade.formula for trade in trades}, [trade.measure for trade in trades]
+
+    def distinct(column: int | None) -> list[Cell]:
+        return (
+            [] if column is None else list(dict.fromkeys(str(grid[r][column]) for r in layout.rows))
+        )
+
+    header = [key(str(text)) for text in grid[layout.header]]
+    measures = distinct(header.index(MEASURE_LABEL) if MEASURE_LABEL in header else None)
+    names = [reading.formula] if reading.formula else distinct(layout.formula_column)
+    return {FORMULAS_BY_KEY.get(key(name)) for name in names}, measures
+
+
+def labels_taken(trade: SheetTrade) -> set[str]:
+    """Among the overrides."""
+    ignored = (line.label for line in trade.others if line.read_as == "ignored")
+    return {*trade.effective, *(entry.label for entry in trade.aside), *ignored}
 
 
 def idle_overrides(trades: Sequence[SheetTrade], reading: Reading) -> list[Entry]:
     """The inputs among the overrides that move none of the trades."""
     inputs = [e for e in reading.overrides if is_input_label(e.label) and not is_blank(e.value)]
     read_well = [trade for trade in trades if isinstance(trade.trade, Trade)] if inputs else []
-    taken = {label for trade in read_well for label in trade.effective}
-    for trade in read_well:
-        taken |= {entry.label for entry in trade.aside}
-        taken |= {line.label for line in trade.others if line.read_as == "ignored"}
+    taken = set[str]().union(*map(labels_taken, read_well))
     return [entry for entry in inputs if entry.label not in taken and read_well]
 
 
 def _read_table(
     grid: Grid, layout: TradeTable, notation: Notation, reading: Reading
-) -> list[SheetTrade]:
+) -> Iterator[SheetTrade]:
     header = grid[layout.header]
     inputs = [column for column, text in enumerate(header) if is_input_label(text)]
     rows: list[int] = []
     for row in layout.rows:
-        if _is_trade(grid, row, rows, layout.formula_column, inputs, notation):
+        if layout.is_all_trades or _is_trade(
+            grid, row, rows, layout.formula_column, inputs, notation
+        ):
             rows.append(row)
     named = [column for column, text in enumerate(header) if not is_blank(text)]
     columns = [
@@ -74,20 +113,21 @@ def _read_table(
         for c in range(named[0], named[-1] + 1)
         for text in [f"column {address(0, c)[:-1]}" if is_blank(header[c]) else str(header[c])]
     ]
-    trades = []
     for row in rows:
         cells = grid[row]
-        trade = SheetTrade(row, cells[layout.formula_column])
-        trade.places["formula"] = address(row, layout.formula_column)
+        trade = SheetTrade(row, None)
+        if layout.formula_column is not None:
+            trade.formula_cell = cells[layout.formula_column]
+            trade.places["formula"] = address(row, layout.formula_column)
         trade.entries = [
             Entry(text, cells[column], unit, (row, column), "", peers)
             for column, text, unit, peers in columns
             if not is_blank(cells[column])
         ]
-        trades.append(read(trade, notation, reading))
+        read(trade, notation, reading)
         if isinstance(trade.trade, CellError):
             _place_empty_cells(trade, [column[:2] for column in columns])
-    return trades
+        yield trade
 
 
 def _figures(grid: Grid, rows: Iterable[int], column: int, notation: Notation) -> Figures:
@@ -117,13 +157,14 @@ def _is_trade(
     grid: Grid,
     row: int,
     above: list[int],
-    formula_column: int,
+    formula_column: int | None,
     inputs: list[int],
     notation: Notation,
 ) -> bool:
     """Unlike a subheading, a row of units or a total. A company may be called Total."""
     cells = grid[row]
-    if names_a_formula(cells[formula_column]):
+    formula_cell = None if formula_column is None else cells[formula_column]
+    if names_a_formula(formula_cell):
         return True
     figures = [c for c in inputs if not is_blank(cells[c]) and is_figure(cells[c])]
     if len(figures) < 2:
@@ -131,7 +172,7 @@ def _is_trade(
     totals = [c for c, cell in enumerate(cells) if isinstance(cell, str) and _TOTAL.search(cell)]
     if not totals or not above:
         return not totals or len(figures) > len(inputs) / 2
-    if not is_blank(cells[formula_column]):
+    if not is_blank(formula_cell):
         return formula_column not in totals
     fewest = min(sum(not is_blank(grid[r][c]) for c in inputs) for r in above[-20:])
     if len(figures) <= fewest / 2 and any(_ONLY_TOTAL.fullmatch(cells[c]) for c in totals):
@@ -161,7 +202,8 @@ def _read_block(grid: Grid, block: Block, notation: Notation, reading: Reading) 
     cells = block.cells(grid, wide=True)
     formula_cell, beside = cells[block.formula_row - block.rows.start][1:3]
     trade = SheetTrade(block.formula_row, formula_cell)
-    trade.places["formula"] = address(block.formula_row, block.value_column)
+    if block.has_formula:
+        trade.places["formula"] = address(block.formula_row, block.value_column)
     try:
         if is_blank(formula_cell) and any(map(names_a_formula, grid[block.formula_row])):
             raise TermsError(

@@ -1,6 +1,6 @@
 """The days that still matter to a note: those of every period that has not been paid."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any, NamedTuple
 
@@ -28,24 +28,28 @@ class History(NamedTuple):
     limit: limits.Limit = limits.AMOUNT
 
 
-@dataclass(frozen=True)
-class Observations:
+class Observations(NamedTuple):
     payments: list[Time]
     payment_years: Array
     day_weight: Array  # the years of coupon that one day in range earns, by period
     period: Indices  # of each day
     years: Array  # of the fixing that each day takes
     elapsed: int  # the days up to the valuation day
-    # The paid periods too, and the years of each one's last business day.
+    # The paid periods too, and the days of each.
     all_periods: list["AccrualPeriod"]
-    closes: Array
+    counts: Indices
     calendar: "_DatedDays | _EvenDays"
     # Of the first days, whose fixings are past. NaN stands for today's spot.
-    fixings: Array = field(default_factory=lambda: np.zeros(0))
+    fixings: Array = np.zeros(0)
 
     @property
     def periods(self) -> list["AccrualPeriod"]:
         return self.all_periods[-len(self.payments) :]
+
+    @property
+    def closes(self) -> Array:
+        """The years of the last business day of each of `all_periods`."""
+        return self.calendar.fixing_years[np.cumsum(self.counts) - 1]
 
     def levels(self, history: History, years: Array, clock: Clock, *, needed: bool = True) -> Array:
         """On past days. Other fixings are passed over, so that a whole history can be given."""
@@ -69,8 +73,10 @@ class Observations:
 
 def observations(schedule: AccrualSchedule, clock: Clock, fixings: Schedule) -> Observations:
     days = observed_days(schedule, clock)
+    if isinstance(fixings, tuple) and not fixings and days.years[0] > SAME_MOMENT:
+        return days
     past = days.years[days.years <= SAME_MOMENT]
-    return replace(days, fixings=days.levels(History("fixings", fixings), past, clock))
+    return days._replace(fixings=days.levels(History("fixings", fixings), past, clock))
 
 
 def observed_days(schedule: AccrualSchedule, clock: Clock) -> Observations:
@@ -93,7 +99,7 @@ def observed_days(schedule: AccrualSchedule, clock: Clock) -> Observations:
         day_count = schedule.day_count or "30/360"
         weight = np.array([sum(p.fraction(day_count) for p in part.pieces) for part in periods])
         weight = weight / counts
-    lasts, first = np.cumsum(counts) - 1, counts[:paid].sum()
+    first = paid and counts[:paid].sum()
     return Observations(
         payments=payments[paid:],
         payment_years=np.maximum(payment_years[paid:], 0),
@@ -102,7 +108,7 @@ def observed_days(schedule: AccrualSchedule, clock: Clock) -> Observations:
         years=_cut_off(days.fixing_years, counts, schedule.cutoff_days)[first:],
         elapsed=int(days.years[first:].searchsorted(SAME_MOMENT)),
         all_periods=periods,
-        closes=days.fixing_years[lasts],
+        counts=counts,
         calendar=days,
     )
 

@@ -97,3 +97,12 @@ def require_single(*terms: object) -> None:
         for name, value in getattr(each, "__dict__", {"rate": each}).items():
             if np.ndim(value):
                 raise TermsError(f"{name} is an array, and this method values one option at a time")
+
+
+def larger(a: Any, b: Any) -> Any:
+    """As np.maximum, which takes ten times as long on two plain numbers."""
+    return np.maximum(a, b) if type(a) is np.ndarray or type(b) is np.ndarray else max(a, b)
+
+
+def smaller(a: Any, b: Any) -> Any:
+    return np.minimum(a, b) if type(a) is np.ndarray or type(b) is np.ndarray else min(a, b)

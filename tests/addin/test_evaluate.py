@@ -46,8 +46,8 @@ RELEASED = {
     "SWAPTION_FIT": "swaption_vols rate measure options",
     "FIRM_ASSETS": "equity equity_vol debt horizon rate measure options",
     "RATE_FIT": "history model measure options",
-    "TERM_SHEET": "terms measure overrides",
-    "IMPLIED": "terms unknown target measure overrides search_from search_to",
+    "TERM_SHEET": "terms measure overrides market",
+    "IMPLIED": "terms unknown target measure overrides search_from search_to market",
 }
 
 

@@ -12,7 +12,7 @@ from addin.macros import macro_named
 from addin.macros.running import run_on_selection
 from addin.pages.chart import ROWS
 from pricing import PricingError
-from tests.macros import SHEETS, cells_of, page_of, tables, term_sheet
+from tests.macros import OF_ONE_TRADE, cells_of, page_of, tables, term_sheet
 from tests.terms import BOND, BOND_OPTION, NOTE, OPTION, RISKY, VASICEK, bond, bond_option, call
 
 CURVES = {"rate_curve": "6M @ -0.5%; 2Y @ 3%; 10Y @ 2%", "hazard_curve": "1Y @ 1%; 5Y @ 9%"}
@@ -163,7 +163,7 @@ def test_ladder_refusals(settings, message):
         tables("ladder", "VULN_CALL_VDB", OPTION, **settings)
 
 
-@pytest.mark.parametrize("name", SHEETS)
+@pytest.mark.parametrize("name", OF_ONE_TRADE)
 def test_a_page_records_its_run_and_no_chart_covers_a_cell(name):
     page = page_of(name)
     cells = cells_of(page)

@@ -12,7 +12,7 @@ import numpy as np
 from addin import evaluate
 from addin.engine.cache import VALUATIONS
 from addin.formulas import function_named
-from tests.benchmarks import issued
+from tests.benchmarks import book, issued
 from tests.benchmarks.yardsticks import report, seconds
 from tests.oracles import structural
 from tests.terms import BOND, BOND_OPTION, NOTE, OPTION, WRITTEN
@@ -56,9 +56,9 @@ def ratios():
     printed = abs(evaluate("VULN_CALL_JUMP", **JUMP) - 1.14570)
     for what, name, terms, units, calls, target, yardstick, error in (
         ("a row", "VULN_CALL_FDB", rows, 100_000, 1, 0.25, "A", row_error("VULN_CALL_FDB", rows)),
-        ("a row", "VULN_CALL_VDB", rows, 100_000, 1, 0.5, "A", row_error("VULN_CALL_VDB", rows)),
+        ("a row", "VULN_CALL_VDB", rows, 100_000, 1, 0.12, "A", row_error("VULN_CALL_VDB", rows)),
         ("a row", "VULN_CALL_JUMP", jumps, 1000, 1, 10, "A", printed),
-        ("a cell", "VULN_CALL_VDB", OPTION, 1, 500, 25, "A", None),
+        ("a cell", "VULN_CALL_VDB", OPTION, 1, 500, 8, "A", None),
         ("a cell", "RANGE_ACCRUAL", year, 1, 500, 25, "A", None),
         ("a path and step", "VULN_HEDGE", hedge, 20_000 * 52, 1, 0.15, "A", hedge_error(hedge)),
         (
@@ -142,8 +142,14 @@ def hedge_macro():
 
 
 # The macro goes first, since a child starts with its parent's peak of memory.
-PARTS = {"memory": hedge_macro, "ratios": ratios, "start": cold_start, "scaling": scaling}
-PARTS |= {"bonds": issued.bonds, "notes": issued.notes}
+PARTS = {
+    "memory": hedge_macro,
+    "long-book": book.long_book,
+    "ratios": ratios,
+    "start": cold_start,
+    "scaling": scaling,
+}
+PARTS |= {"bonds": issued.bonds, "notes": issued.notes, "book": book.book}
 
 if __name__ == "__main__":
     for part in sys.argv[1:] or PARTS:

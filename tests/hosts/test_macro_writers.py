@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 from addin.cli.main import app
 from addin.hosts.excel import ribbon
 from tests.hosts.fake_excel import calling_book
-from tests.macros import SHEETS, cells_of, close_to, page_of, term_sheet
+from tests.macros import OF_ONE_TRADE, SHEETS, cells_of, close_to, page_of, term_sheet
 from tests.terms import NOTE, OPTION
 
 
@@ -42,7 +42,7 @@ def test_the_command_writes_a_workbook(tmp_path, name):
     assert all(chart.x_axis.title and chart.y_axis.title for chart in sheet._charts)
 
 
-@pytest.mark.parametrize("name", SHEETS)
+@pytest.mark.parametrize("name", OF_ONE_TRADE)
 def test_a_result_sheet_is_a_term_sheet_that_gives_itself_again(tmp_path, name):
     _, out = run(tmp_path, name, SHEETS[name])
     again = tmp_path / "again.xlsx"

@@ -5,7 +5,7 @@ import pytest
 from typer.testing import CliRunner
 
 from addin.cli.main import app
-from addin.hosts.files.priced import price_file
+from tests.sheets import price_file
 from tests.terms import BOND, OPTION, bond, call
 
 HEADER = ["formula", *OPTION, "dividend"]

@@ -20,6 +20,7 @@ from addin.hosts.feeds.formula_text import Area
 from addin.hosts.feeds.tracing import faulty_feeds, listed, sheet_report
 from addin.hosts.help_page import open_help
 from addin.pages.template import term_sheet_template
+from addin.sheets.market import is_market_sheet
 from pricing import PricingError
 
 Rows = list[list[Any]]
@@ -50,6 +51,7 @@ def _macro(
     selection: tuple[int, int, int, int],
     null_date: tuple[int, int, int],
     taken: list[str],
+    markets: list[Rows],
 ) -> dict[str, Any]:
     from addin.macros import macro_named
     from addin.macros.running import run_on_selection
@@ -58,7 +60,8 @@ def _macro(
         pipe.send((None, float(done)))
 
     notation = Notation(epoch=date(*null_date))
-    return asdict(run_on_selection(macro_named(name), grid, selection, notation, taken, progress))
+    macro = macro_named(name)
+    return asdict(run_on_selection(macro, grid, selection, notation, taken, progress, markets))
 
 
 def _book(contents: Any) -> Book:
@@ -75,6 +78,7 @@ _ANSWERS: dict[str, Callable[..., Any]] = {
     "call": _call,
     "template": lambda name, taken: asdict(term_sheet_template(name, taken)),
     "check": lambda contents, sheet: sheet_report(_book(contents), sheet),
+    "markets": lambda names: list(filter(is_market_sheet, names)),
     "feeds": _errors_feeding,
     "help": open_help,
 }

@@ -13,6 +13,7 @@ from addin.macros import macro_named
 from addin.macros.running import run_on_selection
 from addin.pages.page import Page
 from addin.pages.template import term_sheet_template
+from addin.sheets.market import is_market_sheet
 from pricing import PricingError, TermsError
 
 
@@ -54,4 +55,8 @@ def _macro_page(book: Any, name: str, taken: list[str], notation: Notation) -> P
             book.app.status_bar, shown[0] = f"xlcredit: {macro.label}, {percent}%", percent
 
     progress(0)
-    return run_on_selection(macro, grid, reading.corners(selected), notation, taken, progress)
+    markets = [
+        reading.values(reading.used_cells(s)) for s in book.sheets if is_market_sheet(s.name)
+    ]
+    corners = reading.corners(selected)
+    return run_on_selection(macro, grid, corners, notation, taken, progress, markets)

@@ -4,6 +4,7 @@ import codecs
 import csv
 import io
 import re
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -39,16 +40,20 @@ def read_csv(path: Path) -> Sheet:
     if hint := re.match(r'"?sep=(.)"?[,;]*\r?\n', text):
         separator, text = hint[1], text[hint.end() :]
     else:
-        sample = "\n".join(text.splitlines()[:_LINES_TO_SNIFF])
+        sample = "\n".join(text[:1_000_000].splitlines()[:_LINES_TO_SNIFF])
         separator = max(_SEPARATORS, key=lambda candidate: _labels_found(sample, candidate))
     _require_closed_quotes(path, text, separator)
-    rows: list[list[Cell]] = [list(map(_plain, row)) for row in _reader(text, separator)]
+    # Cells that repeat share one text, which keeps a long book small.
+    plain = lru_cache(maxsize=4096)(_plain)
+    rows: list[list[Cell]] = [list(map(plain, row)) for row in _reader(text, separator)]
     return Sheet(path.stem, rows, untyped=True)
 
 
 def _reader(text: str, separator: str) -> Any:
     csv.field_size_limit(max(len(text), csv.field_size_limit()))
-    return csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
+    # StringIO would hold four bytes for each character.
+    lines = io.TextIOWrapper(io.BytesIO(text.encode()), encoding="utf-8", newline=None)
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
 
 def _require_closed_quotes(path: Path, text: str, separator: str) -> None:

@@ -41,7 +41,8 @@ def _sheet(book: Any, sheet: Any, notation: Notation) -> Sheet:
         and pattern.lower() != "general"
     }
     fill_merged(rows, [(top, left, end - 1) for top, end, left, _ in sheet.merged_cells])
-    return Sheet(sheet.name, rows, notation, formats)
+    by_row = [tuple(formats.get((r, c)) for c in range(len(row))) for r, row in enumerate(rows)]
+    return Sheet(sheet.name, rows, notation, by_row)
 
 
 def _value(cell: Any, date_mode: int) -> Cell:

@@ -50,12 +50,14 @@ def opened(path: Path, *, stored: bool) -> Iterator[Any]:
 
 def _sheet(values: Any, formulas: Any, notation: Notation) -> Sheet:
     rows: list[list[Cell]] = []
-    formats = {}
-    for row, (cells, sources) in enumerate(zip(values.rows, formulas.rows, strict=True)):
+    formats, shared = [], dict[Any, Any]()
+    for cells, sources in zip(values.rows, formulas.rows, strict=True):
         rows.append([_value(cell, source) for cell, source in zip(cells, sources, strict=True)])
-        for column, cell in enumerate(cells):
-            if cell.value is not None and cell.number_format != "General":
-                formats[row, column] = cell.number_format
+        own = tuple(
+            None if c.value is None or c.number_format == "General" else c.number_format
+            for c in cells
+        )
+        formats.append(shared.setdefault(own, own))
     fill_merged(rows, _merged(values))
     return Sheet(values.title, rows, notation, formats)
 

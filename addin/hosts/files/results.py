@@ -2,17 +2,20 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import date
-from typing import NamedTuple
+from datetime import date, timedelta
+from typing import NamedTuple, cast
 
 from addin.cells.blocks import Entry
 from addin.cells.grids import Cell, address, is_blank
 from addin.cells.names import key
+from addin.cells.notation import PLAIN
+from addin.cells.times import Serial
 from addin.engine.account import schedule_text
 from addin.engine.batches import Trade
 from addin.hosts.files.priced import Priced, PricedFile, PricedTrade
 from addin.sheets.labels import FORMULA_LABEL
 from addin.sheets.layout import Block
+from addin.sheets.sheet_trade import SheetTrade
 from addin.vocabulary.labels import label_for
 
 ERROR = "error"
@@ -27,7 +30,7 @@ class Shown(NamedTuple):
 class ResultTable:
     name: str
     header: list[Cell]
-    rows: list[list[Shown]]
+    rows: Iterable[list[Shown]]
 
 
 def result_tables(priced: PricedFile) -> list[ResultTable]:
@@ -47,9 +50,10 @@ def one_table(priced: PricedFile) -> ResultTable:
     records = []
     for part in priced.parts:
         for trade in part.trades:
-            entries = [entry for entry in trade.source.entries if not is_blank(entry.value)]
-            labels = _unused([_common_label(trade, entry) for entry in entries], ["sheet"])
-            values = [_as_one_cell(trade, entry) for entry in entries]
+            source = cast(SheetTrade, trade.source)
+            entries = [entry for entry in source.entries if not is_blank(entry.value)]
+            labels = _unused([_common_label(source, entry) for entry in entries], ["sheet"])
+            values = [_as_one_cell(source, entry) for entry in entries]
             records.append({"sheet": part.sheet.name, **dict(zip(labels, values, strict=True))})
     labels = list(dict.fromkeys(label for record in records for label in record))
     rows = [
@@ -59,10 +63,10 @@ def one_table(priced: PricedFile) -> ResultTable:
     return ResultTable("priced", [*labels, *_unused([*priced.measures, ERROR], labels)], rows)
 
 
-def _common_label(trade: PricedTrade, entry: Entry) -> str:
+def _common_label(source: SheetTrade, entry: Entry) -> str:
     """Synonyms on different sheets share one column."""
-    read = trade.source.trade
-    if entry.place and address(*entry.place) == trade.source.places["formula"]:
+    read = source.trade
+    if entry.place and address(*entry.place) == source.places.get("formula"):
         return FORMULA_LABEL
     label = read.formula.labels.get(key(entry.label)) if isinstance(read, Trade) else None
     # A unit in the label is part of what its value means.
@@ -78,26 +82,30 @@ def _widened(part: Priced, measures: list[str]) -> ResultTable:
         for column in range(len(sheet.rows[top]))
         if not all(is_blank(sheet.rows[row][column]) for row in lines)
     ]
-    trades = {trade.source.row: trade for trade in part.trades}
-    rows = [
+    trades = {trade.row: trade for trade in part.trades}
+    rows = (
         [
-            *(Shown(sheet.rows[row][c], sheet.number_formats.get((row, c))) for c in columns),
+            *(Shown(sheet.rows[row][c], sheet.number_format(row, c)) for c in columns),
             *(_results(trades[row]) if row in trades else [Shown(None)] * (len(measures) + 1)),
         ]
         for row in lines[1:]
-    ]
+    )
     header = [sheet.rows[top][column] for column in columns]
     return ResultTable(sheet.name, [*header, *_unused([*measures, ERROR], header)], rows)
 
 
 def _upright(part: Priced, block: Block, measures: list[str]) -> ResultTable:
     sheet = part.sheet
-    schedules = [e.value for e in part.trades[0].source.entries if isinstance(e.value, list)]
+    schedules = [
+        e.value
+        for e in cast(SheetTrade, part.trades[0].source).entries
+        if isinstance(e.value, list)
+    ]
     width = max([2, *(len(row) for rows in schedules for row in rows)])
     columns = [block.label_column, *range(block.value_column, block.value_column + width)]
     rows = [
         [
-            Shown(cell, sheet.number_formats.get((row, column)))
+            Shown(cell, sheet.number_format(row, column))
             for column, cell in zip(columns, cells, strict=False)
         ]
         for row, cells in zip(block.rows, block.cells(sheet.rows, wide=True), strict=True)
@@ -110,7 +118,8 @@ def _upright(part: Priced, block: Block, measures: list[str]) -> ResultTable:
 
 
 def _results(trade: PricedTrade) -> list[Shown]:
-    cells = [Shown(result, _result_format(result)) for result in trade.results]
+    results = (PLAIN.epoch + timedelta(r) if type(r) is Serial else r for r in trade.results)
+    cells = [Shown(result, _result_format(result)) for result in results]
     return [*cells, Shown(trade.error or None)]
 
 
@@ -134,9 +143,9 @@ def _unused(names: Sequence[str], taken: Iterable[Cell]) -> list[str]:
     return result
 
 
-def _as_one_cell(trade: PricedTrade, entry: Entry) -> Cell:
+def _as_one_cell(source: SheetTrade, entry: Entry) -> Cell:
     """A schedule as the text that reads back as the same schedule."""
-    value, read = entry.value, trade.source.trade
+    value, read = entry.value, source.trade
     if not isinstance(value, list):
         return value
     if isinstance(read, Trade) and (label := label_for(read.formula, entry.label)):
@@ -149,10 +158,3 @@ def as_text(cell: Cell) -> str:
     if isinstance(cell, date):
         return cell.isoformat().removesuffix("T00:00:00")
     return "" if cell is None else str(cell)
-
-
-def label_of(trade: PricedTrade) -> str:
-    """What the sheet calls a trade, if anything."""
-    names = {key(entry.label): entry.value for entry in trade.source.entries}
-    known = ("id", "tradeid", "trade", "dealid", "reference", "ref", "name", "isin", "cusip")
-    return next((as_text(names[name]) for name in known if not is_blank(names.get(name))), "")

@@ -24,8 +24,8 @@ class Sheet:
     name: str
     rows: list[list[Cell]]
     notation: Notation = PLAIN
-    # By row and column, where the file gives one.
-    number_formats: dict[tuple[int, int], str] = field(default_factory=dict)
+    # By row, where the file gives them. Rows that look alike share one tuple.
+    number_formats: list[tuple[str | None, ...]] = field(default_factory=list)
     # A CSV file holds its numbers as text.
     untyped: bool = False
 
@@ -43,6 +43,10 @@ class Sheet:
             )
         for row in self.rows:
             row += [None] * (width - len(row))
+
+    def number_format(self, row: int, column: int) -> str | None:
+        formats = self.number_formats[row] if row < len(self.number_formats) else ()
+        return formats[column] if column < len(formats) else None
 
 
 def require_size(path: Path, archive: zipfile.ZipFile) -> None:

@@ -1,10 +1,12 @@
 """Write result tables as a workbook of values or as CSV. Text always stays text."""
 
 import csv
+import io
 import re
 from collections.abc import Callable, Iterable
 from datetime import date
 from functools import cache
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -52,11 +54,11 @@ def write_priced(priced: PricedFile, out: Path) -> None:
 
 def _write_csv(table: ResultTable, path: Path) -> None:
     # Without the mark, Excel would read anything beyond ASCII in a code page.
-    rows = [table.header, *([cell.value for cell in row] for row in table.rows)]
-    texts = [[_inert(cell) for cell in row] for row in rows]
-    plain = all(text.isascii() for row in texts for text in row)
-    with path.open("w", newline="", encoding="utf-8" if plain else "utf-8-sig") as file:
-        csv.writer(file).writerows(texts)
+    rows = chain([table.header], ([cell.value for cell in row] for row in table.rows))
+    text = io.StringIO(newline="")
+    csv.writer(text).writerows(map(_inert, row) for row in rows)
+    whole = text.getvalue()
+    path.write_bytes(whole.encode("utf-8" if whole.isascii() else "utf-8-sig"))
 
 
 def _inert(cell: Cell) -> str:
@@ -69,7 +71,7 @@ def _inert(cell: Cell) -> str:
 def _write_xlsx(priced: PricedFile, path: Path) -> None:
     import xlsxwriter
 
-    with xlsxwriter.Workbook(str(path), {"remove_timezone": True}) as book:
+    with xlsxwriter.Workbook(str(path), {"remove_timezone": True, "constant_memory": True}) as book:
         heading = book.add_format({"bold": True, "font_color": "white", "bg_color": "#1F3864"})
         style = cache(lambda number_format: book.add_format({"num_format": number_format}))
         for part, table in zip(priced.parts, result_tables(priced), strict=True):

@@ -113,8 +113,8 @@ class Engine:
         return self._stops[chances]
 
     def at_level(self, level: int, *, smooth: bool = False) -> Pricer:
-        if (key := (level, smooth)) not in self._pricers:
-            is_gaussian = self._factors.is_gaussian
+        is_gaussian = self._factors.is_gaussian
+        if (key := (level, smooth and not is_gaussian)) not in self._pricers:
             self._pricers[key] = self._gaussian(level) if is_gaussian else self._on_plane(*key)
         return self._pricers[key]
 

@@ -7,6 +7,7 @@ equation 19. Puts, notice, real dates and the default scheme are not in the pape
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
@@ -16,12 +17,14 @@ from pricing import limits
 from pricing.contracts.bonds import PAR, CallableBond
 from pricing.contracts.cash_flows import CashFlows
 from pricing.contracts.exercises import Rights
+from pricing.engines.callable.moves import Moves
 from pricing.engines.callable.oas import Oas, implied_spread, searched_spread
 from pricing.engines.callable.promised import BondYields
 from pricing.engines.callable.risk import SHIFT, BondRisk, KeyRate
 from pricing.engines.callable.solver import Engine, Pricer, engine_for
 from pricing.engines.callable.survey import Survey, survey
 from pricing.errors import OutOfRangeError, TermsError, require_choice
+from pricing.market.curves import ZeroCurve, as_curve
 from pricing.market.issuer import BASIS_POINT
 from pricing.market.snapshot import Shock
 from pricing.models.cir import CIR
@@ -179,6 +182,8 @@ class CallableBondValue(BondYields):
     @property
     def credit_charge(self) -> float:
         """With recovery of face, default can pay more than a cheap bond is worth."""
+        if not self._model.loss and not self._factors.weight:
+            return 0.0 * self._dirty
         least = -math.inf if self._factors.recovery else 0.0
         return within("credit_charge", self.riskless_price - self.price, least, slack=0.0)
 
@@ -261,6 +266,25 @@ class CallableBondValue(BondYields):
         return CallableBondValue(
             self._flows, self._rights, self._model.without_default(), settings
         ).oas
+
+    def changes_under(self, shocks: Sequence[Shock]) -> list[float | None]:
+        """In the price, for all the shocks that only move discounting, from one solve.
+
+        Each of the others gets None, and needs a valuation of its own.
+        """
+        model, moves = self._model, dict[int, tuple[float, float | ZeroCurve]]()
+        for index, shock in enumerate(shocks):
+            is_spread = not shock.credit or (shock.credit > 0 and model.recovery_of != "face")
+            if is_spread and not shock.rate_vol and not self._is_explicit:
+                curve = shock.rate_curve
+                rate = curve.plus(as_curve(shock.rate)) if curve and shock.rate else curve
+                moves[index] = self._spread + shock.credit, rate or shock.rate
+        spreads, rates = zip((self._spread, 0.0), *moves.values(), strict=True)
+        level = self._at_oas.level if self._takes_oas else self._converged.level
+        pricer = self._engine(self._spread).at_level(level, smooth=True)
+        prices = pricer(Moves(spreads, rates)).dirty_prices
+        changes = dict(zip(moves, (self._scale * (prices[1:] - prices[0])).tolist(), strict=True))
+        return [changes.get(index) for index in range(len(shocks))]
 
     def survey(self, time: Time) -> Survey:
         """Clean prices per 100 at `time` over likely rates and hazards, and the call regions."""

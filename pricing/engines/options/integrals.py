@@ -32,7 +32,8 @@ def paid_share(rows: Array) -> Array:
     Dividing by the same rule's integral of the payoff gives exactly 1 for a safe writer.
     """
     paid, promised = _integrate(rows, lambda ray, at: [at.payoff * _paid_at(ray, at), at.payoff])
-    return np.divide(paid, promised, out=np.ones_like(paid), where=promised > 0)
+    is_worthless = promised <= 0
+    return (paid + is_worthless) / (promised + is_worthless)
 
 
 def lost(rows: Array) -> Array:
@@ -123,7 +124,9 @@ def _conditional(ray: Ray, at: Point) -> tuple[Array, Array]:
 
 def _paid_at(ray: Ray, at: Point) -> Array:
     distance, recovered = _conditional(ray, at)
-    return ndtr(distance) + ray.recovery * recovered
+    recovered *= ray.recovery
+    recovered += ndtr(distance)
+    return recovered
 
 
 def _integrate(

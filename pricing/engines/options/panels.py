@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing.engines.options.ray import COVER_ROUNDING, Ray
-from pricing.numerics.arrays import Array, Indices
+from pricing.numerics.arrays import Array, Indices, larger, smaller
 
 # A unit of demand: so many deviations of a normal curve, or so many e-folds of the boundary.
 _DEVIATIONS_PER_UNIT = 9.0
@@ -58,7 +58,7 @@ def single_rule(ray: Ray) -> int | None:
 
 
 def _rule_size(demand: Array) -> Indices:
-    nodes = _NODES_PER_UNIT * np.maximum(demand, 1) + _MORE_NODES
+    nodes = _NODES_PER_UNIT * larger(demand, 1) + _MORE_NODES
     return 8 * np.ceil(nodes / 8).astype(np.intp)
 
 
@@ -93,15 +93,13 @@ def _survey(ray: Ray, ends: Array) -> tuple[Array, _Front]:
     sag = abs(slope[1] - slope[0]) * width / 4
     overshoot = sag * ((slope[0] > 0) != (slope[1] > 0))
     half_width = ray.residual_std * (_FRONT_HALF_WIDTH + ray.residual_std / 2)
-    may_default = np.minimum(first, last) - overshoot < half_width
-    crossed = may_default & (np.maximum(first, last) + overshoot > -half_width)
+    may_default = smaller(first, last) - overshoot < half_width
+    crossed = may_default & (larger(first, last) + overshoot > -half_width)
 
-    steepest = np.maximum(abs(slope[0]), abs(slope[1]))
+    steepest = larger(abs(slope[0]), abs(slope[1]))
     front = crossed * (steepest * width > COVER_ROUNDING) * steepest / ray.residual_std
-    folds = may_default * np.maximum(
-        np.maximum(boundary_slope[0], boundary_slope[1]), abs(ray.spot_slope)
-    )
-    per_unit = np.maximum(np.hypot(1, front) / _DEVIATIONS_PER_UNIT, folds / _FOLDS_PER_UNIT)
+    folds = may_default * larger(larger(boundary_slope[0], boundary_slope[1]), abs(ray.spot_slope))
+    per_unit = larger(np.hypot(1, front) / _DEVIATIONS_PER_UNIT, folds / _FOLDS_PER_UNIT)
     demand = (width > _NARROWEST * ends[1]) * width * per_unit
     return demand, _Front(point.cover, sag, half_width, crossed)
 

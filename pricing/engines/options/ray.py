@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from pricing.engines.options.forward_terms import ForwardTerms
-from pricing.numerics.arrays import Array
+from pricing.numerics.arrays import Array, larger, smaller
 from pricing.numerics.normal import TAIL_END
 
 # The normal mass beyond this many deviations is 3e-14.
@@ -47,27 +47,27 @@ class Ray(NamedTuple):
         sign, correlation = terms.sign, terms.correlation
         spot_slope = sign * terms.spot_std
         asset_slope = sign * correlation * terms.asset_std
-        lowest = np.minimum(asset_slope, 0) - _REACH
+        lowest = smaller(asset_slope, 0) - _REACH
         # Weighting by the spot or by the assets moves the density's peak to these slopes.
-        peak = np.maximum(np.maximum(spot_slope, asset_slope), 0)
+        peak = larger(larger(spot_slope, asset_slope), 0)
         strike_shock = -terms.moneyness()
-        start = np.minimum(np.maximum(strike_shock, lowest), peak + TAIL_END)
+        start = smaller(larger(strike_shock, lowest), peak + TAIL_END)
         spot = np.where(
             strike_shock > lowest,
             terms.strike,
             terms.forward * np.exp(spot_slope * (lowest - spot_slope / 2)),
         )
-        residual = terms.asset_std * np.sqrt((1 - correlation) * (1 + correlation))
-        residual = np.maximum(residual, least_std)
+        residual = terms.asset_std * ((1 - correlation) * (1 + correlation)) ** 0.5
+        residual = larger(residual, least_std)
         return cls(
             start,
-            peak + np.hypot(np.maximum(start - peak, 0), _REACH) - start,
-            np.maximum(sign * (spot - terms.strike), 0),
+            peak + np.hypot(larger(start - peak, 0), _REACH) - start,
+            larger(sign * (spot - terms.strike), 0),
             sign * spot,
             spot_slope,
             asset_slope * (start - asset_slope / 2) + COVER_ROUNDING * (residual < _LEAST_STD),
             asset_slope,
-            np.maximum(residual, _LEAST_STD),
+            larger(residual, _LEAST_STD),
             terms.barrier + _LEAST_BOUNDARY,
             terms.variable,
             terms.recovery,

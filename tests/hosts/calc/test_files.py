@@ -10,7 +10,7 @@ import xlsxwriter
 from openpyxl.packaging.relationship import Relationship
 from openpyxl.workbook.external_link import external
 
-from addin.hosts.files.priced import price_file
+from tests.sheets import price_file
 from tests.terms import call
 
 WORKBOOKS = Path(__file__).parents[3] / "workbooks"
@@ -89,18 +89,24 @@ def test_results_are_marked_so_that_excel_lets_them_spill():
         assert re.search(r'<c r="G5"[^>]* cm="1"', book.read("xl/worksheets/sheet1.xml").decode())
 
 
-def test_one_cds_quote_reprices_the_trades_that_depend_on_it(calc):
+def desk_prices(calc):
+    return {row[6]: row[1] for row in calc.everything()["Book"] if str(row[6]).startswith("T-")}
+
+
+def quote_cell(label, column):
+    sheet = openpyxl.load_workbook(WORKBOOKS / "desk.xlsx")["Market"]
+    return f"Market!{column}{next(cell.row for cell in sheet['B'] if cell.value == label)}"
+
+
+def test_the_command_agrees_with_the_cells_and_one_quote_moves_its_own_trades(calc):
     calc.load(WORKBOOKS / "desk.xlsx")
-
-    def prices():
-        return {row[10]: row[1] for row in calc.everything()["Book"] if row[10].startswith("T-")}
-
-    before = prices()
-    assert calc.values("Quotes!J7:K7") == [["5Y", 0.0185]]
-    calc.put("Quotes!K7", [[0.02]])
-    moved = [name for name, price in prices().items() if abs(price - before[name]) > 1e-9]
-    # The issuer's third bond matures within three years, where its curve has not moved.
-    assert moved == list(before)[4:6]
+    before, priced = desk_prices(calc), price_file(WORKBOOKS / "desk.xlsx", ["price"]).trades
+    assert before == pytest.approx({trade.name: trade.results[0] for trade in priced}, rel=1e-9)
+    calc.put(quote_cell("Example Industrial", "F"), [[200]])
+    assert [name for name, price in desk_prices(calc).items() if price != before[name]] == [
+        "T-01",
+        "T-02",
+    ]
 
 
 def test_the_self_test_passes(calc):
@@ -219,16 +225,14 @@ def test_every_kind_of_reference_survives(calc, tmp_path, how):
     assert [path.name for path in tmp_path.glob("*.tmp")] == []
 
 
-@pytest.mark.parametrize("quote", ["C5", "C7", "G6", "C14", "G13", "K15"])
+@pytest.mark.parametrize(
+    "quote", [("Par Yields", "D"), ("Example Bank", "E"), ("Spot Price", "C"), ("Debt", "C")]
+)
 def test_a_blank_quote_gives_errors_and_moves_no_price(calc, quote):
     calc.load(WORKBOOKS / "desk.xlsx")
-
-    def prices():
-        return [row[1] for row in calc.everything()["Book"] if row[10].startswith("T-")]
-
-    before = prices()
-    calc.put(f"Quotes!{quote}", [[None]])
-    changed = [new for old, new in zip(before, prices(), strict=True) if new != old]
+    before = desk_prices(calc)
+    calc.put(quote_cell(*quote), [[None]])
+    changed = [price for name, price in desk_prices(calc).items() if price != before[name]]
     assert changed
     assert all(isinstance(cell, str) for cell in changed)
 

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 
 from addin.cells.grids import address
@@ -39,3 +41,17 @@ def test_a_refusal_or_a_cancel_changes_nothing(calc):
     assert calc.click("run:grid", "B3").startswith("formula is VULN_PUT_VDB, and grid takes")
     assert calc.click_then_cancel("run:hedge", "B3", 1.5) == ["Cancelled. Nothing was changed.", ""]
     assert calc.everything() == before
+
+
+def test_the_macros_see_the_market_of_the_workbook(calc):
+    desk = Path(__file__).parents[3] / "workbooks" / "desk.xlsx"
+    calc.load(desk)
+    assert calc.click("run:risk", "G8") == ""
+    sheets = calc.everything()
+    totals = [
+        row[row.index(name) + 2]
+        for name in ("USD", "EUR")
+        for row in sheets["Risk"][:9]
+        if name in row
+    ]
+    assert totals == pytest.approx([row[2] for row in sheets["Book"][3:5]], rel=1e-9)

@@ -41,7 +41,9 @@ def run_macro(document: Any, name: str) -> None:
     _RUNNING["cancelled"] = False
     indicator.start(f"xlcredit: {name}", 100)
     try:
-        request = "macro", name, grid, selection, null_date(document), document.Sheets.ElementNames
+        sheets, names = document.Sheets, document.Sheets.ElementNames
+        markets = [values(used_cells(sheets.getByName(n))) for n in worker.ask("markets", names)]
+        request = "macro", name, grid, selection, null_date(document), names, markets
         page = worker.ask(*request, progress=progress)
         progress(1.0)
     finally:

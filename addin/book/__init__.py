@@ -1,0 +1,1 @@
+"""A whole book: pricing it in chunks, its risk, and pandas."""

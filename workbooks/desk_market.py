@@ -1,0 +1,119 @@
+"""The sheets of desk.xlsx that hold its quotes, its scenarios, and the fits to its quotes."""
+
+from typing import Any
+
+from workbooks.canvas import MONEY, PERCENT, Area, Canvas, Expression
+from workbooks.term_sheets import TODAY
+
+_TENORS = "3M", "1Y", "2Y", "5Y", "10Y", "20Y", "30Y"
+_PARS = {
+    "USD": (3.7, 3.55, 3.55, 3.8, 4.2, 4.75, 4.8),
+    "EUR": (2.0, 2.05, 2.1, 2.4, 2.85, 3.35, 3.45),
+}
+_SWAPTIONS = {
+    "USD": {"1Y": (88, 85, 80), "3Y": (87, 83, 78), "5Y": (85, 81, 76), "10Y": (79, 76, 71)},
+    "EUR": {"1Y": (66, 64, 62), "3Y": (66, 64, 61), "5Y": (65, 63, 60), "10Y": (62, 60, 57)},
+}
+_SPREADS = {
+    "Example Bank": (35, 55, 75, 88, 100),
+    "Example Industrial": (90, 140, 185, 205, 220),
+    "Example Utility": (25, 40, 58, 70, 80),
+}
+_STRIKES = "60%", "80%", "100%", "120%", "150%"
+_SMILE = {
+    "6M": (38, 32, 27.5, 25, 24),
+    "2Y": (34.5, 30.5, 27.5, 25.5, 24),
+    "5Y": (32, 29.5, 27.5, 26, 24.5),
+}
+_SCENARIOS = {
+    "Rates up 100bp": ("100bp", None, None, None),
+    "Rates down 100bp": ("-100bp", None, None, None),
+    "Credit 100bp wider": (None, "100bp", None, None),
+    "Shares down 20%": (None, None, -0.2, 0.05),
+    "Flight to quality": ("-75bp", "200bp", -0.3, 0.1),
+}
+_LAST_ROW, _WIDTH = 299, 10
+
+
+class _Quotes:
+    def __init__(self, canvas: Canvas) -> None:
+        self.canvas, self.row = canvas, 3
+
+    def heading(self, *cells: str) -> None:
+        self.row += 1
+        self.canvas.headings(self.row, 1, *cells, *[None] * (7 - len(cells)))
+        self.row += 1
+
+    def add(self, label: str, *rows: tuple[Any, ...], number: str = "General") -> Area:
+        top = self.row
+        self.canvas.put(top, 1, label, "label")
+        for cells in rows:
+            for column, cell in enumerate(cells, 2):
+                self.canvas.put(self.row, column, cell, "input", number)
+            self.row += 1
+        return Area(top, 2, self.row - 1, 1 + len(rows[0]), fixed=True)
+
+    def linked(self, area: Area) -> Expression:
+        return Expression(f"Market!{area}", self.canvas.read(area))
+
+
+def build(book: Any) -> Expression:
+    """Returns the whole market, with room to grow."""
+    note = (
+        "Illustrative quotes. Rows below a name belong to it, and each trade takes what it needs."
+    )
+    quotes = _Quotes(Canvas(book, "Market", "Market quotes", note, [30, 16, *[9] * _WIDTH]))
+    quotes.add("Valuation Date", (TODAY,))
+    fitted = {}
+    for currency, pars in _PARS.items():
+        quotes.heading("Currency", currency)
+        rows = ((tenor, rate / 100) for tenor, rate in zip(_TENORS, pars, strict=True))
+        curve = quotes.add("Par Yields", *rows, number=PERCENT)
+        vols = ((expiry, *own) for expiry, own in _SWAPTIONS[currency].items())
+        fitted[currency] = (
+            curve,
+            quotes.add("Swaption Volatilities (bp)", ("Expiry", "2Y", "5Y", "10Y"), *vols),
+        )
+    quotes.heading("Issuer (CDS spreads in bp)", "Recovery", "1Y", "3Y", "5Y", "7Y", "10Y")
+    for name, spreads in _SPREADS.items():
+        quotes.add(name, (0.4, *spreads), number="General")
+        quotes.canvas.put(quotes.row - 1, 2, 0.4, "input", "0%")
+    quotes.heading("Issuer", "Example Dealer")
+    for label, figure, number in (
+        ("Assets", 114, MONEY),
+        ("Debt", 90, MONEY),
+        ("Asset Volatility", 0.15, PERCENT),
+        ("Deadweight Cost", 0.25, PERCENT),
+    ):
+        quotes.add(label, (figure,), number=number)
+    quotes.heading("Underlying", "Example Share")
+    quotes.add("Spot Price", (50,), number=MONEY)
+    quotes.add("Dividend Yield", (0.015,), number=PERCENT)
+    smile = ((expiry, *(vol / 100 for vol in vols)) for expiry, vols in _SMILE.items())
+    quotes.add("Volatility Surface", ("Expiry", *_STRIKES), *smile, number="0.0%")
+    _scenarios(book)
+    _fits(book, *map(quotes.linked, fitted["USD"]))
+    return quotes.linked(Area(3, 1, _LAST_ROW, 2 + _WIDTH, fixed=True))
+
+
+def _scenarios(book: Any) -> None:
+    note = (
+        "The risk macro reprices the book under each row. Without this sheet it uses a usual set."
+    )
+    canvas = Canvas(book, "Scenarios", "Moves of the market", note, [24, *[14] * 4])
+    canvas.headings(3, 1, "Scenario", "rate_shift", "credit_shift", "spot_shift", "vol_shift")
+    for row, (name, shifts) in enumerate(_SCENARIOS.items(), 4):
+        canvas.put(row, 1, name, "label")
+        for column, shift in enumerate(shifts, 2):
+            canvas.put(row, column, shift, "input", "0%")
+
+
+def _fits(book: Any, pars: Expression, swaptions: Expression) -> None:
+    note = "The trades make these fits for themselves. They are shown here for the USD quotes."
+    canvas = Canvas(book, "Fits", "From quotes to models", note, [10, 12, 3, 10, 10, 12, 12, 12])
+    canvas.headings(3, 1, "Years", "Zero rate")
+    dated = Expression("Market!$B$4:$C$4", [["Valuation Date", TODAY]])
+    zeros = canvas.call(4, 1, "ZERO_CURVE", pars, None, None, dated, number=["0.00", "0.000%"])
+    canvas.headings(3, 4, "Hull-White against each swaption", *[None] * 4)
+    formats = ["0", "0", "0.000%", "0.000%", "0.000%"]
+    canvas.call(4, 4, "SWAPTION_FIT", swaptions, zeros, "errors", number=formats)
