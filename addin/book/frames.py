@@ -46,6 +46,8 @@ def priced_frame(frame: Any, measures: str | Sequence[str] | None, market: Marke
             ),
             error,
         ]
-        for _, results, error in priced_trades(trades, names, any(is_word(m, ALL) for m in asked))
+        for _, results, error in priced_trades(
+            trades, names, 0 if any(is_word(m, ALL) for m in asked) else len(names)
+        )
     ]
     return pd.DataFrame(rows, index=frame.index, columns=[*names, "error"])

@@ -45,34 +45,36 @@ def measure_names(
     return list(dict.fromkeys(names))
 
 
-def _measured(trades: Sequence[Trade | CellError], names: list[str], lenient: bool) -> list[Any]:
-    """With `lenient`, a measure that needs an input which a trade lacks is merely left empty."""
+def _measured(trades: Sequence[Trade | CellError], names: list[str], needed: int) -> list[Any]:
+    """Beyond the first `needed`, a measure that a trade cannot give is merely left empty."""
     with VALUATIONS.passing():
         columns = measure_trades(trades, names)
     rows = []
     for trade, row in zip(trades, zip(*columns, strict=True), strict=True):
+        has_figures = any(isinstance(cell, float) for cell in row)
         errors = [
             cell.message
-            for name, cell in zip(names, row, strict=True)
+            for name, cell in zip(
+                names[: needed or (0 if has_figures else None)], row, strict=False
+            )
             if isinstance(cell, CellError)
             and (isinstance(trade, CellError) or key(name) in trade.formula.measures_by_key)
         ]
         results = [None if isinstance(cell, CellError) else cell for cell in row]
-        is_fine = not errors or (lenient and any(isinstance(cell, float) for cell in results))
-        rows.append((results, "" if is_fine else errors[0]))
+        rows.append((results, errors[0] if errors else ""))
     return rows
 
 
 def priced_trades(
     trades: Iterable[SheetTrade],
     names: list[str],
-    lenient: bool,
+    needed: int,
     executor: Executor | None = None,
     tick: Callable[[int], None] = lambda done: None,
 ) -> Iterator[tuple[SheetTrade, list[Cell], str]]:
     """A result is None where it does not apply, or could not be worked out."""
     for source, (results, error) in in_chunks(
-        _measured, trades, names, lenient, executor=executor, tick=tick
+        _measured, trades, names, needed, executor=executor, tick=tick
     ):
         if UNUSED in names and isinstance(source.trade, Trade):
             results[names.index(UNUSED)] = unused_text(source.unused)

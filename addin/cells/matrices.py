@@ -10,7 +10,7 @@ from addin.cells.grids import Cell, as_grid, is_blank, is_figure, no_figure, quo
 from addin.cells.names import key
 from addin.cells.notation import Notation
 from addin.cells.numbers import Percent, to_number
-from addin.cells.quotes import Kept, written
+from addin.cells.quotes import Kept, written, written_time
 from addin.cells.schedules import require_rows, short_tenors, split_list
 from addin.cells.times import is_time, to_time
 from pricing import TermsError
@@ -29,6 +29,9 @@ class Matrix(Kept):
 
     def __str__(self) -> str:
         return "; ".join(f"{written(a)} {written(b)} @ {written(c)}" for a, b, c in self.quotes)
+
+    def lines(self, name: str, valuation_date: Time) -> list[str]:
+        return [f"{written_time(a)} {written(b)} @ {written(c)}" for a, b, c in self.quotes]
 
 
 def to_matrix(name: str, cells: Cell, notation: Notation, of_tenors: bool) -> Matrix | tuple[()]:

@@ -30,6 +30,11 @@ class Kept:
     """A value that many trades share, and that caches are keyed by. Its hash is worked out once."""
 
     _key: tuple[Any, ...]
+    heading: str
+
+    def lines(self, name: str, valuation_date: Time) -> list[str]:
+        """Each quote, as a user would type it."""
+        raise NotImplementedError
 
     @cached_property
     def _hash(self) -> int:
@@ -52,6 +57,12 @@ def written(figure: Any) -> str:
     return f"{100 * figure:.15g}%" if isinstance(figure, Percent) else f"{figure:.15g}"
 
 
+def written_time(time: Time) -> str:
+    """As a tenor, if that reads back as the same time."""
+    name = tenor_name(time)
+    return name if parse_time("", name, PLAIN) == time else written(time)
+
+
 class Quotes(Kept):
     """Tenors and figures as they were written. A table with a row for each day keeps its rows."""
 
@@ -70,6 +81,10 @@ class Quotes(Kept):
         if self.days:
             return f"{len(self.days):,} days from {min(self.days)} to {max(self.days)}"
         return "; ".join(f"{written(time)} @ {written(value)}" for time, value in self.points)
+
+    def lines(self, name: str, valuation_date: Time) -> list[str]:
+        points = self._on(name, valuation_date) if self.days else self.points
+        return [f"{written_time(time)} @ {written(value)}" for time, value in points]
 
     def settled(self, name: str, series: Series, valuation_date: Time) -> Points:
         require_meaning(name, self.heading, "", series.headings)

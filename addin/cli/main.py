@@ -114,7 +114,10 @@ def price(
         with _running("Pricing", scheduler) as (progress, executor):
             book = open_book(file, _overrides(settings), market)
             as_one_table = bool(out and out.suffix.lower() == ".csv") and len(book.parts) > 1
-            priced = price_book(book, names, progress, executor, keeps_tables=as_one_table)
+            usual = bool(out and out.suffix.lower() == ".xlsx") and not names
+            priced = price_book(
+                book, names, progress, executor, keeps_tables=as_one_table, adds_usual=usual
+            )
         try:
             if out:
                 write_priced(priced, out)

@@ -19,19 +19,21 @@ _LINES_AT_ONCE = 2000
 
 
 def print_priced(priced: PricedFile) -> None:
-    unused = [UNUSED] * (UNUSED not in priced.measures)
+    measures = priced.measures[: priced.asked]
+    unused = [UNUSED] * (UNUSED not in measures)
 
     def rows() -> Iterator[list[str]]:
         for part in priced.parts:
             for trade in part.trades:
                 figures = [
-                    _figure(result) or "error" * bool(trade.error) for result in trade.results
+                    _figure(result) or "error" * bool(trade.error)
+                    for result in trade.results[: priced.asked]
                 ]
                 start = part.sheet.name, str(trade.row + 1), trade.name, trade.formula
                 yield [*start, *figures, *[trade.unused] * len(unused)]
 
-    headings = ["sheet", "row", "trade", "formula", *priced.measures, *unused]
-    _print_table(headings, rows, {1, *range(4, 4 + len(priced.measures))})
+    headings = ["sheet", "row", "trade", "formula", *measures, *unused]
+    _print_table(headings, rows, {1, *range(4, 4 + len(measures))})
     for name in priced.book.macro_results:
         _say([f"\nNot priced: sheet {name} holds the results of a macro"])
     for name in priced.book.passed_over:

@@ -12,6 +12,11 @@ from pricing.interface import Limit
 
 Terms = Mapping[str, Any]
 
+_USUAL_MEASURES = (
+    *("accrued", "credit_charge", "default_probability", "yield_to_worst", "oas", "duration"),
+    *("fair_coupon", "delta", "vega", "dv01", "cs01"),
+)
+
 
 class Doubt(NamedTuple):
     """A figure that is written in percent, or that `arises` for, is given to `reading`."""
@@ -179,6 +184,12 @@ class Formula(Function):
             for name in parameter.complements:
                 labels[key(name)] = Label(parameter, name.lower(), kinds.ONE_MINUS)
         return labels
+
+    @cached_property
+    def usual_measures(self) -> list[str]:
+        """What a workbook of results shows unless it is told otherwise."""
+        named = [name for name in _USUAL_MEASURES if key(name) in self.measures_by_key]
+        return [self.measures[0].name, *named]
 
     @cached_property
     def own_labels(self) -> dict[str, Label]:

@@ -6,6 +6,9 @@ from itertools import groupby
 from addin.cells import kinds
 from addin.formulas import FUNCTIONS
 from addin.formulas.declaration import Formula, Function, Parameter
+from pricing.interface import Limit
+
+_AS_GOOD_AS_ANY = 1e15
 
 Section = tuple[str, tuple[str, ...], list[tuple[str, ...]]]
 
@@ -61,10 +64,20 @@ def _line(cells: Iterable[str]) -> str:
     return f"| {' | '.join(cells)} |"
 
 
+def _range(limit: Limit) -> str:
+    if limit.high >= _AS_GOOD_AS_ANY:
+        return "above 0" if limit.low else "0 or more"
+    return (
+        str(limit)
+        if limit.percent
+        else " to ".join(f"{x:,.6f}".rstrip("0").rstrip(".") for x in (limit.low, limit.high))
+    )
+
+
 def _row(parameter: Parameter) -> tuple[str, ...]:
     takes = parameter.kind.description
     if parameter.limit:
-        takes = f"{takes}, {parameter.limit}".removeprefix(f"{kinds.NUMBER.description}, ")
+        takes = f"{takes}, {_range(parameter.limit)}".removeprefix(f"{kinds.NUMBER.description}, ")
     if parameter.default not in (None, ()):
         default = parameter.default
         takes += f"; {default if isinstance(default, str) else f'{default:g}'} if empty"

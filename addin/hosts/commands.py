@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from addin.formulas import FORMULAS
 from addin.macros import MACROS
+from addin.pages.products import DESK_PRODUCTS, MODELS, Product
 
 
 @dataclass(frozen=True)
@@ -17,13 +17,29 @@ class Command:
     in_calc: bool = True
 
 
+def _insert(product: Product) -> Command:
+    return Command(f"insert:{product.name}", product.title)
+
+
 MENU = (
     Command(
         "insert",
         "Insert term sheet",
         "Add a sheet with the terms of a product and its live results.",
         "TableInsert",
-        tuple(Command(f"insert:{formula.name}", formula.name) for formula in FORMULAS),
+        (
+            *map(_insert, DESK_PRODUCTS),
+            Command(
+                "models",
+                "The papers' models",
+                choices=tuple(_insert(p) for p in MODELS if p.formula.traits),
+            ),
+            Command(
+                "fits",
+                "Fits to quotes",
+                choices=tuple(_insert(p) for p in MODELS if not p.formula.traits),
+            ),
+        ),
     ),
     *(Command(f"run:{macro.name}", macro.label, macro.help, macro.icon) for macro in MACROS),
     # Excel takes no click while a macro runs.
@@ -51,5 +67,5 @@ MENU = (
         "CalculateNow",
         in_calc=False,
     ),
-    Command("help", "Help", "Open the formula reference.", "Help"),
+    Command("help", "Help", "Open the help on tasks, products and formulas.", "Help"),
 )

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from addin.macros.declaration import Job
-from addin.pages.report import PERCENT, WHOLE, Plot, Report, Table, percent
+from addin.pages.report import PERCENT, WHOLE, Plot, Report, Table, headline, nearest, percent
 from pricing import CallableBondValue
 from pricing.interface import Clock, Survey, Time, show
 
@@ -25,9 +25,7 @@ def run(job: Job) -> Report:
     when = f"on {show(time)}" if clock.dated else f"at year {show(time)}" if time else "today"
     hazards = survey.hazards
     credit = "spread" if survey.by_spread else "hazard"
-    is_given = job.terms["hazard"] is not None and not survey.by_spread
-    today = job.terms["hazard"] if is_given else np.median(hazards)
-    nearest = int(np.abs(hazards - today).argmin())
+    column = nearest(hazards, survey.today[1])
     tables = [
         Table(
             f"Clean price per 100 {when}",
@@ -36,21 +34,33 @@ def run(job: Job) -> Report:
             "For a bond that has not been called, put or defaulted on by then.",
             [PERCENT, _PRICE],
             heat=True,
+            today=(nearest(survey.rates, survey.today[0]), column + 1),
         ),
         Table(
             f"Price against rate {when}",
             [rate, "Callable", "Straight"],
             np.column_stack(
-                [survey.rates, survey.callable[:, nearest], survey.straight[:, nearest]]
+                [survey.rates, survey.callable[:, column], survey.straight[:, column]]
             ).tolist(),
-            f"At a {credit} of {percent(hazards[nearest])}.",
+            f"At a {credit} of {percent(hazards[column])}.",
             [PERCENT, _PRICE],
             Plot("lines", f"{rate}, % a year", "Clean price, per 100"),
         ),
         *([_call_region(survey, clock, rate)] if survey.call_rates else []),
         _convergence(value),
     ]
-    return Report("Grid", f"Callable bond over rate and {credit}", tables)
+    return Report(
+        "Grid", f"Callable bond over rate and {credit}", tables, _headline(value, job.terms["face"])
+    )
+
+
+def _headline(value: CallableBondValue, face: float) -> Table:
+    prices = {
+        "Clean price": value.price,
+        "Straight": value.straight_price,
+        "Calls less puts": value.option_value,
+    }
+    return headline("Today, per 100", {name: 100 * price / face for name, price in prices.items()})
 
 
 def _call_region(survey: Survey, clock: Clock, rate: str) -> Table:

@@ -8,7 +8,7 @@ import numpy as np
 from addin.formulas import FORMULAS, hedge
 from addin.formulas.declaration import Terms
 from addin.macros.declaration import Job, Macro
-from addin.pages.report import PERCENT, WHOLE, Plot, Report, Table
+from addin.pages.report import PERCENT, WHOLE, Plot, Report, Table, headline
 from pricing import HedgeResults, limits, simulate_hedge
 from pricing.interface import MODELS, MOST_DRAWS, Array, Model, part_of, round_step
 
@@ -39,7 +39,15 @@ def _run(job: Job) -> Report:
         _ledger(results, hedged, paid),
         _by_path(profits, paid),
     ]
-    return Report("Hedge", f"Hedging a vulnerable {terms['kind']}", tables)
+    figures = hedge.summary(results.profit(hedged, paid), terms["tail"])
+    top = headline(
+        f"Profit of the {_NAMES[hedged]} hedge under the {_NAMES[paid]} payoff, {_MONEY}",
+        {
+            _FIGURES[name]: figures[name]
+            for name in ("premium", "mean", "std", "q05", "expected_shortfall")
+        },
+    )
+    return Report("Hedge", f"Hedging a vulnerable {terms['kind']}", tables, top)
 
 
 def _summary(results: HedgeResults, terms: Terms) -> Table:
@@ -133,6 +141,7 @@ def _by_path(profits: Array, paid: Model) -> Table:
         note + f" The chart shows the first {_PLOTTED_PATHS:,}." * (listed > _PLOTTED_PATHS),
         [WHOLE, None],
         Plot("points", "Path number", f"Profit, {_MONEY}", rows=_PLOTTED_PATHS),
+        printed=False,
     )
 
 

@@ -111,7 +111,13 @@ def _run(job: Job) -> Report:
         [PERCENT if down.is_percent else "General", None],
         Plot(kind, down.title, f"{measure.name}, {_unit(measure.name)}"),
     )
-    return Report("Ladder", f"Ladder of {formula.name}", [table])
+    return Report("Ladder", f"Ladder of {formula.name}", [table], _today(job, measure.name))
+
+
+def _today(job: Job, measure: str) -> Table:
+    ((figure,),) = measure_trades([Trade(job.formula, job.terms)], [measure])
+    shown = None if isinstance(figure, CellError) else figure
+    return Table("On the terms as they stand", [f"{measure}, {_unit(measure)}"], [[shown]])
 
 
 def _require_movement(lines: Sequence[Any], setting: str, side: _Side, measure: str) -> None:

@@ -50,7 +50,7 @@ def _run(job: Job) -> Report:
         ],
         "Each row is a run of its own from the same seed.",
         [WHOLE, None],
-        Plot("trend", "Paths drawn", "Price, in money"),
+        Plot("trend", "Paths drawn", "Price, in money", colours=(0, 1, 3, 3)),
     )
     calls = [_calls(whole.call_chances)] if getattr(whole, "call_chances", None) else []
     return Report("Monte Carlo", f"{formula.name} by simulation", [result, *calls, convergence])

@@ -6,7 +6,7 @@ import numpy as np
 
 from addin.formulas import structured_notes
 from addin.macros.declaration import Job
-from addin.pages.report import PERCENT, Plot, Report, Table, percent
+from addin.pages.report import PERCENT, Plot, Report, Table, headline, nearest, percent
 from pricing import TermsError
 from pricing.interface import Shock, StructuredNoteValue, ticks
 
@@ -24,7 +24,11 @@ def run(job: Job) -> Report:
     tables = _value_tables(job, value, on_assets)
     if value.flows.can_end_early:
         tables.append(_call_region(value, on_assets))
-    return Report("Grid", f"{job.formula.name} across the market", tables)
+    straight = 100 * value.straight_price / value.note.face
+    top = headline(
+        "Today, per 100", {"Price": value.price_per_100, "If it cannot end early": straight}
+    )
+    return Report("Grid", f"{job.formula.name} across the market", tables, top)
 
 
 def _value_tables(job: Job, value: StructuredNoteValue, on_assets: bool) -> list[Table]:
@@ -59,6 +63,7 @@ def _value_tables(job: Job, value: StructuredNoteValue, on_assets: bool) -> list
             note,
             [number, _PRICE],
             heat=True,
+            today=(nearest(down[1], 0.0), 2),
         ),
         Table(
             f"Price against {heading.lower()}",

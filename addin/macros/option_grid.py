@@ -4,9 +4,9 @@ import math
 
 from addin.cells.errors import CellError
 from addin.engine.batches import Trade, measure_trades
-from addin.formulas import shared
+from addin.formulas import market, shared
 from addin.macros.declaration import Job
-from addin.pages.report import PERCENT, Plot, Report, Table, percent
+from addin.pages.report import PERCENT, Plot, Report, Table, headline, nearest, percent
 from pricing import BondOptionValue, TermsError
 from pricing.interface import Clock, likely_range, ticks
 
@@ -21,13 +21,18 @@ def run(job: Job) -> Report:
     value: BondOptionValue = job.formula.value(job.terms)
     kind = job.terms["kind"]
     tables = [_values(job, value.strike_used), *_boundary(value, kind, job.terms["exercise"])]
-    return Report("Grid", f"{job.terms['exercise'].title()} {kind} on a risky bond", tables)
+    top = headline("Today, in money", {"Price": value.price, "Strike": value.strike_used})
+    return Report("Grid", f"{job.terms['exercise'].title()} {kind} on a risky bond", tables, top)
 
 
 def _values(job: Job, strike: float) -> Table:
     terms = {**job.terms, "strike": strike}
     if terms["method"] != "lattice":
         terms["accuracy"] = terms["accuracy"] or _ACCURACY
+    if market.has_rate_curve(terms):
+        raise TermsError(
+            "the grid of a bond option runs over rate, which a curve replaces; give rate"
+        )
     expiry = Clock(terms["valuation_date"]).years(terms["expiry"])
     rates = ticks(*likely_range(shared.cir_factor("rate", terms), expiry), _RATES).tolist()
     leverage = min(terms["leverage"], 1)
@@ -49,6 +54,7 @@ def _values(job: Job, strike: float) -> Table:
         note + (f" An empty cell was refused: {reasons[0]}." if reasons else ""),
         [PERCENT, "#,##0.00" if terms["face"] >= 100 else None],
         heat=True,
+        today=(nearest(rates, terms["rate"]), nearest(leverages, min(terms["leverage"], 1)) + 1),
     )
 
 

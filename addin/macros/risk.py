@@ -13,7 +13,7 @@ from addin.book.trade_risk import TradeRisk, risks
 from addin.cells.grids import quoted
 from addin.engine.account import unused_text
 from addin.macros.declaration import BookJob, Macro
-from addin.pages.report import Plot, RecordLine, Report, Table
+from addin.pages.report import TEXT, Plot, RecordLine, Report, Table
 from addin.sheets.market import name_key
 from addin.sheets.market_inputs import Names
 from pricing import TermsError
@@ -74,7 +74,7 @@ def _run(job: BookJob) -> Report:
         if isinstance(line.risk.profits[n], str)
     ]
     if problems:
-        tables.insert(1, Table("Trades that failed", ["Trade", "Reason"], problems, formats=["@"]))
+        tables.insert(1, Table("Trades that failed", ["Trade", "Reason"], problems, formats=[TEXT]))
     report = Report("Risk", "Risk of the book", [*tables, _trades(good)])
     report.record = {"Book": [RecordLine("trades", len(lines)), RecordLine("failed", len(failed))]}
     report.failures = [f"{trade}: {reason}" for trade, reason in problems]

@@ -7,18 +7,17 @@ from importlib.metadata import version
 from itertools import chain
 from typing import Any
 
-from addin.cells import kinds
 from addin.cells.blocks import Entry
-from addin.cells.grids import Grid, is_blank, is_range
+from addin.cells.grids import Grid, is_blank
 from addin.cells.names import key
 from addin.cells.notation import Notation
-from addin.cells.times import from_flat_time
 from addin.engine.account import unused_text
 from addin.engine.batches import Trade
 from addin.engine.measures import UNUSED
 from addin.formulas.declaration import Formula, Parameter, Terms
 from addin.macros import MACROS
 from addin.macros.declaration import BookJob, Job, Macro
+from addin.macros.record import input_line, terms_record
 from addin.pages.page import Page
 from addin.pages.report import RecordLine, Report
 from addin.pages.report_page import report_page
@@ -127,23 +126,12 @@ def run_macro(
     settings = _settings(macro, source.aside, terms, notation)
     assert macro.run
     report = macro.run(Job(formula, terms, settings, source.measure, notation, progress, executor))
-    described: list[RecordLine] = [
-        RecordLine(entry.label, entry.value)
-        for entry in source.entries
-        if not (is_blank(entry.value) or is_range(entry.value) or _is_used(formula, entry.label))
-        and entry.label not in source.sources.values()
-    ]
-    inputs = [
-        _line(parameter, terms[name])
-        for name, parameter in formula.inputs.items()
-        if terms[name] not in (None, ()) and name not in settings
-    ]
     report.record = {
-        "Terms": [RecordLine("formula", formula.name), *described, *inputs],
+        "Terms": terms_record(source, source.trade, settings, _ANY_SETTING),
         "This run": [
             RecordLine("macro", macro.name),
             RecordLine(UNUSED, unused_text(source.unused)),
-            *(_line(p, settings[p.name]) for p in macro.settings if settings[p.name] is not None),
+            *(input_line(p, settings) for p in macro.settings if settings[p.name] is not None),
             RecordLine(labels.VERSION_LABEL, version("xlcredit")),
         ],
     }
@@ -162,14 +150,3 @@ def _settings(
                 raise TermsError(f"{parameter.name} is given twice; keep one")
     own = {p.name: terms[p.name] for p in macro.settings if terms.get(p.name) is not None}
     return {p.name: p.default for p in macro.settings} | written | own | overridden
-
-
-def _is_used(formula: Formula, label: str) -> bool:
-    taken = labels.FORMULA_LABEL, labels.OPTIONS_LABEL, *labels.PRODUCT_LABELS
-    return key(label) in (*formula.labels, *_ANY_SETTING, *taken, "macro", "xlcreditversion")
-
-
-def _line(parameter: Parameter, value: Any) -> RecordLine:
-    if parameter.kind is kinds.FLAT_TIME:
-        value = from_flat_time(value)
-    return RecordLine(parameter.name, value, parameter.is_percent)

@@ -5,7 +5,7 @@ from typing import Literal
 
 COLOURS = ("#1F3864", "#C55A11", "#548235", "#7F7F7F", "#BF9000", "#7030A0", "#2E9BD6", "#C00000")
 # In points. A chart is as tall as this many rows, less a margin.
-WIDTH, HEIGHT, ROWS = 460, 255, 21
+WIDTH, HEIGHT, ROWS = 345, 215, 18
 # Lines and points have figures for x; a trend and columns have labels, evenly spaced.
 ChartKind = Literal["lines", "points", "trend", "columns"]
 # An axis's ends and its step. Left to itself, a host may start at 0 and flatten the lines.
@@ -26,3 +26,7 @@ class Chart:
     y_format: str = "General"
     x_scale: Scale | None = None
     y_scale: Scale | None = None
+    # In points, from its corner to its left edge.
+    offset: float = 0.0
+    # One for each series.
+    colours: tuple[str, ...] = COLOURS

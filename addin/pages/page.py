@@ -8,6 +8,8 @@ from typing import Any
 from addin.pages.chart import Chart
 
 NAVY = "#1F3864"
+# The text and the fill of a message that needs attention.
+ALARM = "#9C0006", "#FFC7CE"
 
 
 @dataclass(frozen=True)
@@ -23,7 +25,7 @@ TITLE = Style(bold=True, size=15, colour=NAVY)
 NOTE = Style(colour="#595959")
 HEADING = Style(bold=True, colour="#FFFFFF", fill=NAVY)
 LABEL = Style()
-INPUT = Style(colour="#0000FF", right=True)
+INPUT = Style(colour="#0000FF", fill="#FFFBE6", right=True)
 RESULT = Style(fill="#EDF2FA", right=True)
 
 
@@ -40,12 +42,44 @@ class Patch:
     fills: list[list[str]] | None = None
 
 
+@dataclass(frozen=True)
+class Prompt:
+    """The help that a cell shows when it is selected, and any values to choose from."""
+
+    row: int
+    column: int
+    title: str
+    text: str
+    choices: list[str]
+
+
+@dataclass(frozen=True)
+class Message:
+    """A cell that is merged up to column `last` and wrapped. It turns red unless it says `calm`."""
+
+    row: int
+    column: int
+    last: int
+    calm: str
+    colours: tuple[str, str] = ALARM
+    height: float = 27.0  # in points
+
+
 @dataclass
 class Page:
+    """It prints upright and one page wide."""
+
     name: str
     widths: list[float]  # in characters
     patches: list[Patch] = field(default_factory=list)
     charts: list[Chart] = field(default_factory=list)
+    prompts: list[Prompt] = field(default_factory=list)
+    messages: list[Message] = field(default_factory=list)
+    # The first and the last row of each group that starts folded away.
+    folds: list[tuple[int, int]] = field(default_factory=list)
+    # The last row and column to print, and the rows that start a new page.
+    printed: tuple[int, int] = (0, 0)
+    breaks: list[int] = field(default_factory=list)
 
 
 def unique_sheet_name(wanted: str, taken: Iterable[str]) -> str:

@@ -1,12 +1,13 @@
 """What a macro finds: named tables, and the charts to draw from them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from addin.pages.chart import ChartKind
+from pricing.interface import Array
 
-PERCENT, WHOLE = "0.00%", "#,##0"
+PERCENT, WHOLE, TEXT = "0.00%", "#,##0", "@"
 
 
 class Plot(NamedTuple):
@@ -18,6 +19,8 @@ class Plot(NamedTuple):
     rows: int | None = None
     # How many of those columns; all that there are colours for, if None.
     series: int | None = None
+    # For each series, the number of its colour, if some share one.
+    colours: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,10 @@ class Table:
     formats: Sequence[str | None] = (None,)
     plot: Plot | None = None
     heat: bool = False
+    # The row and the column of a heat map that are nearest today's market.
+    today: tuple[int, int] | None = None
+    # False for a long list, which comes last.
+    printed: bool = True
 
 
 class RecordLine(NamedTuple):
@@ -43,10 +50,20 @@ class Report:
     sheet: str
     title: str
     tables: list[Table]
+    # A few figures for the top of the page. If None, the first table serves.
+    headline: Table | None = None
     # What the results came from, under headings.
     record: dict[str, list[RecordLine]] = field(default_factory=dict)
     # The trades that it lacks, each with its reason.
     failures: list[str] = field(default_factory=list)
+
+
+def headline(name: str, figures: Mapping[str, float], number: str | None = None) -> Table:
+    return Table(name, list(figures), [list(figures.values())], formats=[number])
+
+
+def nearest(levels: Sequence[float] | Array, level: float) -> int:
+    return min(range(len(levels)), key=lambda index: abs(levels[index] - level))
 
 
 def percent(share: float) -> str:

@@ -10,7 +10,7 @@ from addin.cells.notation import PLAIN
 from addin.formulas import FORMULAS, function_named
 from addin.macros import macro_named
 from addin.macros.running import run_on_selection
-from addin.pages.chart import ROWS
+from addin.pages.chart import ROWS, WIDTH
 from pricing import PricingError
 from tests.macros import OF_ONE_TRADE, cells_of, page_of, tables, term_sheet
 from tests.terms import BOND, BOND_OPTION, NOTE, OPTION, RISKY, VASICEK, bond, bond_option, call
@@ -173,6 +173,10 @@ def test_a_page_records_its_run_and_no_chart_covers_a_cell(name):
     assert ("seed" in record) == (name in ("hedge", "monte-carlo"))
     for top, left in (chart.corner for chart in page.charts):
         assert not [(r, c) for r, c in cells if top <= r < top + ROWS and c >= left]
+    # A screen of 1366 by 768 shows about 27 rows, and 1,290 pixels at 7 a character.
+    first = page.charts[0]
+    assert first.corner[0] + ROWS <= 27
+    assert 7 * sum(page.widths[: first.corner[1]]) + (first.offset + WIDTH) * 4 / 3 < 1290
 
 
 def test_the_cursor_chooses_among_trades():

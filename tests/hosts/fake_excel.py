@@ -31,12 +31,14 @@ _MAC_READER = _mac_reader()
 
 def _text(value, number_format, notation):
     """What a cell shows. A format in another notation is refused, or shows something else."""
+    if value is None:
+        return ""
     decimal, thousands, year, month, day = notation
     if number_format == f"#{thousands}##0{decimal}00":
         return f"{value:,.2f}".translate(str.maketrans(".,", notation[:2]))
     if number_format == f"{year * 4}-{month * 2}-{day * 2}":
         return "2023-04-04"
-    return "" if value is None else str(value)
+    return str(value)
 
 
 class Range(base_classes.Range):
@@ -75,7 +77,17 @@ class Range(base_classes.Range):
                 **{k: SimpleNamespace(get=lambda v=v: v) for k, v in answers.items()}
             )
         values = self._each(lambda c: com_error(ERROR_NUMBERS[c]) if c in ERROR_NUMBERS else c)
-        return SimpleNamespace(Value2=values, Text=texts)
+        parts = {name: self._part(name) for name in ("Validation", "EntireRow")}
+        return SimpleNamespace(Value2=values, Text=texts, **parts)
+
+    def _part(self, name):
+        return self.sheet.parts[name].setdefault(self._first, Recorder(last=self._last))
+
+    data_validation = property(lambda self: self._part("data_validation"))
+    conditional_formats = property(lambda self: self._part("conditional_formats"))
+
+    def merge(self, across):
+        self._part("merge")
 
     @property
     def raw_value(self):
@@ -112,6 +124,15 @@ class Part(SimpleNamespace):
         vars(self).update(values)
 
 
+class Recorder(SimpleNamespace):
+    """It keeps the arguments of each call that it allows, under that name."""
+
+    def __getattr__(self, name):
+        if name not in ("Add", "Group", "set_list", "add_cell_value"):
+            raise AttributeError(name)
+        return lambda *args, **named: vars(self).update({f"{name}_with": (*args, *named.values())})
+
+
 class Collection(list):
     def __call__(self, key):
         return self[key - 1]
@@ -124,7 +145,7 @@ class Charts(Collection):
     def add(self, left, top, width, height, *, source, anchor, **settings):
         if "chart" in source.sheet.book.fails_on:
             raise RuntimeError("Excel refused")
-        chart = Part(source=source, anchor=anchor, width=width, height=height, **settings)
+        chart = Part(left=0, source=source, anchor=anchor, width=width, height=height, **settings)
         chart.set(legend=Part(), category_axis=Part(), value_axis=Part())
         chart.series = Collection(Part() for _ in range(source.shape[1]))
         chart.set_x_axis_values = lambda cells: chart.set(x=cells)
@@ -137,7 +158,8 @@ class Sheet(base_classes.Sheet):
 
     def __init__(self, book, name):
         self.book, self.name, self.contents = book, name, defaultdict(dict)
-        self.charts, self.tables = Charts(), Collection()
+        self.charts, self.tables, self.parts = Charts(), Collection(), defaultdict(dict)
+        self.api = SimpleNamespace(PageSetup=SimpleNamespace(), HPageBreaks=Recorder())
 
     @property
     def used_range(self):

@@ -1,5 +1,6 @@
 """The ribbon's Python commands, on xlwings's real objects over a workbook in memory."""
 
+import re
 import sys
 import webbrowser
 from pathlib import Path
@@ -10,24 +11,69 @@ import platformdirs
 import pytest
 
 from addin import evaluate
-from addin.formulas import FORMULAS, FUNCTIONS
+from addin.cells.notation import PLAIN
+from addin.formulas import FUNCTIONS
 from addin.hosts.excel import ribbon, startup
+from addin.pages.products import DESK_PRODUCTS, MODELS
+from addin.vocabulary.labels import label_for
 from tests.hosts.fake_excel import calling_book
 
 
-@pytest.mark.parametrize("formula", FORMULAS, ids=lambda formula: formula.name)
-def test_an_inserted_term_sheet_prices(formula):
-    with calling_book() as book:
-        ribbon.run(f"insert:{formula.name}")
-        ribbon.run(f"insert:{formula.name}")
-    assert [sheet.name for sheet in book.sheets] == ["Sheet1", formula.name, f"{formula.name} (2)"]
-    written = book.sheets[1].contents
-    assert all(v.startswith("'") for v in written["raw_value"].values() if isinstance(v, str))
-    cells = {place: v[1:] if isinstance(v, str) else v for place, v in written["raw_value"].items()}
-    last = int(written["formula2"][5, 7].removeprefix("=TERM_SHEET($B$5:$D$").removesuffix(",F5)"))
-    terms = [[cells.get((row, column)) for column in (2, 3, 4)] for row in range(5, last + 1)]
-    expected = evaluate(formula.name, **formula.example, measure=cells[5, 6])
-    assert evaluate("TERM_SHEET", terms, cells[5, 6]) == expected
+def inserted(name, system="win32"):
+    with calling_book(system) as book:
+        ribbon.run(f"insert:{name}")
+    assert book.app.alerts == []
+    return book.sheets[1]
+
+
+def terms_on(sheet):
+    written = sheet.contents["raw_value"]
+    assert all(cell.startswith("'") for cell in written.values() if isinstance(cell, str))
+    cells = {place: cell[1:] if isinstance(cell, str) else cell for place, cell in written.items()}
+    return [[cells.get((row, column)) for column in range(6, 27)] for row in range(5, 400)]
+
+
+@pytest.mark.parametrize("product", [*DESK_PRODUCTS, *MODELS], ids=lambda product: product.name)
+def test_an_inserted_term_sheet_prices_and_offers_every_input(product):
+    sheet, formula = inserted(product.name), product.formula
+    terms = terms_on(sheet)
+    calls = [re.findall('"(.*?)"', text) for text in sheet.contents["formula2"].values()]
+    assert [evaluate("TERM_SHEET", terms, *call) for call in calls[:2]] == ["OK", "none"]
+    assert all(isinstance(evaluate("TERM_SHEET", terms, *call), float) for call in calls[2:])
+    prompts = sheet.parts["Validation"]
+    labels = [
+        terms[row - 5][0] for (row, _), rule in prompts.items() if vars(rule).get("InputTitle")
+    ]
+    assert not [label for label in labels if "_" in label]
+    assert sorted(label_for(formula, label).name for label in labels) == sorted(
+        formula.inputs.keys() - {"units"}
+    )
+    for (row, _), rule in sheet.parts["data_validation"].items():
+        kind = label_for(formula, terms[row - 5][0]).kind
+        assert len({kind.convert("", choice, PLAIN) for choice in rule.set_list_with[0]}) > 1
+
+
+def test_the_front_door_is_in_desk_units_with_its_messages_on_top():
+    sheet = inserted("corporate")
+    terms, shown = terms_on(sheet), {}
+    for (row, _), text in sheet.contents["formula2"].items():
+        label, unit = (sheet.contents["raw_value"].get((row, column)) for column in (2, 4))
+        shown[label[1:]] = evaluate("TERM_SHEET", terms, *re.findall('"(.*?)"', text)), unit
+    assert shown["Clean price"] == (99.25, "' per 100")
+    assert shown["OAS"] == (
+        pytest.approx(1e4 * evaluate("TERM_SHEET", terms, "oas")),
+        "' basis points",
+    )
+    alarms = [
+        rule.add_cell_value_with[0]["formula1"]
+        for rule in sheet.parts["conditional_formats"].values()
+    ]
+    assert (alarms, list(sheet.parts["merge"])) == (['="OK"', '="none"'], [(2, 3), (3, 3)])
+    (((first, _), folded),) = (
+        (k, rows) for k, rows in sheet.parts["EntireRow"].items() if vars(rows).get("Hidden")
+    )
+    assert max(row for row, _ in sheet.contents["formula2"]) < first < folded.last[0]
+    assert (sheet.api.PageSetup.FitToPagesWide, sheet.show_gridlines) == (1, False)
 
 
 def test_a_failure_leaves_no_sheet():
@@ -51,7 +97,7 @@ def test_an_excel_with_no_spills_still_gets_its_formulas():
     with calling_book() as book:
         book.fails_on = ["formula2"]
         ribbon.run("insert:RANGE_ACCRUAL")
-    assert book.sheets[1].contents["formula"][5, 7].startswith("=TERM_SHEET(")
+    assert book.sheets[1].contents["formula"][6, 3].startswith("=TERM_SHEET(")
 
 
 @pytest.mark.parametrize("system", ["win32", "darwin"])
@@ -59,7 +105,7 @@ def test_an_excel_with_no_spills_still_gets_its_formulas():
 def test_number_formats_are_in_the_notation_that_excel_reads(system, notation, wanted):
     with calling_book(system, notation) as book:
         ribbon.run("insert:VULN_CALL_VDB")
-    assert book.sheets[1].contents["number_format"][5, 7] == wanted
+    assert book.sheets[1].contents["number_format"][6, 3] == wanted
     assert (1, 1) not in book.sheets[1].contents["raw_value"]
 
 

@@ -52,7 +52,6 @@ def settings() -> dict[str, Any]:
         "functions": functions,
         "most_cells": MOST_CELLS,
         "chart_size": [chart.WIDTH, chart.HEIGHT],
-        "chart_colours": chart.COLOURS,
     }
 
 

@@ -41,6 +41,8 @@ def _call(
             if isinstance(cell, CellError):
                 errors.append([row, column, str(cell), cell.message])
                 line[column] = 0.0
+            elif type(cell) is not float and isinstance(cell, float):
+                line[column] = float(cell)  # the pipe carries no subclass, such as a date's serial
     return rows, errors
 
 
@@ -64,6 +66,10 @@ def _macro(
     return asdict(run_on_selection(macro, grid, selection, notation, taken, progress, markets))
 
 
+def _template(name: str, taken: list[str], null_date: tuple[int, int, int]) -> dict[str, Any]:
+    return asdict(term_sheet_template(name, taken, Notation(epoch=date(*null_date))))
+
+
 def _book(contents: Any) -> Book:
     sheets, names, tables = contents
     return Book.of_grids(sheets, names, {name: Area(*area) for name, area in tables.items()})
@@ -76,7 +82,7 @@ def _errors_feeding(contents: Any, place: tuple[str, int, int]) -> str:
 
 _ANSWERS: dict[str, Callable[..., Any]] = {
     "call": _call,
-    "template": lambda name, taken: asdict(term_sheet_template(name, taken)),
+    "template": _template,
     "check": lambda contents, sheet: sheet_report(_book(contents), sheet),
     "markets": lambda names: list(filter(is_market_sheet, names)),
     "feeds": _errors_feeding,

@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from typing import Any
 
+from addin.hosts.excel.aids import add_aids
 from addin.hosts.excel.number_formats import translator
-from addin.pages.chart import COLOURS, HEIGHT, WIDTH, Chart
+from addin.pages.chart import HEIGHT, WIDTH, Chart
 from addin.pages.page import Page, Patch
 
 _CHART_TYPES = {
@@ -28,6 +29,7 @@ def add_page(book: Any, page: Page) -> None:
         for chart in page.charts:
             _draw(sheet, chart, local)
         sheet.show_gridlines = False
+        add_aids(sheet, page)
     except BaseException:
         sheet.delete()
         raise
@@ -72,6 +74,8 @@ def _draw(sheet: Any, chart: Chart, local: Callable[[str], str]) -> None:
         plot_by="columns",
         anchor=sheet.range((chart.corner[0] + 1, chart.corner[1] + 1)),
     )
+    if chart.offset:
+        drawn.left += chart.offset
     drawn.chart_type = _CHART_TYPES[chart.kind]
     drawn.set_x_axis_values(sheet.range((top + 1, left), (bottom, left)))
     drawn.title, drawn.legend.visible = chart.title, right - left > 1
@@ -88,7 +92,7 @@ def _draw(sheet: Any, chart: Chart, local: Callable[[str], str]) -> None:
             more |= zip(("minimum_scale", "maximum_scale", "major_unit"), scale, strict=True)
             more["crosses"] = "minimum"
         axis.set(title=title, **more)
-    for series, colour in zip(drawn.series, COLOURS, strict=False):
+    for series, colour in zip(drawn.series, chart.colours, strict=False):
         if chart.kind == "points":
             dots = {"marker_foreground_color": colour, "marker_background_color": colour}
             series.set(marker_style="circle", marker_size=2, **dots)

@@ -20,7 +20,7 @@ def used_cells(sheet: Any) -> Any:
 
 
 def values(cells: Any) -> list[list[Any]]:
-    if _is_on_windows(cells):
+    if is_on_windows(cells):
         # Value would cut a number in a currency format to four places.
         return from_excel(_rows(cells.api.Value2))
     # On macOS an error has no value, and xlwings's own way to read it fails on a table.
@@ -34,7 +34,7 @@ def values(cells: Any) -> list[list[Any]]:
 
 def shown(cells: Any) -> list[list[Any]]:
     """On Windows, of one cell only."""
-    texts = cells.api.Text if _is_on_windows(cells) else cells.api.string_value.get()
+    texts = cells.api.Text if is_on_windows(cells) else cells.api.string_value.get()
     return _rows(texts)
 
 
@@ -55,7 +55,7 @@ def corners(cells: Any) -> tuple[int, int, int, int]:
     return top, left, top + height - 1, left + width - 1
 
 
-def _is_on_windows(cells: Any) -> bool:
+def is_on_windows(cells: Any) -> bool:
     return not hasattr(cells.api, "string_value")
 
 

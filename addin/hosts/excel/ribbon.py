@@ -24,13 +24,13 @@ def run(command: str, date_1904: bool = False) -> None:
         return
     book = xlwings.Book.caller()
     taken, message = [sheet.name for sheet in book.sheets], ""
+    notation = Notation(epoch=EPOCH_1904) if date_1904 else PLAIN
     try:
         if verb == "check":
             message = sheet_report(reading.whole_book(book), book.sheets.active.name)
         elif verb == "insert":
-            add_page(book, term_sheet_template(subject, taken))
+            add_page(book, term_sheet_template(subject, taken, notation))
         else:
-            notation = Notation(epoch=EPOCH_1904) if date_1904 else PLAIN
             add_page(book, _macro_page(book, subject, taken, notation))
     except PricingError as error:
         message = str(error)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from addin.pages.chart import COLOURS, HEIGHT, WIDTH, Chart, Scale
+from addin.pages.chart import HEIGHT, WIDTH, Chart, Scale
 
 _KINDS = {
     "lines": {"type": "scatter", "subtype": "straight"},
@@ -16,7 +16,7 @@ _PIXELS_PER_POINT = 4 / 3
 def add_chart(book: Any, sheet: Any, chart: Chart) -> None:
     drawn, (top, left, bottom, right) = book.add_chart(_KINDS[chart.kind]), chart.source
     for index, column in enumerate(range(left + 1, right + 1)):
-        colour = {"color": COLOURS[index % len(COLOURS)]}
+        colour = {"color": chart.colours[index % len(chart.colours)]}
         looks: dict[str, dict[str, Any]] = {
             "lines": {"line": colour | {"width": 1.75}, "marker": {"type": "none"}},
             "points": {"marker": {"type": "circle", "size": 2, "fill": colour, "border": colour}},
@@ -37,7 +37,7 @@ def add_chart(book: Any, sheet: Any, chart: Chart) -> None:
     drawn.set_y_axis(_axis(chart.y_title, chart.y_format, chart.y_scale, lines=True))
     drawn.set_legend({"position": "bottom", "none": right - left == 1, "font": {"size": 9}})
     drawn.set_size({"width": WIDTH * _PIXELS_PER_POINT, "height": HEIGHT * _PIXELS_PER_POINT})
-    sheet.insert_chart(*chart.corner, drawn)
+    sheet.insert_chart(*chart.corner, drawn, {"x_offset": round(chart.offset * _PIXELS_PER_POINT)})
 
 
 def _axis(title: str, number_format: str, scale: Scale | None, *, lines: bool) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from addin.cells.grids import Cell
 from addin.engine.account import unused_text
 from addin.engine.batches import Trade
 from addin.engine.measures import ALL, is_word
+from addin.formulas import FORMULAS
 from addin.formulas.declaration import Formula
 from addin.hosts.files.book import BookFile
 from addin.hosts.files.sheet import Sheet
@@ -46,6 +47,8 @@ class PricedFile:
     measures: list[str]
     parts: list[Priced]
     book: BookFile
+    # How many of the measures were asked for. The others are shown only where a trade has them.
+    asked: int
 
     @property
     def trades(self) -> list[PricedTrade]:
@@ -59,17 +62,25 @@ def price_book(
     executor: Executor | None = None,
     *,
     keeps_tables: bool = False,
+    adds_usual: bool = False,
 ) -> PricedFile:
-    """With `keeps_tables`, the trades of tables are kept as they were read."""
+    """With `keeps_tables`, the trades of tables are kept as they were read.
+
+    With `adds_usual`, each trade also gets those of its product's usual measures that it has.
+    """
     formulas, own, count = set[Formula | None](), list[Cell](), book.most_trades
     for sheet, layout in book.parts:
         found = formulas_and_measures(sheet.rows, layout, book.reading)
         formulas, own = formulas | found[0], own + found[1]
     names = measure_names(measures, formulas, own, "--measures")
     lenient = any(is_word(measure, ALL) for measure in measures)
+    asked = len(names)
+    if adds_usual:
+        usual = (name for f in FORMULAS if f in formulas for name in f.usual_measures)
+        names = list(dict.fromkeys([*names, *usual]))
     parts = [Priced(sheet, layout, []) for sheet, layout in book.parts]
     for source, results, error in priced_trades(
-        book.trades(), names, lenient, executor, lambda done: progress(done / count)
+        book.trades(), names, 0 if lenient else asked, executor, lambda done: progress(done / count)
     ):
         read, part = source.trade, parts[source.part]
         formula = read.formula.name if isinstance(read, Trade) else str(source.formula_cell or "")
@@ -79,7 +90,7 @@ def price_book(
         part.trades.append(
             PricedTrade(source.row, source.name, formula, unused, results, error, kept)
         )
-    return PricedFile(names, [part for part in parts if part.trades], book)
+    return PricedFile(names, [part for part in parts if part.trades], book, asked)
 
 
 def with_place(message: str, places: dict[str, str]) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 from addin.cells.grids import Cell
 from addin.cells.notation import EPOCH_1900, EPOCH_1904, Notation
 from addin.cells.times import FIRST_SERIAL
-from addin.hosts.files.sheet import FileError, Sheet, fill_merged
+from addin.hosts.files.sheet import FileError, Look, Sheet, fill_merged
 
 
 def read_xls(path: Path) -> list[Sheet]:
@@ -41,7 +41,9 @@ def _sheet(book: Any, sheet: Any, notation: Notation) -> Sheet:
         and pattern.lower() != "general"
     }
     fill_merged(rows, [(top, left, end - 1) for top, end, left, _ in sheet.merged_cells])
-    by_row = [tuple(formats.get((r, c)) for c in range(len(row))) for r, row in enumerate(rows)]
+    by_row = [
+        tuple(Look(formats.get((r, c))) for c in range(len(row))) for r, row in enumerate(rows)
+    ]
     return Sheet(sheet.name, rows, notation, by_row)
 
 

@@ -13,6 +13,7 @@ from typing import Any
 from addin.cells.grids import Cell
 from addin.cells.notation import EPOCH_1900, EPOCH_1904, Notation
 from addin.hosts.files.sheet import NEVER_CALCULATED, FileError, Sheet, fill_merged, require_size
+from addin.hosts.files.xlsx_looks import Looks
 
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
 
@@ -21,7 +22,8 @@ def read_xlsx(path: Path) -> list[Sheet]:
     with opened(path, stored=True) as values, opened(path, stored=False) as formulas:
         notation = Notation(epoch=EPOCH_1904 if values.epoch.year == 1904 else EPOCH_1900)
         twins = zip(values.worksheets, formulas.worksheets, strict=True)
-        return [_sheet(*pair, notation) for pair in twins]
+        looks = Looks(values)
+        return [_sheet(*pair, notation, looks) for pair in twins]
 
 
 @contextmanager
@@ -48,15 +50,12 @@ def opened(path: Path, *, stored: bool) -> Iterator[Any]:
         ) from error
 
 
-def _sheet(values: Any, formulas: Any, notation: Notation) -> Sheet:
+def _sheet(values: Any, formulas: Any, notation: Notation, looks: Looks) -> Sheet:
     rows: list[list[Cell]] = []
     formats, shared = [], dict[Any, Any]()
     for cells, sources in zip(values.rows, formulas.rows, strict=True):
         rows.append([_value(cell, source) for cell, source in zip(cells, sources, strict=True)])
-        own = tuple(
-            None if c.value is None or c.number_format == "General" else c.number_format
-            for c in cells
-        )
+        own = tuple(map(looks.of, cells))
         formats.append(shared.setdefault(own, own))
     fill_merged(rows, _merged(values))
     return Sheet(values.title, rows, notation, formats)

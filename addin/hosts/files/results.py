@@ -1,8 +1,9 @@
 """Lay priced trades out as tables: the input as it was, then the measures and `error`."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from itertools import compress
 from typing import NamedTuple, cast
 
 from addin.cells.blocks import Entry
@@ -13,6 +14,7 @@ from addin.cells.times import Serial
 from addin.engine.account import schedule_text
 from addin.engine.batches import Trade
 from addin.hosts.files.priced import Priced, PricedFile, PricedTrade
+from addin.hosts.files.sheet import PLAIN_LOOK, Look
 from addin.sheets.labels import FORMULA_LABEL
 from addin.sheets.layout import Block
 from addin.sheets.sheet_trade import SheetTrade
@@ -23,7 +25,7 @@ ERROR = "error"
 
 class Shown(NamedTuple):
     value: Cell
-    number_format: str | None = None
+    look: Look = PLAIN_LOOK
 
 
 @dataclass(frozen=True)
@@ -31,16 +33,29 @@ class ResultTable:
     name: str
     header: list[Cell]
     rows: Iterable[list[Shown]]
+    # Of the input's own headings.
+    header_looks: Sequence[Look] = ()
 
 
 def result_tables(priced: PricedFile) -> list[ResultTable]:
     """A table for each part. A term sheet stays upright, with its results below its terms."""
-    return [
-        _upright(part, part.layout, priced.measures)
-        if isinstance(part.layout, Block)
-        else _widened(part, priced.measures)
-        for part in priced.parts
-    ]
+    tables = []
+    for part in priced.parts:
+        shown = [
+            number < priced.asked or any(trade.results[number] is not None for trade in part.trades)
+            for number in range(len(priced.measures))
+        ]
+        measures = list(compress(priced.measures, shown))
+        if not all(shown):
+            trades = [t._replace(results=list(compress(t.results, shown))) for t in part.trades]
+            part = replace(part, trades=trades)
+        layout = part.layout
+        tables.append(
+            _upright(part, layout, measures)
+            if isinstance(layout, Block)
+            else _widened(part, measures)
+        )
+    return tables
 
 
 def one_table(priced: PricedFile) -> ResultTable:
@@ -85,13 +100,18 @@ def _widened(part: Priced, measures: list[str]) -> ResultTable:
     trades = {trade.row: trade for trade in part.trades}
     rows = (
         [
-            *(Shown(sheet.rows[row][c], sheet.number_format(row, c)) for c in columns),
+            *(Shown(sheet.rows[row][c], sheet.look(row, c)) for c in columns),
             *(_results(trades[row]) if row in trades else [Shown(None)] * (len(measures) + 1)),
         ]
         for row in lines[1:]
     )
     header = [sheet.rows[top][column] for column in columns]
-    return ResultTable(sheet.name, [*header, *_unused([*measures, ERROR], header)], rows)
+    return ResultTable(
+        sheet.name,
+        [*header, *_unused([*measures, ERROR], header)],
+        rows,
+        [sheet.look(top, c) for c in columns],
+    )
 
 
 def _upright(part: Priced, block: Block, measures: list[str]) -> ResultTable:
@@ -104,10 +124,7 @@ def _upright(part: Priced, block: Block, measures: list[str]) -> ResultTable:
     width = max([2, *(len(row) for rows in schedules for row in rows)])
     columns = [block.label_column, *range(block.value_column, block.value_column + width)]
     rows = [
-        [
-            Shown(cell, sheet.number_format(row, column))
-            for column, cell in zip(columns, cells, strict=False)
-        ]
+        [Shown(cell, sheet.look(row, column)) for column, cell in zip(columns, cells, strict=False)]
         for row, cells in zip(block.rows, block.cells(sheet.rows, wide=True), strict=True)
         if not all(map(is_blank, cells[:3]))
     ]
@@ -119,7 +136,7 @@ def _upright(part: Priced, block: Block, measures: list[str]) -> ResultTable:
 
 def _results(trade: PricedTrade) -> list[Shown]:
     results = (PLAIN.epoch + timedelta(r) if type(r) is Serial else r for r in trade.results)
-    cells = [Shown(result, _result_format(result)) for result in results]
+    cells = [Shown(result, Look(_result_format(result))) for result in results]
     return [*cells, Shown(trade.error or None)]
 
 

@@ -4,6 +4,7 @@ import zipfile
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 from addin.cells.errors import VALUE, CellError
 from addin.cells.grids import Cell
@@ -19,13 +20,34 @@ class FileError(Exception):
     """A file cannot be read or written. The message says why, and what to do."""
 
 
+class Look(NamedTuple):
+    """A cell's formatting, in the terms of XlsxWriter. None is the default."""
+
+    num_format: str | None = None
+    bold: bool | None = None
+    italic: bool | None = None
+    font_name: str | None = None
+    font_size: float | None = None
+    font_color: str | None = None
+    bg_color: str | None = None
+    align: str | None = None
+    text_wrap: bool | None = None
+    top: int | None = None
+    bottom: int | None = None
+    left: int | None = None
+    right: int | None = None
+
+
+PLAIN_LOOK = Look()
+
+
 @dataclass
 class Sheet:
     name: str
     rows: list[list[Cell]]
     notation: Notation = PLAIN
     # By row, where the file gives them. Rows that look alike share one tuple.
-    number_formats: list[tuple[str | None, ...]] = field(default_factory=list)
+    looks: list[tuple[Look, ...]] = field(default_factory=list)
     # A CSV file holds its numbers as text.
     untyped: bool = False
 
@@ -44,9 +66,9 @@ class Sheet:
         for row in self.rows:
             row += [None] * (width - len(row))
 
-    def number_format(self, row: int, column: int) -> str | None:
-        formats = self.number_formats[row] if row < len(self.number_formats) else ()
-        return formats[column] if column < len(formats) else None
+    def look(self, row: int, column: int) -> Look:
+        looks = self.looks[row] if row < len(self.looks) else ()
+        return looks[column] if column < len(looks) else PLAIN_LOOK
 
 
 def require_size(path: Path, archive: zipfile.ZipFile) -> None:

@@ -15,13 +15,14 @@ from addin.cells.grids import Cell
 from addin.hosts.files.atomic import replacing
 from addin.hosts.files.priced import PricedFile
 from addin.hosts.files.results import ResultTable, Shown, as_text, one_table, result_tables
-from addin.hosts.files.sheet import FileError
-from addin.pages.page import unique_sheet_name
+from addin.hosts.files.sheet import FileError, Look
+from addin.pages.page import NAVY, unique_sheet_name
 
 _SUFFIXES = (".xlsx", ".csv")
 _PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,10})(\.\d{1,17})?(e-\d+)?")
 _SIGNED_FIGURE = re.compile(r"[-+][\d.,]+(e[-+]?\d+)? ?(%|bp)?")
 _WIDEST_COLUMN = 60
+_HEADING = Look(bold=True, font_color="white", bg_color=NAVY)
 
 
 def require_writable(out: Path, source: Path, suffixes: Iterable[str] = _SUFFIXES) -> None:
@@ -72,12 +73,21 @@ def _write_xlsx(priced: PricedFile, path: Path) -> None:
     import xlsxwriter
 
     with xlsxwriter.Workbook(str(path), {"remove_timezone": True, "constant_memory": True}) as book:
-        heading = book.add_format({"bold": True, "font_color": "white", "bg_color": "#1F3864"})
-        style = cache(lambda number_format: book.add_format({"num_format": number_format}))
+
+        @cache
+        def style(look: Look) -> Any:
+            return book.add_format({name: v for name, v in look._asdict().items() if v is not None})
+
         for part, table in zip(priced.parts, result_tables(priced), strict=True):
             sheet = book.add_worksheet(unique_sheet_name(table.name, book.sheetnames))
+            sheet.set_landscape()
+            sheet.fit_to_pages(1, 0)
+            # Further headings look like the input's last, or like ours if it has no look.
+            looks = list(table.header_looks) if any(map(any, table.header_looks)) else [_HEADING]
             for column, text in enumerate(table.header):
-                sheet.write_string(0, column, as_text(text), heading)
+                sheet.write_string(
+                    0, column, as_text(text), style(looks[min(column, len(looks) - 1)])
+                )
             widths = dict(enumerate(len(as_text(text)) for text in table.header))
             for row, cells in enumerate(table.rows, 1):
                 for column, cell in enumerate(cells):
@@ -98,19 +108,24 @@ def _typed(cell: Shown, decimal_marks: frozenset[str]) -> Shown:
     return cell._replace(value=float(cell.value))
 
 
-def _put(sheet: Any, row: int, column: int, cell: Shown, style: Callable[[str], Any]) -> int:
+def _put(sheet: Any, row: int, column: int, cell: Shown, style: Callable[[Look], Any]) -> int:
     """Write one cell, and return the width that it needs."""
-    value, number_format = cell
+    value, look = cell
     if value is None:
+        if look.bg_color or look.bottom:
+            sheet.write_blank(row, column, None, style(look))
         return 0
     if isinstance(value, date):
-        sheet.write_datetime(row, column, value, style("yyyy-mm-dd"))
-        return 10
+        own = look._replace(num_format=look.num_format or "yyyy-mm-dd")
+        sheet.write_datetime(row, column, value, style(own))
+        return max(len(own.num_format or ""), 10)
     if isinstance(value, bool):
-        sheet.write_boolean(row, column, value)
+        sheet.write_boolean(row, column, value, style(look))
     elif isinstance(value, int | float):
-        sheet.write_number(row, column, value, style(number_format or "General"))
+        sheet.write_number(row, column, value, style(look))
         return max(len(f"{value:,.4f}"), 9)
     else:
-        sheet.write_string(row, column, value.message if isinstance(value, CellError) else value)
+        sheet.write_string(
+            row, column, value.message if isinstance(value, CellError) else value, style(look)
+        )
     return len(str(value))

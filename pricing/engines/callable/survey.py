@@ -45,7 +45,9 @@ class Survey(NamedTuple):
     # never does, and infinite if it does at every rate on the grid.
     call_rates: dict[Time, Array]
     # For a bond with no hazard, `hazards` are spreads.
-    by_spread: bool = False
+    by_spread: bool
+    # Today's rate, and hazard or spread.
+    today: Array
 
 
 def survey(factors: Factors, rights: Rights, flows: CashFlows, spread: float, day: Time) -> Survey:
@@ -68,7 +70,9 @@ def survey(factors: Factors, rights: Rights, flows: CashFlows, spread: float, da
     samples = (1, 2)[: 1 + (rights.anytime or rights.has_make_whole)]
     schedules = [listed(), *(listed(rights, _CHANCES_PER_YEAR * k) for k in samples)]
     times = set().union(*map(payment_times, schedules))
-    fit = CurveFit(factors, _FINENESS, {*times, *(min(t + _DAY, maturity) for t in (time, *dates))})
+    fit = CurveFit(
+        factors, _FINENESS, {*times, *(min(t + _DAY, maturity) for t in (0.0, time, *dates))}
+    )
 
     def added(now: float) -> Array:
         slope = np.diff(integral(factors.added_rate, np.array([now, now + _DAY])))[0] / _DAY
@@ -111,7 +115,8 @@ def survey(factors: Factors, rights: Rights, flows: CashFlows, spread: float, da
     if not rights.puts:
         callable_ = within("price", callable_, high=surfaces[0], slack=_SLACK, by_trade=False)
     regions = dict(sorted(call_rates.items()))
-    return Survey(rates, hazards, callable_, surfaces[0], regions, by_spread)
+    start = factors.rate.level * isinstance(factors.rate, CIR), factors.hazard.level
+    return Survey(rates, hazards, callable_, surfaces[0], regions, by_spread, added(0.0) + start)
 
 
 def _last_crossing(rates: Array, gap: Array) -> float:

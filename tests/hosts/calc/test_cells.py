@@ -2,6 +2,7 @@
 
 import os
 import signal
+from datetime import date
 
 import pytest
 
@@ -9,6 +10,8 @@ from addin import evaluate
 from addin.formulas import FORMULAS, FUNCTIONS
 from addin.formulas.reference import example_call
 from addin.install import workbook
+from addin.pages.products import DESK_PRODUCTS, MODELS
+from addin.pages.template import example_terms, results_of
 from tests.terms import OPTION, bond, call, figures, note
 
 TAIL = "100;90;0.1;0;0.25"
@@ -95,15 +98,32 @@ def test_a_dead_worker_is_started_again(sheet):
     assert len(sheet.processes("calc.worker")) == 1
 
 
-@pytest.mark.parametrize("formula", FORMULAS, ids=lambda formula: formula.name)
-def test_an_inserted_term_sheet_prices(sheet, formula):
-    assert sheet.click(f"insert:{formula.name}") == sheet.click(f"insert:{formula.name}") == ""
+@pytest.mark.parametrize("product", [*DESK_PRODUCTS, *MODELS], ids=lambda product: product.name)
+def test_an_inserted_term_sheet_prices(sheet, product):
+    assert sheet.click(f"insert:{product.name}") == sheet.click(f"insert:{product.name}") == ""
     sheet.undo()
     _, rows = sheet.everything().values()
-    results = {row[5]: row[6] for row in rows}
-    assert [row[1:3] for row in rows[1:3]] == [["unused", "none"], ["check", "OK"]]
-    first = formula.measures[0].name
-    assert results[first] == evaluate(formula.name, **formula.example, measure=first)
+    assert [row[1:3] for row in rows[1:3]] == [["check", "OK"], ["unused", "none"]]
+    terms = example_terms(product, date.today())
+    first = results_of(product)[0]
+    expected = evaluate(
+        product.formula.name,
+        **terms | {"face": 100} if first.per_100 else terms,
+        measure=first.measure,
+    )
+    assert rows[5][2] == pytest.approx(expected, rel=1e-12)
+
+
+def test_an_inserted_term_sheet_has_its_aids(sheet):
+    assert sheet.click("insert:corporate") == ""
+
+    def read(place, part):
+        return sheet.run(f"cells('Corporate bond!{place}').{part}")
+
+    assert "Quarterly" in read("G9", "Validation.getFormula1()")
+    assert read("G9", "Validation.InputMessage") == "Coupons a year."
+    assert read("C2", "ConditionalFormat.getByIndex(0).Formula1") == '"OK"'
+    assert [read(f"A{row}", "Rows.IsVisible") for row in (20, 60)] == [True, False]
 
 
 def test_the_cells_behind_a_zero_or_an_error_are_named(sheet, tmp_path):

@@ -32,7 +32,7 @@ def test_install_use_and_uninstall(tmp_path):
         assert calc.values("A1") == [[call(dividend=0.015)]]
         assert "," in calc.shown("A1")
         assert calc.click("insert:VULN_CALL_VDB") == ""
-        assert calc.shown("VULN_CALL_VDB!G5") == "11,9413"
+        assert calc.shown("VULN_CALL_VDB!C6") == "11,9413"
         assert calc.processes("calc.worker")
         calc.terminate()
         for _ in range(300):

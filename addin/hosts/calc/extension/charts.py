@@ -26,7 +26,7 @@ def add_chart(
     corner = sheet.getCellByPosition(*chart["corner"][::-1]).Position
     width, height = (round(points * _POINT) for points in SETTINGS["chart_size"])
     kind = chart["kind"]
-    frame = Rectangle(corner.X, corner.Y, width, height)
+    frame = Rectangle(corner.X + round(chart["offset"] * _POINT), corner.Y, width, height)
     # An XY diagram takes its first series for x, where the others take row headings.
     sheet.Charts.addNewByName(name, frame, (source,), True, _DIAGRAMS[kind] != "XY")
     drawn = sheet.Charts.getByName(name).EmbeddedObject
@@ -49,7 +49,7 @@ def add_chart(
         scale.AutoDateAxis = False
         axis.ScaleData = scale
         (plotted,) = system.ChartTypes
-        for series, colour in zip(plotted.DataSeries, SETTINGS["chart_colours"]):
+        for series, colour in zip(plotted.DataSeries, chart["colours"]):
             _series(series, kind, int(colour[1:], 16))
     finally:
         drawn.unlockControllers()

@@ -11,7 +11,7 @@ from com.sun.star.task import XJob, XJobExecutor
 
 from .client import WorkerError
 from .contents import whole_book
-from .functions import Functions
+from .functions import Functions, null_date
 from .links import array_around, calculate_again, relink, unnoticed
 from .macros import cancel, run_macro
 from .pages import add_page
@@ -42,7 +42,8 @@ def run_command(document: Any, command: str) -> str:
     verb, _, subject = command.partition(":")
     try:
         if verb == "insert":
-            add_page(document, WORKER.ask("template", subject, document.Sheets.ElementNames))
+            names = document.Sheets.ElementNames
+            add_page(document, WORKER.ask("template", subject, names, null_date(document)))
         elif verb == "run":
             run_macro(document, subject)
         elif verb == "cancel":

@@ -8,12 +8,13 @@ from typing import Any
 from com.sun.star.lang import Locale
 from com.sun.star.table.CellHoriJustify import LEFT, RIGHT
 
+from .aids import add_aids, hide_gridlines, set_up_printing
 from .charts import add_chart
 from .links import relink
 
 _ENGLISH = Locale("en", "US", "")
 # Of a character, in Calc's hundredths of a millimetre.
-_CHARACTER_WIDTH = 215
+_CHARACTER_WIDTH = 190
 
 
 def add_page(document: Any, page: dict[str, Any]) -> None:
@@ -26,6 +27,8 @@ def add_page(document: Any, page: dict[str, Any]) -> None:
         try:
             sheet = sheets.getByName(name)
             _fill(document, sheet, page)
+            add_aids(document, sheet, page)
+            set_up_printing(document, sheet, page)
             for number, chart in enumerate(page["charts"], 1):
                 add_chart(sheet, f"{name} chart {number}", chart, partial(_format_key, document))
         except Exception:
@@ -38,6 +41,7 @@ def add_page(document: Any, page: dict[str, Any]) -> None:
     relink(document, everything=False)
     if document.CurrentController:
         document.CurrentController.setActiveSheet(sheets.getByName(name))
+        hide_gridlines(document)
 
 
 def _fill(document: Any, sheet: Any, page: dict[str, Any]) -> None:

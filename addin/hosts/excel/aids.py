@@ -1,0 +1,53 @@
+"""What makes a new sheet easy to fill in, to read and to print.
+
+xlwings has no way to set a prompt, fold rows or scale a page, so those go through COM, on Windows.
+"""
+
+from contextlib import suppress
+from typing import Any
+
+from addin.cells.grids import address
+from addin.hosts.excel.reading import is_on_windows
+from addin.pages.page import Page
+
+_INPUT_ONLY = 0  # xlValidateInputOnly
+_MARGIN = 29  # in points
+
+
+def add_aids(sheet: Any, page: Page) -> None:
+    for message in page.messages:
+        cell = sheet.range((message.row + 1, message.column + 1))
+        sheet.range(cell, (message.row + 1, message.last + 1)).merge()
+        cell.wrap_text, cell.row_height = True, message.height
+        text, fill = message.colours
+        cell.conditional_formats.add_cell_value(
+            "not_equal_to", f'="{message.calm}"', font_color=text, fill_color=fill
+        )
+    has_com = is_on_windows(sheet.range((1, 1)))
+    for prompt in page.prompts:
+        cell = sheet.range((prompt.row + 1, prompt.column + 1))
+        if prompt.choices:
+            cell.data_validation.set_list(prompt.choices)
+        if has_com:
+            rule = cell.api.Validation
+            if not prompt.choices:
+                rule.Add(_INPUT_ONLY)
+            # Other spellings are understood too, so a list only offers.
+            rule.InputTitle, rule.InputMessage, rule.ShowError = prompt.title, prompt.text, False
+    if has_com:
+        for first, last in page.folds:
+            rows = sheet.range((first + 1, 1), (last + 1, 1)).api.EntireRow
+            rows.Group()
+            rows.Hidden = True
+        # With no printer, Excel refuses any page setup, and the sheet is still worth having.
+        with suppress(Exception):
+            _set_up_printing(sheet, page)
+
+
+def _set_up_printing(sheet: Any, page: Page) -> None:
+    setup = sheet.api.PageSetup
+    setup.PrintArea = f"A1:{address(*page.printed)}"
+    setup.Zoom, setup.FitToPagesWide, setup.FitToPagesTall = False, 1, False
+    setup.LeftMargin = setup.RightMargin = _MARGIN
+    for row in page.breaks:
+        sheet.api.HPageBreaks.Add(sheet.range((row + 1, 1)).api)

@@ -1,0 +1,49 @@
+"""The terms that a macro's results came from, in a form that reads back as the same trade."""
+
+from collections.abc import Container
+
+from addin.cells import kinds, units
+from addin.cells.grids import is_blank, is_range
+from addin.cells.names import key
+from addin.cells.quotes import Kept
+from addin.cells.times import from_flat_time
+from addin.engine.batches import Trade
+from addin.formulas.declaration import Parameter, Terms
+from addin.pages.report import RecordLine
+from addin.sheets import labels
+from addin.sheets.sheet_trade import SheetTrade
+
+_NO_TERMS = {labels.FORMULA_LABEL, labels.OPTIONS_LABEL, *labels.PRODUCT_LABELS}
+_NO_TERMS |= {"macro", "xlcreditversion"}
+
+
+def terms_record(
+    source: SheetTrade, trade: Trade, settings: Container[str], setting_labels: Container[str]
+) -> list[RecordLine]:
+    """Defaults are listed too, except those that are zero."""
+    formula, terms = trade
+    described = [
+        RecordLine(entry.label, entry.value)
+        for entry in source.entries
+        if not (is_blank(entry.value) or is_range(entry.value))
+        and not any(key(entry.label) in own for own in (formula.labels, setting_labels, _NO_TERMS))
+        and entry.label not in source.sources.values()
+    ]
+    inputs = [
+        input_line(parameter, terms)
+        for name, parameter in formula.inputs.items()
+        if terms[name] not in (None, ()) and name not in settings
+        if terms[name] or parameter.default != 0 or name in source.sources
+    ]
+    return [RecordLine("formula", formula.name), *described, *inputs]
+
+
+def input_line(parameter: Parameter, terms: Terms) -> RecordLine:
+    name, value = parameter.name, terms[parameter.name]
+    if isinstance(value, Kept):
+        in_points = units.BASIS_POINTS.search(value.heading)
+        unit = " (bp)" if in_points else " (%)" * bool(units.PERCENT.search(value.heading))
+        return RecordLine(name + unit, tuple(value.lines(name, terms.get("valuation_date") or 0.0)))
+    if parameter.kind is kinds.FLAT_TIME:
+        value = from_flat_time(value)
+    return RecordLine(name, value, parameter.is_percent)
