@@ -77,12 +77,14 @@ def _column(name: str, cell: Cell, notation: Notation, of_tenors: bool) -> float
 def _from_text(name: str, filled: list[Cell]) -> tuple[list[Any], str] | None:
     if not any("@" in str(cell) for cell in filled):
         return None
-    triples = []
-    for part in split_list(";".join(map(str, filled))):
+    triples, texts = [], list(map(str, filled))
+    # The unit in a term sheet's label comes as a first cell.
+    heading = texts.pop(0) if texts[0].startswith("(") else ""
+    for part in split_list(";".join(texts)):
         if not (found := re.fullmatch(r"(\S+?)(?: *x *| +)(\S+) *@ *(.+)", part)):
             raise TermsError(f"{name} has the row {quoted(part)}; {_FORMS}")
         triples.append(found.groups())
-    return triples, ""
+    return triples, heading
 
 
 def _from_rows(

@@ -1,4 +1,4 @@
-"""Help as one web page that needs no network: tasks, products, and then each formula."""
+"""Help as one web page that needs no network: products, tasks, and then each formula."""
 
 import webbrowser
 from collections.abc import Iterable, Sequence
@@ -13,7 +13,7 @@ from addin.formulas.reference import example_call, sections
 from addin.hosts.files.atomic import replacing
 from addin.hosts.help_tasks import TASKS, Task
 from addin.pages import wording
-from addin.pages.products import DESK_PRODUCTS, MODELS, Product, product_named
+from addin.pages.products import DESK_PRODUCTS, Product, product_named
 from addin.pages.template import example_terms, overrides_for, results_of
 
 _EXAMPLE_DAY, _RESULTS_SHOWN = date(2026, 1, 16), 7
@@ -45,6 +45,7 @@ function search() {
   for (const part of document.querySelectorAll("section"))
     part.hidden = !part.querySelector(".entry:not([hidden])");
   document.getElementById("nothing").hidden = !!document.querySelector("section:not([hidden])");
+  scrollTo(0, 0);
 }
 function reveal() {
   const target = document.getElementById(location.hash.slice(1));
@@ -64,11 +65,11 @@ def help_html() -> str:
         "<input type=search autofocus aria-label=Search",
         'placeholder="Search, such as make-whole, knock-in or OAS">',
         "</header><p id=nothing hidden>Nothing has all of those words. Try fewer.</p>",
-        "<section><h2>What do you want to do?</h2><div class=cards>",
-        *map(_task, TASKS),
-        "</div></section><section><h2>Products</h2>",
+        "<section><h2>Products</h2>",
         *map(_product, DESK_PRODUCTS),
-        "</section><section><h2>Formulas</h2>",
+        "</section><section><h2>Tasks</h2><div class=cards>",
+        *map(_task, TASKS),
+        "</div></section><section><h2>Formulas</h2>",
         *map(_function, FUNCTIONS),
         f"</section><script>{_SCRIPT}</script>",
     ]
@@ -125,12 +126,11 @@ def _typed(value: Any) -> str:
 
 
 def _function(function: Function) -> str:
-    title = next((p.title for p in MODELS if p.formula is function), function.name)
     rows = result_rows(function.name, (), function.example)
     answer = "; ".join(", ".join(f"{cell:.6g}" for cell in row) for row in rows)
     tables = "".join(f"<h3>{name}</h3>{_table(*rest)}" for name, *rest in sections(function))  # type: ignore[arg-type]
     return (
-        f"<details class=entry id={function.name}><summary><b>{escape(title)}.</b> "
+        f"<details class=entry id={function.name}><summary><b>{function.name}</b> "
         f"{escape(function.summary)}</summary><code>{escape(function.signature)}</code>"
         f"<p>For example, this gives {answer}:</p><code>{escape(example_call(function))}</code>"
         f"{tables}</details>"

@@ -18,7 +18,9 @@ from addin.engine.batches import Trade, measure_trades, require_affordable
 from addin.engine.effects import replacement, require_not_replaced
 from addin.engine.measures import measure_named
 from addin.formulas.declaration import Label, Parameter
+from addin.formulas.positions import DESK_UNITS
 from addin.macros.declaration import Job, Macro
+from addin.pages import wording
 from addin.pages.chart import COLOURS, ChartKind
 from addin.pages.report import PERCENT, Plot, Report, Table, percent
 from pricing import OutOfRangeError, TermsError, limits
@@ -62,7 +64,7 @@ def _run(job: Job) -> Report:
     measure = measure_named(formula, settings["ladder_measure"] or job.measure)
     first = next(
         name
-        for name in ("spot", "rate", "spread", *formula.inputs)
+        for name in ("spot", "rate", "rate_shift", *formula.inputs)
         if name in formula.inputs and not replacement(formula.inputs[name], job.terms)
     )
     settings |= {"ladder_measure": measure.name, "ladder_input": settings["ladder_input"] or first}
@@ -109,7 +111,7 @@ def _run(job: Job) -> Report:
         ],
         note,
         [PERCENT if down.is_percent else "General", None],
-        Plot(kind, down.title, f"{measure.name}, {_unit(measure.name)}"),
+        Plot(kind, down.title, f"{measure.name}, {_unit(job, measure.name)}"),
     )
     return Report("Ladder", f"Ladder of {formula.name}", [table], _today(job, measure.name))
 
@@ -117,7 +119,7 @@ def _run(job: Job) -> Report:
 def _today(job: Job, measure: str) -> Table:
     ((figure,),) = measure_trades([Trade(job.formula, job.terms)], [measure])
     shown = None if isinstance(figure, CellError) else figure
-    return Table("On the terms as they stand", [f"{measure}, {_unit(measure)}"], [[shown]])
+    return Table("On the terms as they stand", [f"{measure}, {_unit(job, measure)}"], [[shown]])
 
 
 def _require_movement(lines: Sequence[Any], setting: str, side: _Side, measure: str) -> None:
@@ -129,7 +131,9 @@ def _require_movement(lines: Sequence[Any], setting: str, side: _Side, measure: 
         )
 
 
-def _unit(measure: str) -> str:
+def _unit(job: Job, measure: str) -> str:
+    if job.terms.get("units") == "desk" and measure in DESK_UNITS:
+        return wording.result(measure, "").unit
     for words, unit in (
         ("probability|leverage$", "as a share of 1"),
         ("yield|oas|spread|fair_coupon|hazard|vol$", "as a decimal a year"),
@@ -210,7 +214,8 @@ def _around(label: Label, value: Any, setting: str, index: int) -> list[Cell]:
             "list them, as in 1; 2; 3"
         )
     reach = 0.3 * value if limit.high > FIRST_SERIAL else abs(value)
-    low, high = value - (reach or 0.05), value + (reach or 0.05)
+    reach = reach or (0.03 if label.parameter.name == "rate_shift" else 0.05)
+    low, high = value - reach, value + reach
     if limit in (limits.CORRELATION, limits.FRACTION):
         low, high = 0.8 * limit.low, 1 - 0.2 * (limit is limits.CORRELATION)
     return ticks(max(low, limit.low), min(high, limit.high), count).tolist()

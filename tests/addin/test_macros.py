@@ -195,3 +195,21 @@ def test_the_cursor_chooses_among_trades():
     assert spot_chosen(table, (2, 3, 2, 3)) == 55
     with pytest.raises(PricingError, match="Select one trade"):
         spot_chosen(table, (0, 0, 2, 20))
+
+
+def test_a_ladder_shifts_the_curve_of_a_bond_at_its_oas_and_names_desk_units():
+    terms = {
+        "valuation_date": 0,
+        "maturity": 10,
+        "coupon": 0.06,
+        "frequency": 2,
+        "calls": "3 @ 100",
+    }
+    terms |= {"rate_vol": 0.01, "par_curve": "2Y @ 3.5%; 10Y @ 4.2%", "market_price": 99}
+    (table,) = tables("ladder", "CALLABLE_BOND_FD", terms)
+    prices = dict(table.rows)
+    assert (table.headings[0], prices[0]) == ("rate_shift", pytest.approx(99))
+    assert prices[0.01] == pytest.approx(evaluate("CALLABLE_BOND_FD", **terms, rate_shift=0.01))
+    assert prices[0.01] < 94
+    (table,) = tables("ladder", "VULN_CALL_VDB", OPTION, units="desk", ladder_measure="theta")
+    assert table.plot.y_title == "theta, per day"

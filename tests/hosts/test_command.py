@@ -7,6 +7,7 @@ from pathlib import Path
 
 import openpyxl
 import pytest
+from openpyxl.styles import Font, PatternFill
 from typer.testing import CliRunner
 
 from addin.cli.main import app
@@ -174,3 +175,24 @@ def test_examples_never_replace_a_changed_copy(tmp_path):
     assert (run("examples", copy.parent)[0], copy.read_text()) == (2, "mine")
     assert run("examples", copy.parent, "--force")[0] == 0
     assert copy.read_bytes() == WORKBOOK.read_bytes()
+
+
+def test_a_workbook_keeps_its_formatting_and_gains_the_usual_measures(tmp_path):
+    book = openpyxl.Workbook()
+    terms = {"formula": "CALLABLE_BOND_FD", **BOND, "market_price": 97.25}
+    for row in (list(terms), list(terms.values())):
+        book.active.append(row)
+    column = list(terms).index("coupon") + 1
+    cell = book.active.cell(2, column)
+    cell.number_format, cell.font = "0.000%", Font(bold=True, italic=True, color="FF0000FF")
+    cell.fill = PatternFill("solid", fgColor="FFFFFBE6")
+    book.save(tmp_path / "in.xlsx")
+    assert run("price", tmp_path / "in.xlsx", "--out", tmp_path / "out.xlsx")[0] == 0
+    sheet = openpyxl.load_workbook(tmp_path / "out.xlsx").active
+    kept = sheet.cell(2, column)
+    assert (kept.number_format, kept.font.b, kept.font.i) == ("0.000%", True, True)
+    assert (kept.font.color.rgb, kept.fill.fgColor.rgb) == ("FF0000FF", "FFFFFBE6")
+    results = dict(zip(*sheet.values, strict=True))
+    for measure in ("price", "oas", "yield_to_worst", "duration"):
+        assert results[measure] == pytest.approx(bond(measure, market_price=97.25), rel=1e-9)
+    assert "delta" not in results
