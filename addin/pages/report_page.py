@@ -19,7 +19,7 @@ from addin.pages.report import TEXT, RecordLine, Report, Table
 from pricing.interface import round_step
 
 _TOP, _LABELS, _LEFT = 3, 1, 5
-_NOTE_WIDTH, _LEAST_WIDTH, _WIDEST, _WIDEST_RECORD = 125, 11, 50, 26
+_NOTE_WIDTH, _LEAST_WIDTH, _WIDEST, _WIDEST_RECORD = 110, 11, 50, 26
 # In points between two charts, and in characters across both.
 _GAP, _CHARTS_WIDTH = 8, 134
 _CHARTS_A_PAGE, _MOST_RECORD_ROWS = 8, 400

@@ -28,6 +28,7 @@ def write_pages(pages: Sequence[Page], path: Path) -> None:
         for page in pages:
             sheet = book.add_worksheet(page.name)
             sheet.hide_gridlines(2)
+            sheet.set_row(0, 24)
             sheet.fit_to_pages(1, 0)
             sheet.set_margins(0.4, 0.4, 0.5, 0.5)
             sheet.print_area(0, 0, *page.printed)
