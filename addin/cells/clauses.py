@@ -52,6 +52,12 @@ def non_call(cell: Cell) -> NonCall | None:
     return clause
 
 
+def non_call_period(text: str) -> NonCall | None:
+    """From a length in years or months, such as `five years`."""
+    found = re.fullmatch(r"(\S+?)[ -]?(y|yrs?|years?|m|mo|months?)", text)
+    return non_call(f"nc{_WORDS.get(found[1], found[1])}{found[2]}") if found else None
+
+
 def _to_first_call(name: str, cell: Cell, notation: Notation) -> Time | NonCall:
     return non_call(cell) or to_time(name, cell, notation)
 

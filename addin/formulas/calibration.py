@@ -65,7 +65,7 @@ def _bootstrap(terms: Terms) -> _Bootstrapped:
 
 def _zero_curve(terms: Terms) -> SimpleNamespace:
     if not terms["quotes"]:
-        raise OutOfRangeError("quotes has no figures; give tenors and rates")
+        raise TermsError("quotes has no figures; give tenors and rates")
     curve, error = fitting.zero_curve(
         "quotes", terms["quotes"], terms["kind"], terms["valuation_date"]
     )

@@ -13,12 +13,20 @@ from addin.cells.kinds import frequency_in
 from addin.cells.notation import Notation
 from addin.cells.times import dates_in, without_dates
 from addin.formulas.declaration import Formula
+from addin.vocabulary.labels import without_asides
 from pricing import PricingError
 
 # By the name of each input.
 Parts = dict[str, Cell]
 
 _RATE = r"\d[\d.,]* ?(?:%|bps?|basis points)"
+_PER_CENT = r"(\d+(?:\.\d+)?) ?(?:%|per ?cent\.?)"
+_FIXED_RATE = re.compile(
+    rf"{_PER_CENT}(?: per (?:annum|year)| p\.a\.)?(?P<fixed>,? fixed(?: rate)?)?"
+    r"(?P<share> ?[x*\u00d7] ?\(?n ?/ ?n\)?)?"
+    r"(?:,? (?:payable|paid) (?P<payable>[a-z-]+)(?: in arrears?)?)?"
+    r"(?:,? accruing from (?P<since>.+))?"
+)
 _FLOATING = re.compile(
     rf"(?:(-?[\d.]+) ?(?:[x*\u00d7]|times) ?)?(.+?)(?: ?(\+|-|plus|minus|less) ?({_RATE}))?"
     r"(?: per annum| p\.a\.)?"
@@ -26,7 +34,7 @@ _FLOATING = re.compile(
 _CALL_WORDS = re.compile(
     r"\b(yes|callable|redeemable|by|the|issuer|option|of|in|whole|but|not|or|part|on|each|every|any|"
     r"interest|coupon|payment|dates?|at|and|after|thereafter|from|beginning|commencing|starting|"
-    r"principal|amount|plus|accrued|unpaid|bermudan)\b|[,;.()]"
+    r"principal|amount|plus|accrued|unpaid|bermudan|we|may|redeem|notes|bonds|our|their)\b|[,;.()]"
 )
 _ANY_DAY = re.compile(r"any ?time|any day|continuously|american")
 _RECURS = re.compile(r"\b(each|every|any) (interest|coupon)|bermudan")
@@ -34,7 +42,8 @@ _FREQUENCY = re.compile(r"\b(semi[- ]?)?annually|quarterly|monthly")
 _PRICE = re.compile(r"\bpar\b|\d{2,3}(?:\.\d+)? ?%|\b1\d\d(?:\.\d+)?\b")
 _FROM = "(?:from|beginning|commencing|starting)"
 _STEP_WORDS = re.compile(r"\b(per annum|then|and|including|on|step(s|ping)?[- ]up to)\b|[,;](?!\d)")
-_UNTIL = re.compile(r"(.+?),? (?:until|to|before|prior to) ")
+_UNTIL = re.compile(r"(.+?),? (?:until|to|before|prior to)")
+_BEFORE = re.compile(r"(?:at any time )?(?:until|before|prior to) +,? *at (.+)")
 _LEVEL = r"-?\d[\d,]*(?:\.\d+)? ?%?"
 _BETWEEN = re.compile(
     rf"(?:between |from |(?:greater than or equal to|at least|>=|\u2265) ?)?({_LEVEL}) ?"
@@ -75,17 +84,50 @@ def _call(formula: Formula, text: str, notation: Notation) -> Parts:
         return {} if frequency_in(text) else parts | {"call_style": "anytime"}
     if frequency := frequency_in(text):
         return parts | {"call_frequency": frequency}
-    return parts if _RECURS.search(text) else {}
+    if _RECURS.search(text):
+        return parts
+    # With no word on which days, "on or after" leaves every day open.
+    is_open = "on or after" in text and not re.search("date|payment|coupon|each|every", text)
+    return parts | {"call_style": "anytime"} if is_open and "bond" in formula.traits else {}
+
+
+def _non_call(formula: Formula, text: str, notation: Notation) -> Parts:
+    period = clauses.non_call_period(text)
+    return {"first_call_date": period} if period else {}
+
+
+def _fixed_rate(formula: Formula, text: str, notation: Notation) -> Parts:
+    found = _FIXED_RATE.fullmatch(text)
+    if not found or not any(found.groups()[1:]) or (found["fixed"] and "note" in formula.traits):
+        return {}
+    parts: Parts = {"coupon": f"{found[1]}%"}
+    if found["share"]:
+        parts["accrual"] = "n_over_n"
+    if found["payable"]:
+        parts["frequency"] = frequency_in(found["payable"])
+    if found["since"]:
+        days = list(dates_in(found["since"], notation))
+        is_alone = len(days) == 1 and not without_dates(found["since"]).strip()
+        parts["issue_date" if "bond" in formula.traits else "start"] = is_alone and days[0]
+    return parts if all(parts.values()) else {}
+
+
+def _redemption(formula: Formula, text: str, notation: Notation) -> Parts:
+    """A bare figure could as well be an amount for each note."""
+    whole = r"(?: of (?:the|their|its) (?:principal|nominal) amount)?"
+    found = re.fullmatch(_PER_CENT + whole, text)
+    return {"redemption": f"{found[1]}%"} if found else {}
 
 
 def _par_call(formula: Formula, text: str, notation: Notation) -> Parts:
-    parts = _call(formula, f"any time {text}", notation)
+    parts = _call(formula, f"any time {without_asides('date', text)}", notation)
     is_par = re.fullmatch(r"par|100(\.0+)? ?%?", str(parts.get("call_price", "par")))
     return {"par_call_date": parts["first_call_date"]} if parts and is_par else {}
 
 
 def _make_whole(formula: Formula, text: str, notation: Notation) -> Parts:
-    days, found = list(dates_in(text, notation)), _UNTIL.fullmatch(without_dates(text)[:-1])
+    days, rest = list(dates_in(text, notation)), re.sub("[()]", "", without_dates(text)).strip()
+    found = _UNTIL.fullmatch(rest) or _BEFORE.fullmatch(rest)
     return {"make_whole": found[1], "par_call_date": days[0]} if found and len(days) == 1 else {}
 
 
@@ -113,6 +155,9 @@ _READERS: dict[str, Callable[[Formula, str, Notation], Parts]] = {
     "floating": _floating,
     "steps": _steps,
     "call": _call,
+    "non_call": _non_call,
+    "fixed_rate": _fixed_rate,
+    "redemption": _redemption,
     "par_call": _par_call,
     "make_whole": _make_whole,
     "range": lambda formula, text, notation: _range("", text),

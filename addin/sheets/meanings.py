@@ -3,11 +3,12 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from datetime import date
 from typing import Any, NamedTuple
 
 from addin.cells.blocks import Entry
-from addin.cells.grids import Cell, as_grid, is_blank, is_range, quoted
+from addin.cells.grids import Cell, as_grid, is_blank, is_range, quoted, says_none, tidy
 from addin.cells.kinds import frequency_in
 from addin.cells.names import key
 from addin.cells.notation import Notation
@@ -17,10 +18,12 @@ from addin.sheets.compounds import parts_of
 from addin.vocabulary.labels import (
     alias_for,
     conditional_labels,
+    half_of_pair,
     label_for,
     phrases,
     phrases_under,
     plain_words,
+    without_asides,
 )
 from addin.vocabulary.terms import term_labelled, terms_named_in
 from addin.vocabulary.verdicts import Verdict, harmless
@@ -44,7 +47,8 @@ def labelled(
     formula: Formula, entries: Sequence[Entry], known: Values, notation: Notation
 ) -> Iterator[tuple[Entry, Label | None]]:
     """Each row with the input that its label names. `known` are the inputs given elsewhere."""
-    pairs = [(entry, label_for(formula, entry.label)) for entry in entries]
+    named = ((entry, label_for(formula, entry.label)) for entry in entries)
+    pairs = [(_bare(entry, label), label) for entry, label in named]
     for entry, label in pairs:
         if label and key(entry.label) in _SETTLED_BY_OTHERS and not is_blank(entry.value):
             others = {
@@ -65,11 +69,45 @@ def labelled(
                 o and o.name == "fixed_until" and not is_blank(e.value) for e, o in pairs
             )
             label = formula.labels["fixedcoupon"] if has_period else label
+        if label and label.name == "valuation_date" and _is_cycle(entry.value):
+            label = None
         if label and entry.label != "spread" and label.name == "spread":
             label = _spread(
                 formula, entry, label, {o.name for e, o in pairs if o and e.value}, pairs
             )
         yield entry, label
+
+
+def _bare(entry: Entry, label: Label | None) -> Entry:
+    """A date or a level, without the words that a prospectus puts beside it."""
+    if label is None or not isinstance(entry.value, str) or " " not in entry.value:
+        return entry
+    is_level = label.parameter.is_level or label.name.startswith("initial_level")
+    if not is_level and not label.kind.description.startswith("date or years"):
+        return entry
+    text = tidy(entry.value).removesuffix(".")
+    bare = without_asides("level" if is_level else "date", text)
+    return replace(entry, value=bare) if bare and bare != text else entry
+
+
+def _is_cycle(value: Cell) -> bool:
+    return isinstance(value, str) and bool(re.fullmatch(r"(?i) *t ?\+ ?\d+ *", value))
+
+
+def paired(formula: Formula, entries: Sequence[Entry], values: Values) -> list[tuple[Label, Entry]]:
+    """Schedules of one row, as from Put Date and Put Price. Both rows are then checked as usual."""
+    halves = {
+        half: entry
+        for entry in entries
+        if (half := half_of_pair(entry.label)) and not is_range(entry.value)
+        if not is_blank(entry.value) and not says_none(entry.value)
+    }
+    return [
+        (formula.labels[name], replace(entry, value=[[entry.value, halves[name, "price"].value]]))
+        for (name, half), entry in halves.items()
+        if half == "date" and (name, "price") in halves
+        if name in formula.inputs and name not in values
+    ]
 
 
 def _spread(
@@ -100,7 +138,7 @@ def in_phrase(formula: Formula, entry: Entry, notation: Notation) -> dict[Label,
     value = entry.value
     if is_range(value) and len(filled := [c for r in as_grid(value) for c in r if c]) == 1:
         (value,) = filled
-    if isinstance(value, str) and len(value) > _LONGEST_FIGURE:
+    if isinstance(value, str) and (len(value) > _LONGEST_FIGURE or value[-1:].isalpha()):
         for phrase in phrases_under(entry.label):
             if parts := parts_of(formula, phrase, value, notation):
                 return {formula.labels[key(name)]: cell for name, cell in parts.items()}
@@ -154,7 +192,8 @@ def by_value(formula: Formula, entry: Entry, values: Values, notation: Notation)
         return None
     alias = alias_for(formula, text)
     if alias and alias.stands_in:
-        return None if alias.label.parameter.name in values else Found(alias.label, value)
+        is_given = alias.label.parameter.name in values
+        return None if is_given else Found(alias.label, _bare(entry, alias.label).value)
     if key(text) == "price":
         return _bare_price(formula, entry, values, notation)
     for label, needs in conditional_labels(formula, text):
@@ -214,12 +253,12 @@ def verdict(formula: Formula, entry: Entry, values: Values) -> Verdict | None:
         text == "zspread" and entry.label != "z_spread" and "bond" in formula.traits
     ):
         return Verdict("a result", listed=True)
-    if text == "pricingdate" and text in formula.labels:
+    if (text == "pricingdate" or _is_cycle(entry.value)) and text in formula.labels:
         return Verdict("a description")
     alias = alias_for(formula, entry.label)
     if alias and alias.stands_in and alias.label.parameter.name in values:
         name = alias.label.parameter.name
-        same = _value(alias.label, entry, Notation()) == values[name]
+        same = _value(alias.label, _bare(entry, alias.label), Notation()) == values[name]
         if same or name not in ("coupon", "lower"):
             return Verdict(f"{name}, which another row gives", listed=not same)
     return None

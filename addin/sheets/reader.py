@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import Any
 
 from addin.cells.blocks import Entry, entries_of
+from addin.cells.clauses import NonCall
 from addin.cells.errors import CellError, pass_on_error
 from addin.cells.grids import address, is_blank, is_range, is_yes, quoted, says_none
 from addin.cells.names import key, suggestion
@@ -77,6 +78,8 @@ class _Reader:
         overridden = dict(self._used)
         self._replaced |= overridden.keys()
         rest += self._use_inputs(own)
+        for label, entry in meanings.paired(formula, rest, self._values):
+            self._use(label, entry)
         # What one row gives may settle an earlier one.
         rest = [e for e in rest if key(e.label) == "price" or not self._use_by_value(e)]
         self._trade.names = names_in(rest)
@@ -156,8 +159,10 @@ class _Reader:
             elif label is None or not self._use(label, entry):
                 rest.append(entry)
         for entry, parts in phrased:
-            # Beside a schedule of calls, the phrase is only checked against it.
-            if self._values.get("calls") and any(p.name == "first_call_date" for p in parts):
+            # Beside the calls' own dates, the phrase is only checked against it.
+            first = next((cell for p, cell in parts.items() if p.name == "first_call_date"), None)
+            is_known = isinstance(first, NonCall) and "first_call_date" in self._values
+            if is_known or (first and self._values.get("calls")):
                 rest.append(entry)
                 continue
             for label, cell in parts.items():

@@ -9,6 +9,7 @@ from contextlib import suppress
 from datetime import date
 from typing import NamedTuple
 
+from addin.cells.clauses import non_call_period
 from addin.cells.grids import Cell, is_yes, says_none
 from addin.cells.kinds import frequency_in
 from addin.cells.notation import Notation
@@ -18,10 +19,14 @@ from addin.formulas.declaration import Formula, Terms
 from addin.vocabulary.labels import Words
 from addin.vocabulary.terms import Term, terms_named_in
 from pricing import PricingError
-from pricing.interface import FREQUENCIES, Time, regular_periods, shifted
+from pricing.interface import FREQUENCIES, Time, after_tenor, regular_periods, shifted
 
 _PERCENTAGE = re.compile(r"(\d+(?:\.\d+)?) ?(?:%|per ?cent)")
-_PAR = re.compile(r"(at )?par( at maturity)?|bullet|(stated )?principal( amount)?|at maturity")
+_NEAR_DAYS = 15
+_PAR = re.compile(
+    r"(redemption )?(at )?par( at maturity)?|bullet|(stated )?principal( amount)?|at maturity"
+)
+_FOR_EACH = re.compile(r"(?i) per (calculation amount|note|specified denomination)\.?$")
 _CONDITION = re.compile(
     r"\b(if|unless|otherwise|provided|subject|less|greater|below|above|times)\b"
 )
@@ -86,6 +91,9 @@ def _exercises(name: str, row: Row) -> bool | None:
         return True
     if not schedule:
         return None if row.number is None and not re.search(r"\d", row.text) else False
+    issued = row.terms.get("issue_date") or row.terms.get("start")
+    if (period := non_call_period(row.text)) and isinstance(first := min(schedule), date):
+        return issued and abs((after_tenor(issued, period.years) - first).days) <= _NEAR_DAYS
     if "frequency" in row.label or frequency_in(row.text):
         on_coupons = row.terms.get("call_style") == "coupon_dates"
         frequency = row.terms.get("call_frequency") or row.terms["frequency"]
@@ -97,13 +105,15 @@ def _exercises(name: str, row: Row) -> bool | None:
         daily = row.terms.get("par_call_date") or row.terms.get("make_whole")
         fits = not row.times or row.times[0] in (min(schedule), row.terms.get("par_call_date"))
         return bool(row.terms.get("call_style") == "anytime" or daily) and fits and None
+    if row.text in ("par", "at par") and row.label[-1] == "price":
+        return 100 in schedule.values()
     if row.number is not None and row.label[-1] in ("price", "amount", "percentage"):
         return any(_is_price(row.number, price) for price in schedule.values())
     if times := row.times:
         if "next" in row.label and "call" in row.label:
             return min(times[0], *schedule) in schedule
-        first = "first" in row.label or len(times) == 1
-        return times[0] == min(schedule) if first else set(times) <= set(schedule)
+        is_first = "first" in row.label or len(times) == 1
+        return times[0] == min(schedule) if is_first else set(times) <= set(schedule)
     return False if row.number is not None or re.search(r"\d", row.text) else None
 
 
@@ -141,6 +151,7 @@ def _redemption(row: Row) -> bool | None:
     if is_at_risk and "guarantee" in row.term.inputs:
         return says_none(row.value)
     repaid = row.terms.get("redemption", 100.0) * row.terms.get("guarantee", 1.0)
+    row = row._replace(value=_FOR_EACH.sub("", row.value)) if row.text else row
     if "price" in row.label and _exercises_at(row):
         return True
     if row.number is not None:

@@ -148,4 +148,21 @@ def conditional_labels(formula: Formula, text: str) -> list[tuple[Label, list[st
     ]
 
 
+@lru_cache(maxsize=4096)
+def half_of_pair(text: str) -> tuple[str, str] | None:
+    """The schedule of which a label gives the `date` or the `price`, and which of the two."""
+    for name, halves in data("words")["pairs"].items():
+        for half, labels in halves.items():
+            if _phrases(labels).has(plain_words(text)):
+                return name, half
+    return None
+
+
+def without_asides(kind: str, text: str) -> str:
+    """`kind` is a list of `asides` in words.toml."""
+    for pattern in data("words")["asides"][kind]:
+        text = re.sub(pattern, "", text.strip(), flags=re.IGNORECASE)
+    return text.strip()
+
+
 _phrases = cache(Phrases)

@@ -273,6 +273,32 @@ QUARTERLY = {"calls": "2016-03-29 @ 100", "call_frequency": 4}
             "commencing September 29, 2011",
             {"issue_date": "2011-03-01", "first_coupon_date": "2011-09-29"},
         ),
+        (
+            "Optional Redemption: We may redeem the notes at par on or after March 29, 2016",
+            {"par_call_date": "2016-03-29"},
+        ),
+        ("Issue Date: 2011-03-29 | Non-Call Period: five years", {"calls": "2016-03-29 @ 100"}),
+        (
+            "Issue Date: March 29, 2011 (T+3) | Lockout: 60 months | First Call Date: 2016-03-29",
+            {"calls": "2016-03-29 @ 100"},
+        ),
+        ("Put Price: 101% | Put Date: March 29, 2021", {"puts": "2021-03-29 @ 101"}),
+        ("Final Redemption Amount: 102 per cent. | Settlement: T+2", {"redemption": 102}),
+        (
+            "Make-Whole Call: At any time prior to December 29, 2040 at Treasury plus 250bp | "
+            "Par Call: On or after December 29, 2040 (three months prior to the maturity date)",
+            {"make_whole": 0.025, "par_call_date": "2040-12-29"},
+        ),
+        (
+            "Interest: 5.5% per year, payable semi-annually in arrears, accruing from March 1, "
+            "2011",
+            {"issue_date": "2011-03-01", "first_coupon_date": "2011-09-29"},
+        ),
+        (
+            "Calculation Amount: EUR 1,000 | Interest Basis: 5.5 per cent. Fixed Rate | "
+            "Final Redemption Amount: EUR 1,000 per Calculation Amount",
+            {"face": 1000},
+        ),
         ("Business Day Convention: Following, unadjusted", {"business_day": "following"}),
         ("CDS Spread (bp): 120 | Recovery: 40%", {"cds_curve": "5Y @ 0.012", "loss": 0.6}),
     ],
@@ -295,6 +321,9 @@ def test_a_quoted_spread_is_the_credit_only_where_there_is_no_other():
 @pytest.mark.parametrize(
     ("rows", "inputs"),
     [
+        ("Knock-In Level: 60% of the initial index value", {"knock_in": 842.112}),
+        ("Knock-In Level: 842.112, which is 60% of the Initial Level", {"knock_in": 842.112}),
+        ("Non-Call Period: 1 year | Accrual Factor: n/N", {"first_call_date": "2018-06-30"}),
         (
             "Downside Threshold: 60% | Barrier Type: European | Principal at Risk: Yes",
             {"knock_in": 842.112},
@@ -342,3 +371,23 @@ def test_a_knock_in_that_is_watched_daily_is_refused():
     ):
         assert outcome(NOTE, ["Knock-In Level", "60%"], row) == "refused"
     assert outcome(NOTE, ["Knock-In Level", "60%", "continuous"]) == "refused"
+
+
+@pytest.mark.parametrize(
+    ("base", "rows", "reason"),
+    [
+        (DESK, "Default Status: Defaulted", "a default that has happened"),
+        (DESK, "Pre-refunded: 2016-03-29 at 100", "a call that has been announced"),
+        (
+            DESK,
+            "Issue Date: 2011-03-29 | Lockout: 4y | First Call: 2016-03-29",
+            "cannot be matched",
+        ),
+        (DESK, "Final Redemption Amount: 1020", "a repayment other than the face"),
+        (NOTE, "Buffer: 20% | Downside Leverage Factor: 1.25", "RANGE_ACCRUAL cannot price"),
+        (NOTE, "Lock-out Period: 5 business days", "give cutoff_days"),
+        (NOTE, "Credit Linked: Example Corp", "the credit of another name"),
+    ],
+)
+def test_a_refusal_names_the_right_term(base, rows, reason):
+    assert reason in refusal(priced, base, *rows_in(rows))
