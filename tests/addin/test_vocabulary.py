@@ -291,7 +291,7 @@ QUARTERLY = {"calls": "2016-03-29 @ 100", "call_frequency": 4}
         ),
         (
             "Interest: 5.5% per year, payable semi-annually in arrears, accruing from March 1, "
-            "2011",
+            "2011 | First Coupon Date: 2011-09-29",
             {"issue_date": "2011-03-01", "first_coupon_date": "2011-09-29"},
         ),
         (
