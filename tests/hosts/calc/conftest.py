@@ -1,4 +1,6 @@
 import os
+import shutil
+from pathlib import Path
 
 import pytest
 
@@ -34,3 +36,10 @@ def _running(installed):
 def calc(_running):
     yield _running
     _running.close()
+
+
+@pytest.fixture
+def example(tmp_path):
+    """A copy of an example workbook, by its name."""
+    folder = Path(__file__).parents[3] / "workbooks"
+    return lambda name: Path(shutil.copy(folder / name, tmp_path))

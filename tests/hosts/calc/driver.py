@@ -43,7 +43,10 @@ def cells(place):
 
 def load(path=None, **settings):
     url = uno.systemPathToFileUrl(path) if path else "private:factory/scalc"
-    documents.append(desktop.loadComponentFromURL(url, "_blank", 0, properties(**settings)))
+    document = desktop.loadComponentFromURL(url, "_blank", 0, properties(**settings))
+    if document is None:
+        raise OSError(f"Calc did not open {path}: another Calc may have locked it")
+    documents.append(document)
 
 
 def close():

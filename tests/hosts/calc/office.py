@@ -11,6 +11,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 _PATIENCE = 120  # seconds, after which a call that hangs is ended
+_PROJECT = Path(__file__).parents[3]
 
 
 def uno_python():
@@ -84,6 +85,11 @@ class Calc:
             return answer["result"]
 
         return call
+
+    def load(self, path=None, **settings):
+        """Calc locks the file that it opens, and tests run side by side."""
+        assert not (path and _PROJECT / "workbooks" in path.parents), "open a copy of an example"
+        self.__getattr__("load")(path, **settings)
 
     def processes(self, containing):
         """The live processes of this Calc whose command line holds the text."""

@@ -71,8 +71,8 @@ def test_an_example_recalculates_to_its_stored_values(calc, tmp_path, name):
     assert not [cell for cell in cells if str(cell).startswith(("#", "Err"))]
 
 
-def test_a_slow_sheet_is_solved_only_once_a_term_changes(calc):
-    calc.load(WORKBOOKS / "papers.xlsx")
+def test_a_slow_sheet_is_solved_only_once_a_term_changes(calc, example):
+    calc.load(example("papers.xlsx"))
     states = [rows[2][4] for rows in calc.everything().values() if rows[2][1]]
     assert states == ["Saved results"] * 5
     before = calc.everything()["Wang"]
@@ -98,8 +98,8 @@ def quote_cell(label, column):
     return f"Market!{column}{next(cell.row for cell in sheet['B'] if cell.value == label)}"
 
 
-def test_the_command_agrees_with_the_cells_and_one_quote_moves_its_own_trades(calc):
-    calc.load(WORKBOOKS / "desk.xlsx")
+def test_the_command_agrees_with_the_cells_and_one_quote_moves_its_own_trades(calc, example):
+    calc.load(example("desk.xlsx"))
     before, priced = desk_prices(calc), price_file(WORKBOOKS / "desk.xlsx", ["price"]).trades
     assert before == pytest.approx({trade.name: trade.results[0] for trade in priced}, rel=1e-9)
     calc.put(quote_cell("Example Industrial", "F"), [[200]])
@@ -109,8 +109,8 @@ def test_the_command_agrees_with_the_cells_and_one_quote_moves_its_own_trades(ca
     ]
 
 
-def test_the_self_test_passes(calc):
-    calc.load(WORKBOOKS / "self_test.xlsx")
+def test_the_self_test_passes(calc, example):
+    calc.load(example("self_test.xlsx"))
     (rows,) = calc.everything().values()
     assert {row[1]: row[4] for row in rows if row[4] not in ("", "Verdict", "PASS")} == {}
     assert rows[3][4] == "PASS"
@@ -228,8 +228,8 @@ def test_every_kind_of_reference_survives(calc, tmp_path, how):
 @pytest.mark.parametrize(
     "quote", [("Par Yields", "D"), ("Example Bank", "E"), ("Spot Price", "C"), ("Debt", "C")]
 )
-def test_a_blank_quote_gives_errors_and_moves_no_price(calc, quote):
-    calc.load(WORKBOOKS / "desk.xlsx")
+def test_a_blank_quote_gives_errors_and_moves_no_price(calc, example, quote):
+    calc.load(example("desk.xlsx"))
     before = desk_prices(calc)
     calc.put(quote_cell(*quote), [[None]])
     changed = [price for name, price in desk_prices(calc).items() if price != before[name]]
@@ -237,8 +237,8 @@ def test_a_blank_quote_gives_errors_and_moves_no_price(calc, quote):
     assert all(isinstance(cell, str) for cell in changed)
 
 
-def test_an_example_grows_with_its_terms(calc):
-    calc.load(WORKBOOKS / "term_sheets.xlsx")
+def test_an_example_grows_with_its_terms(calc, example):
+    calc.load(example("term_sheets.xlsx"))
 
     def cells(sheet):
         return calc.everything()[sheet]
@@ -269,8 +269,8 @@ def test_an_example_grows_with_its_terms(calc):
 
 
 @pytest.mark.parametrize(("ending", "kind"), [("ods", "calc8"), ("xls", "MS Excel 97")])
-def test_the_command_reads_what_calc_saves(calc, tmp_path, ending, kind):
-    source, saved = WORKBOOKS / "term_sheets.xlsx", tmp_path / f"saved.{ending}"
+def test_the_command_reads_what_calc_saves(calc, example, tmp_path, ending, kind):
+    source, saved = example("term_sheets.xlsx"), tmp_path / f"saved.{ending}"
     calc.load(source)
     calc.type_in("Vulnerable call!C15", "=1/0")
     calc.run("cells('Trades!J5:J8').merge(True)")

@@ -1,5 +1,3 @@
-from pathlib import Path
-
 import pytest
 
 from addin.cells.grids import address
@@ -43,9 +41,8 @@ def test_a_refusal_or_a_cancel_changes_nothing(calc):
     assert calc.everything() == before
 
 
-def test_the_macros_see_the_market_of_the_workbook(calc):
-    desk = Path(__file__).parents[3] / "workbooks" / "desk.xlsx"
-    calc.load(desk)
+def test_the_macros_see_the_market_of_the_workbook(calc, example):
+    calc.load(example("desk.xlsx"))
     assert calc.click("run:risk", "G8") == ""
     sheets = calc.everything()
     totals = [
