@@ -1,9 +1,12 @@
 import ast
+import os
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+
+from addin.threads import ONE_THREAD
 
 ROOT = Path(__file__).parents[1]
 # From the bottom up: a module may import its own layer and those before it.
@@ -17,6 +20,7 @@ LAYERS = [
     "pricing.models",
     "pricing.engines",
     "pricing",
+    "addin.threads",
     "addin.cells",
     "addin.formulas",
     "addin.vocabulary",
@@ -73,5 +77,28 @@ def test_nothing_uses_the_paid_part_of_xlwings():
 
 @pytest.mark.parametrize("slow", ["pandas", "holidays", "openpyxl", "scipy.optimize", "typer"])
 def test_a_first_cell_does_not_wait_for(slow):
-    script = f"import sys, addin; sys.exit({slow!r} in sys.modules)"
+    script = f"import sys; from addin import evaluate; sys.exit({slow!r} in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script], cwd=ROOT, check=False).returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("module", "given", "threads"),
+    [
+        ("addin.cli.main", {}, "1"),
+        ("addin.hosts.calc.worker", {}, "1"),
+        ("addin.hosts.excel.udfs", {}, "1"),
+        ("addin.cli.main", {"OPENBLAS_NUM_THREADS": "2"}, "2"),
+        ("addin.evaluation", {}, "None"),
+    ],
+)
+def test_only_a_host_loads_numpy_on_one_thread(module, given, threads):
+    script = (
+        "import os, sys\n"
+        "sys.addaudithook(lambda event, args: event == 'import' and args[0] == 'numpy'"
+        " and print(os.environ.get('OPENBLAS_NUM_THREADS')))\n"
+        f"import {module}, numpy"
+    )
+    settings = {name: value for name, value in os.environ.items() if name not in ONE_THREAD}
+    command = [sys.executable, "-c", script]
+    shown = subprocess.check_output(command, cwd=ROOT, env=settings | given, text=True)
+    assert shown.split() == [threads]

@@ -11,6 +11,7 @@ from addin.cells.errors import CellError
 from addin.engine.batches import Trade, most_trades
 from addin.formulas import function_named
 from addin.sheets.sheet_trade import SheetTrade
+from addin.threads import ONE_THREAD
 from pricing.interface import cores
 
 # Takes trades and further arguments, and gives a result for each trade.
@@ -21,7 +22,6 @@ _SHARE_OF_A_CALL, _MOST_IN_A_CHUNK = 1 / 400, 1000
 # Workers take about a second to start, and cost more than a closed form to send a trade to.
 _SECONDS_ALONE, _LEAST_SECONDS_A_TRADE = 0.5, 3e-4
 _MOST_IN_FLIGHT = 32
-_ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 def _chunks(trades: Iterable[SheetTrade]) -> Iterator[list[SheetTrade]]:
@@ -57,7 +57,7 @@ def _workers(stack: ExitStack) -> Executor:
     """Fresh processes, since a spreadsheet's cannot safely be forked."""
     from loky import ProcessPoolExecutor
 
-    pool = ProcessPoolExecutor(cores(), env=_ONE_THREAD)
+    pool = ProcessPoolExecutor(cores(), env=ONE_THREAD)
     # They are killed, so that a cancel does not wait for their chunks.
     stack.callback(pool.shutdown, wait=True, kill_workers=True)
     return pool

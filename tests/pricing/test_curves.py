@@ -49,8 +49,9 @@ def test_a_note_is_a_sum_of_range_options_on_the_curves():
 
 @pytest.mark.parametrize("price", [deferred, note])
 def test_a_flat_curve_is_the_flat_input_and_rho_shifts_a_curve(price):
-    flat = price("all", rate=0.03, hazard=0.04)
-    assert price("all", rate_curve="1Y @ 3%; 2Y @ 3%", hazard_curve="5Y @ 4%") == flat
+    flat = dict(price("all", rate=0.03, hazard=0.04))
+    on_curves = dict(price("all", rate_curve="1Y @ 3%; 2Y @ 3%", hazard_curve="5Y @ 4%"))
+    assert on_curves == pytest.approx(flat, rel=1e-14, abs=0)  # a sum's order may differ
 
     def shifted(by):
         return price(rate_curve=[[0.1, 0.01 + by], [2, 0.05 + by]])

@@ -1,3 +1,4 @@
+import re
 import tomllib
 from pathlib import Path
 
@@ -7,12 +8,20 @@ import pytest
 from workbooks.catalogue import BUILDERS, build_all
 
 ROOT = Path(__file__).parents[2]
+SAVED_RESULT = re.compile(r'(?<="Saved results",)[-+.\dE]+(?=,)')
+
+
+def parts(value):
+    """A formula's saved result is compared as a number, since its last digit can be rounding."""
+    if isinstance(value, str) and (saved := SAVED_RESULT.search(value)):
+        return [SAVED_RESULT.sub("", value), float(saved[0])]
+    return [value]
 
 
 def cells(path, *, stored):
     book = openpyxl.load_workbook(path, data_only=stored)
     return {
-        (sheet.title, cell.coordinate): getattr(cell.value, "text", cell.value)
+        (sheet.title, cell.coordinate): parts(getattr(cell.value, "text", cell.value))
         for sheet in book
         for row in sheet.rows
         for cell in row
@@ -32,8 +41,11 @@ def test_the_committed_workbook_is_current(name, rebuilt):
     assert cells(committed, stored=False).keys() == cells(rebuilt[name], stored=False).keys()
     for stored in (True, False):
         old, new = cells(committed, stored=stored), cells(rebuilt[name], stored=stored)
-        for place, value in new.items():
-            close = pytest.approx(value, rel=1e-6, abs=1e-7) if isinstance(value, float) else value
+        for place, values in new.items():
+            close = [
+                pytest.approx(value, rel=1e-6, abs=1e-7) if isinstance(value, float) else value
+                for value in values
+            ]
             assert old[place] == close, place
 
 

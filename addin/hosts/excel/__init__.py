@@ -1,1 +1,5 @@
 """Excel, through xlwings."""
+
+from addin.threads import prefer_one_thread
+
+prefer_one_thread()

@@ -23,7 +23,7 @@ from pricing.numerics.kinks import smooth_step
 from pricing.numerics.normal import cholesky
 from pricing.numerics.regression import ExerciseRule
 
-_SOBOL_MOVES, _LONGEST_STEP = 12, 0.5
+_SOBOL_MOVES, _LONGEST_STEP, _COLUMNS_AT_ONCE = 12, 0.5, 512
 # A jump is smoothed over the deviation of so many years, and the choice to call over this share of
 # the usual gain.
 _BLUR_YEARS, _BLUR_SHARE = 0.03, 0.05
@@ -88,10 +88,13 @@ def _shocks(plan: PathPlan, count: int, seed: int) -> NDArray[np.float32]:
     rng, size, steps = np.random.default_rng([seed, 15]), plan.model.size, len(plan.times) - 1
     shocks = rng.standard_normal((steps, size * count), np.float32)
     moves = _principal_moves(tuple(plan.times))[:, :_SOBOL_MOVES]
-    moves = (moves * np.sign(moves[:1] + 1e-30)).astype(np.float32)
+    moves = moves * np.sign(moves[:1] + 1e-30)
     points = qmc.Sobol(moves.shape[1] * size, seed=rng).random(count).T
-    even = ndtri(np.clip(points, 1e-12, 1 - 1e-12)).reshape(-1, size * count).astype(np.float32)
-    shocks += moves @ (even - moves.T @ shocks)
+    even = ndtri(np.clip(points, 1e-12, 1 - 1e-12)).reshape(-1, size * count)
+    # In single precision these products would differ by processor, and so would a seed's price.
+    for start in range(0, size * count, _COLUMNS_AT_ONCE):
+        part = np.s_[:, start : start + _COLUMNS_AT_ONCE]
+        shocks[part] += moves @ (even[part] - moves.T @ shocks[part].astype(float))
     return shocks.reshape(steps, size, count)
 
 
