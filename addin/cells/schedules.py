@@ -85,17 +85,20 @@ def points_as_written(
 def _columns(name: str, rows: Grid, series: Series, notation: Notation) -> Columns:
     """Text such as `3 @ 100` becomes rows like any other."""
     expanded: list[list[Cell]] = []
+    pairs: list[tuple[Cell, Cell]] = []
     for row in rows:
         filled = [cell for cell in row if not is_blank(cell)]
         if len(filled) == 1 and _is_text(name, filled[0]) and "@" in filled[0]:
             for part in split_list(filled[0]):
                 if part.count("@") != 1:
                     raise TermsError(f"{name} has the row {quoted(part)}; {FORMS}")
-                expanded.append(list(part.split("@")))
+                when, value = part.split("@")
+                expanded.append([when, value])
+                pairs += [(when, value)] * when[:1].isdigit()
         elif not all(map(says_none, filled)):
             expanded.append(list(row))
-    if not expanded:
-        return Columns([])
+    if len(pairs) == len(expanded):
+        return Columns(pairs)  # there is no header to look for
     return find_columns(name, as_grid(expanded), series.headings, notation)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -88,7 +89,7 @@ def _require_points(
 ) -> None:
     if not 0 < len(years) <= MOST_POINTS:
         raise OutOfRangeError(f"{name} has {len(years):,} points; give 1 to {MOST_POINTS:,}")
-    if len(years) != len(values) or (np.diff(years) <= 0).any():
+    if len(years) != len(values) or any(later <= earlier for earlier, later in pairwise(years)):
         raise TermsError(f"{name} needs rising times, with one value for each")
     for time, value in zip(years, values, strict=True):
         if not (limits.YEARS.holds(time) and limit.holds(value)):

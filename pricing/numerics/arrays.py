@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from datetime import date
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -15,6 +16,7 @@ Indices: TypeAlias = NDArray[np.intp]
 Numbers: TypeAlias = float | Array
 
 _LEAST_SHARED_CHUNKS = 4
+_UNCHANGING = frozenset({float, int, bool, str, date, type(None)})
 
 
 def as_rows(*values: Numbers) -> tuple[Array, tuple[int, ...]]:
@@ -58,7 +60,7 @@ def store_arrays(terms: Any) -> None:
     Measures are worked out lazily, so a caller's later change in place would alter them.
     """
     for name, value in vars(terms).items():
-        if type(value) is not float and not isinstance(value, str) and _is_array(value):
+        if type(value) not in _UNCHANGING and not isinstance(value, str) and _is_array(value):
             object.__setattr__(terms, name, own_numbers(value))
 
 
@@ -74,7 +76,7 @@ def own_numbers(value: Any) -> Numbers:
 def store_copies(terms: Any) -> None:
     """The same for a dataclass of one trade, whose lists are schedules and become tuples."""
     for name, value in vars(terms).items():
-        if type(value) is not float and not isinstance(value, str) and isinstance(value, Iterable):
+        if type(value) not in _UNCHANGING:
             object.__setattr__(terms, name, _copied(value))
 
 
@@ -83,13 +85,14 @@ def _is_array(value: Any) -> bool:
 
 
 def _copied(value: Any) -> Any:
-    if isinstance(value, Mapping):
-        return dict(value)
-    if isinstance(value, np.ndarray):
-        value = value.tolist()
-    if isinstance(value, str) or not isinstance(value, Iterable):
-        return value
-    return tuple(item if type(item) is float else _copied(item) for item in value)
+    if type(value) is not tuple:
+        if isinstance(value, Mapping):
+            return dict(value)
+        if isinstance(value, np.ndarray):
+            value = value.tolist()
+        if isinstance(value, str) or not isinstance(value, Iterable):
+            return value
+    return tuple([item if type(item) in _UNCHANGING else _copied(item) for item in value])
 
 
 def require_single(*terms: object) -> None:

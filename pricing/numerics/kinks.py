@@ -119,13 +119,12 @@ def lesser(values: Array, cost: Array) -> Array:
     for root in roots.tolist():
         if STEP_REACH <= root % size < size - STEP_REACH:
             earlier, before, after, later = line[root - 1 : root + 3].tolist()
-            part, turn = (
-                before / (before - after),
-                (earlier - before - after + later) / (4 * (after - before)),
-            )
+            part = before / (before - after)
+            turn = (earlier - before - after + later) / (4 * (after - before))
             part -= part * (part - 1) * turn / (1 + turn**4)
             near = slice(root + 1 - STEP_REACH, root + 1 + STEP_REACH)
-            flat[near] -= line[near] * _CORRECTIONS[after > 0][round(part * _PARTS)]
+            around = flat[near]
+            around -= line[near] * _CORRECTIONS[after > 0][round(part * _PARTS)]
     return result
 
 

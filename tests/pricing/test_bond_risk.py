@@ -77,6 +77,17 @@ def test_a_basis_point_on_a_callable_bond_agrees_with_its_dv01(seed):
         )
 
 
+def test_the_risk_at_a_market_price_is_that_at_its_spread():
+    """Near a call, and at a low volatility, the search's own prices would be too far apart."""
+    rng = np.random.default_rng(1)
+    for _ in range(300):
+        terms = {"maturity": rng.uniform(2, 12), "coupon": rng.uniform(0.05, 0.07)}
+        terms |= {"calls": [[2 * rng.uniform() ** 2, 100]], "rate_vol": 10 ** rng.uniform(-3, -2)}
+        ((price, *risk),) = desk(["price", "duration", "convexity"], **terms, spread=0.01)
+        (found,) = desk(["oas", "duration", "convexity"], **terms, market_price=price)
+        assert (np.abs(np.subtract(found, [0.01, *risk])) < [1e-6, 1e-4, 0.1]).all(), terms
+
+
 GREEKS = {"rho": "rate", "rate_vega": "rate_vol", "leverage_delta": "leverage"}
 GREEKS |= {"asset_vega": "asset_vol"}
 

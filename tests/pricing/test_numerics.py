@@ -1,8 +1,10 @@
 import mpmath
 import numpy as np
 import pytest
+from scipy.ndimage import correlate1d
 
 from pricing.models.vasicek import duration_integrals
+from pricing.numerics.convolution import convolved
 from pricing.numerics.normal import bivariate_cdf
 
 
@@ -31,3 +33,12 @@ def test_vasicek_integrals_keep_their_digits_at_every_speed(speed):
         mpmath.quad(lambda t: duration(t) ** 2, points),
     )
     assert duration_integrals(speed, 30.0) == pytest.approx([float(x) for x in exact], rel=1e-13)
+
+
+@pytest.mark.parametrize("shape", [(1, 1, 50), (4, 1, 16), (3, 2, 171), (2, 1, 3)])
+@pytest.mark.parametrize("count", [1, 7, 41])
+def test_a_convolution_is_the_weighted_sum_of_neighbours(shape, count):
+    rng = np.random.default_rng(count)
+    values, weights = rng.normal(size=shape), rng.uniform(size=count)
+    expected = correlate1d(values, weights, mode="nearest")
+    assert convolved(values, weights) == pytest.approx(expected, abs=1e-12)

@@ -20,6 +20,7 @@ from pricing.errors import OutOfRangeError
 from pricing.models.credit import Factors
 from pricing.models.reversion import b_factors
 from pricing.numerics.arrays import Array
+from pricing.numerics.convolution import convolved
 from pricing.numerics.kinks import lesser, share_above, without_kinks
 
 # Cells to the deviation of a step, in deviations the reach of the nodes, and that of a step.
@@ -117,8 +118,7 @@ class GaussianLayout:
         ]
 
     def transitions(self, drifts: Array) -> list[Any]:
-        """For each step a kernel; or where the nodes change, each one's first source and
-        weights."""
+        """For each step a kernel; or where the nodes change, each one's sources and weights."""
         steps: list[Any] = []
         spacings = self.spacings[1:]
         widths, shifts = self._stds / spacings, drifts / spacings
@@ -129,8 +129,8 @@ class GaussianLayout:
             means, reach = means + shifts[into] - cells[0], math.ceil(reaches[into])
             size = min(2 * reach + 2, len(cells))
             starts = np.minimum(np.maximum(means.astype(np.intp) - reach, 0), len(cells) - size)
-            gaps = (starts - means)[:, None] + np.arange(size)
-            steps.append((starts, _weights(gaps, widths[into])))
+            sources = starts[:, None] + np.arange(size)
+            steps.append((sources, _weights(sources - means[:, None], widths[into])))
             if last > first:
                 own = slice(first, last)
                 reach = min(math.ceil(reaches[own].max()), (len(cells) - 1) // 2)
@@ -223,13 +223,6 @@ class GaussianGrid:
 
 def _stepped(values: Array, step: Any) -> Array:
     if type(step) is tuple:
-        starts, weights = step
-        windows = values[..., starts[:, None] + np.arange(weights.shape[1])]
-        return np.einsum("mhnw,nw->mhn", windows, weights)
-    if values.size == values.shape[-1]:
-        return np.correlate(values[0, 0], step, "same")[None, None]
-    # Laid end to end, with zeros between them, the rows take one call.
-    size = values.shape[-1]
-    padded = np.zeros((*values.shape[:2], size + len(step) // 2))
-    padded[..., :size] = values
-    return np.correlate(padded.ravel(), step, "same").reshape(padded.shape)[..., :size]
+        sources, weights = step
+        return np.einsum("mhnw,nw->mhn", values.take(sources, axis=-1), weights)
+    return convolved(values, step)

@@ -27,7 +27,10 @@ class KeyRate(NamedTuple):
 
 
 class BondRisk:
-    """Per 100. `pricer` gives a smooth grid for the bond, under its model or after a shock."""
+    """Per 100. `pricer` gives a smooth grid for the bond, under its model or after a shock.
+
+    `shifted` are the dirty prices a shift down, at no shift and a shift up, if they are known.
+    """
 
     def __init__(
         self,
@@ -35,8 +38,9 @@ class BondRisk:
         spread: float,
         dirty_price: float,
         rate_vol: float,
+        shifted: list[float] | None = None,
     ) -> None:
-        self._pricer, self.spread = pricer, spread
+        self._pricer, self.spread, self._known = pricer, spread, shifted
         self._dirty, self._rate_vol = dirty_price, rate_vol
 
     @property
@@ -88,4 +92,4 @@ class BondRisk:
     @solved_once
     def _shifted(self) -> list[float]:
         moves = Moves([self.spread] * 3, (-SHIFT, 0.0, SHIFT))
-        return self._pricer(None)(moves).dirty_prices.tolist()
+        return self._known or self._pricer(None)(moves).dirty_prices.tolist()

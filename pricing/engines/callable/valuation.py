@@ -370,17 +370,21 @@ class CallableBondValue(BondYields):
 
     @solved_once
     def _risk(self) -> BondRisk:
+        shifted = None
         if self._market_price is None or not self._risk_at_oas:
             spread, dirty_price, level = self._spread, self._dirty, self._converged.level
         else:
-            (spread, level), dirty_price = self._at_oas, self._market_price + self._accrued
+            (spread, level, around), dirty_price = self._at_oas, self._market_price + self._accrued
+            # A shift of the rates is one of the spread, unless they also set a payment.
+            if not (self._flows.floats or self._rights.has_make_whole):
+                shifted = around
 
         def pricer(shock: Shock | None) -> Pricer:
             factors = Factors.of(self._model.shocked(shock)) if shock else self._factors
             engine = engine_for(factors, self._flows, self._rights, spread - SHIFT)
             return engine.explicit() if self._is_explicit else engine.at_level(level, smooth=True)
 
-        return BondRisk(pricer, spread, dirty_price, self._model.rate.vol)
+        return BondRisk(pricer, spread, dirty_price, self._model.rate.vol, shifted)
 
     def _engine(self, least_spread: float = -math.inf) -> Engine:
         return engine_for(self._factors, self._flows, self._rights, least_spread)

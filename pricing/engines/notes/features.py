@@ -21,16 +21,22 @@ def call_features(margins: Array, principal: Array | None, rates: Array, left: f
     rows += [
         *slow,
         *(a * b for n, a in enumerate(slow) for b in slow[n:]),
-        *(a**3 for a in slow[:1]),
+        *(_cubed(a) for a in slow[:1]),
     ]
     for years in (min(0.12, left / 8), min(0.7, left / 3), left) if len(margins) else ():
         chances = expit(_SLOPE * margins / np.sqrt(years))
         every, least = chances.prod(axis=0), chances.min(axis=0)
         rows += [every, every**2, *(every * rate for rate in slow)]
-        rows += [least, least * every, least**3] if len(margins) > 1 else [every**3]
+        rows += [least, least * every, _cubed(least)] if len(margins) > 1 else [_cubed(every)]
     if len(margins) > 1:
         rows += [*chances, *(every * each for each in chances)]
     if principal is not None:
         safe = expit(_SLOPE * principal / np.sqrt(left))
-        rows += [safe.prod(axis=0), safe.min(axis=0), safe.prod(axis=0) ** 2, safe.min(axis=0) ** 3]
+        every, least = safe.prod(axis=0), safe.min(axis=0)
+        rows += [every, least, every**2, _cubed(least)]
     return np.array(rows)
+
+
+def _cubed(values: Array) -> Array:
+    """A power of 3 takes ten times as long."""
+    return values * values * values
