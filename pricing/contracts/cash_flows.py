@@ -88,15 +88,12 @@ class CashFlows:
             for period in self.periods
         ]
         self.rates = rates_of(bond.coupon, bond.all_coupon_types, self.periods, clock)
+        self.floats = any(isinstance(rate, Fixing) for rate in self.rates)
         self.sinks = self._sinks()
         self._sink_years = [clock.years(time) for time in self.sinks]
         self._left = [1 - sunk / PAR for sunk in accumulate(self.sinks.values(), initial=0.0)]
         self.is_ex_dividend = self._is_ex_dividend()
         self.promises = self._promises()
-
-    @property
-    def floats(self) -> bool:
-        return any(isinstance(rate, Fixing) for rate in self.rates)
 
     def paid_by(self, years: float) -> int:
         """The periods that have ended by then."""

@@ -42,7 +42,7 @@ _RISES = np.diff(_STEPS, append=1.0)
 _AROUND = np.arange(1 - STEP_REACH, STEP_REACH + 1)
 _SHARP = (_AROUND > 0) * 1.0
 # A kink's place within its cell matters to second order only, so a table will do.
-_FEW_ROOTS, _PARTS = 14, 1000
+_FEW_LINES, _PARTS = 8, 1000
 _RISING = np.interp(_AROUND - np.linspace(0, 1, _PARTS + 1)[:, None], _CELLS, _STEPS) - _SHARP
 _CORRECTIONS = -_RISING, _RISING
 # From the nodes around a root: the value before it, the rise over it, and half the curvature.
@@ -108,23 +108,23 @@ def share_above(gap: Array) -> Array:
 
 def lesser(values: Array, cost: Array) -> Array:
     """The lesser of two, with the kink treated as in `share_above`, but quicker for a few lines."""
-    gap = values - cost
-    line = gap.ravel()
-    above = line > 0
-    (roots,) = (above[1:] != above[:-1]).nonzero()
-    if len(roots) > _FEW_ROOTS:
-        return values - gap * share_above(gap)
-    result, size = np.minimum(values, cost), gap.shape[-1]
-    flat = result.ravel()
-    for root in roots.tolist():
-        if STEP_REACH <= root % size < size - STEP_REACH:
-            earlier, before, after, later = line[root - 1 : root + 3].tolist()
-            part = before / (before - after)
-            turn = (earlier - before - after + later) / (4 * (after - before))
-            part -= part * (part - 1) * turn / (1 + turn**4)
-            near = slice(root + 1 - STEP_REACH, root + 1 + STEP_REACH)
-            around = flat[near]
-            around -= line[near] * _CORRECTIONS[after > 0][round(part * _PARTS)]
+    short = cost - values
+    line, size = short.ravel(), short.shape[-1]
+    if len(line) > _FEW_LINES * size:
+        return values + short * share_above(-short)
+    result = np.minimum(values, cost)
+    # A byte for each node, in which a change of sign is found sooner than numpy would start.
+    flat, signs, past = result.ravel(), np.signbit(line).tobytes(), 0
+    while (past := signs.find(1 - signs[past], past)) > 0:
+        if STEP_REACH < past % size <= size - STEP_REACH:
+            earlier, before, after, later = line[past - 2 : past + 2].tolist()
+            if before != after:
+                part = before / (before - after)
+                turn = (earlier - before - after + later) / (4 * (after - before))
+                part -= part * (part - 1) * turn / (1 + turn**4)
+                near = slice(past - STEP_REACH, past + STEP_REACH)
+                around = flat[near]
+                around += line[near] * _CORRECTIONS[signs[past]][round(part * _PARTS)]
     return result
 
 

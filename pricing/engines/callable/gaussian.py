@@ -181,6 +181,9 @@ class GaussianGrid:
         discounts = np.exp(-moves.total(layout.paid))[:, None]
         self._amounts = discounts * layout.amounts
         self._per_rate = discounts * layout.per_rate if layout.per_rate.any() else None
+        # Plain numbers multiply sooner, where there is one move and no floating rate.
+        is_single = len(discounts) == 1 and self._per_rate is None
+        self._single: list[float] = self._amounts.ravel().tolist() if is_single else []
 
     def back(self, layers: list[Array], index: int, held: Array) -> list[Array]:
         layout = self._layout
@@ -198,6 +201,8 @@ class GaussianGrid:
 
     def _sum(self, index: int, part: int, held: Array) -> Array:
         own, shapes = self._layout.parts[len(_PARTS) * index + part]
+        if self._single and len(shapes) == 1:
+            return self._single[own.start] * shapes[None]
         amounts = self._amounts[:, :, own]
         if self._per_rate is not None and self._layout.per_rate[own].any():
             amounts = amounts + held * self._per_rate[:, :, own]

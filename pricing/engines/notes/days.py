@@ -1,5 +1,6 @@
 """A short quadrature in place of the sum over a period's days."""
 
+from collections import defaultdict
 from functools import cache
 from typing import NamedTuple
 
@@ -33,23 +34,38 @@ class Samples(NamedTuple):
 def samples(flows: NoteFlows, counts: list[int], origins: list[float]) -> Samples:
     """For each period, `counts` of them. A chance is smooth in the root of the time since the
     state was known, which is its origin."""
-    times, weights = [], []
-    for period, count, origin in zip(flows.periods, counts, origins, strict=True):
+    times, weights, by_count = [], [], defaultdict(list)
+    for number, (period, count, origin) in enumerate(
+        zip(flows.periods, counts, origins, strict=True)
+    ):
         # A day that repeats a fixing from just before the origin takes the origin's.
         delays = np.maximum(period.days - origin, _MOMENT)
+        times.append(delays)
+        weights.append(np.ones(len(delays)))
         if len(delays) > count and delays[-1] > delays[0]:
-            margin = (delays[-1] - delays[0]) / (2 * len(delays))
-            low, high = max(delays[0] - margin, 0) ** 0.5, (delays[-1] + margin) ** 0.5
-            nodes, fit = _rule(count)
-            angles = np.arccos((np.sqrt(delays) - low) * (2 / (high - low)) - 1)
-            weights.append(np.cos(np.arange(count)[:, None] * angles).sum(axis=1) @ fit)
-            times.append(origin + (low + (high - low) * nodes) ** 2)
-        else:
-            weights.append(np.ones(len(delays)))
-            times.append(origin + delays)
+            by_count[count].append(number)
+    for count, numbers in by_count.items():
+        rules = _quadratures([times[number] for number in numbers], count)
+        for number, nodes, days in zip(numbers, *rules, strict=True):
+            times[number], weights[number] = nodes, days
     sizes = list(map(len, times))
     period_of, edges = np.repeat(np.arange(len(sizes)), sizes), np.cumsum([0, *sizes]).tolist()
-    return Samples(np.concatenate(times), np.concatenate(weights), period_of, edges)
+    years = np.concatenate(times) + np.array(origins)[period_of]
+    return Samples(years, np.concatenate(weights), period_of, edges)
+
+
+def _quadratures(delays: list[Array], count: int) -> tuple[Array, Array]:
+    """By period: `count` delays, and the days that each stands for."""
+    sizes, every = np.array([len(each) for each in delays]), np.concatenate(delays)
+    starts = np.cumsum(sizes) - sizes
+    first, last = every[starts], every[starts + sizes - 1]
+    margin = (last - first) / (2 * sizes)
+    low = np.sqrt(np.maximum(first - margin, 0))
+    width = np.sqrt(last + margin) - low
+    places = (np.sqrt(every) - low.repeat(sizes)) * (2 / width).repeat(sizes) - 1
+    moments = np.add.reduceat(np.polynomial.chebyshev.chebvander(places, count - 1), starts)
+    nodes, fit = _rule(count)
+    return (low[:, None] + width[:, None] * nodes) ** 2, moments @ fit
 
 
 @cache

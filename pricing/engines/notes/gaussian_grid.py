@@ -76,13 +76,14 @@ class GaussianStates:
         spacings = np.maximum(spacings, 2 * reaches / most) / fineness
         self._halves = np.ceil(reaches / spacings).astype(int)
         self._halves[0] = 0
+        self._shapes = [tuple(sizes) for sizes in (2 * self._halves + 1).tolist()]
         self._axes, self._inverse = roots * spacings[:, None], inverse / spacings[..., None]
         self._widths = (1 / spacings).tolist()
         tilts = model.tilt(self._times, self._times)
         self._tilts = np.abs(np.einsum("si,sij->sj", tilts, roots)).tolist()
 
     def shape(self, index: int) -> tuple[int, ...]:
-        return tuple(2 * half + 1 for half in self._halves[index].tolist())
+        return self._shapes[index]
 
     def _states(self, index: int) -> Array:
         if self._kept[0] != index:
