@@ -94,11 +94,14 @@ def cold_start():
 
         def run(script):
             command = [sys.executable, "-c", script]
-            return seconds(lambda: subprocess.run(command, check=True, env=settings), 7)
+            return seconds(lambda: subprocess.run(command, check=True, env=settings), 1)
 
-        imports = run("import numpy, scipy.special, pandas, xlwings")
         for name, terms in (("VULN_CALL_VDB", OPTION), ("CALLABLE_BOND_FD", BOND)):
-            cell = run(f"import addin.hosts.excel.udfs; addin.evaluate({name!r}, **{terms!r})")
+            scripts = (
+                "import numpy, scipy.special, pandas, xlwings",
+                f"import addin.hosts.excel.udfs; addin.evaluate({name!r}, **{terms!r})",
+            )
+            imports, cell = np.min([list(map(run, scripts)) for _ in range(9)], axis=0)
             print(f"First cell of {name}: {cell / imports:.2f} of the imports (at most 1.5)")
 
 

@@ -71,8 +71,9 @@ YARDSTICKS = {
 }
 
 
-def report(what, work, yardstick, target, *, units=1, calls=1, rounds=7, error=None):
+def report(what, work, yardstick, target, *, units=1, calls=1, rounds=None, error=None):
     """In turn with the yardstick, so that both meet the same machine."""
+    rounds = rounds or (7 if yardstick == "B" else 21)
     times = [(seconds(work, 1, calls), YARDSTICKS[yardstick]()) for _ in range(rounds)]
     own, unit = map(min, zip(*times, strict=True))
     ratio, tail = own / units / unit, "" if error is None else f", error {error:.1e}"
