@@ -130,7 +130,8 @@ def bond_options():
             bond_terms = {k: drawn[k] for k in function_named("RISKY_BOND").inputs if k in drawn}
             price = None
             try:
-                drawn["strike"] = evaluate("RISKY_BOND", **bond_terms) * rng.uniform(0.97, 1.05)
+                strike = evaluate("RISKY_BOND", **bond_terms) * rng.uniform(0.97, 1.05)
+                drawn["strike"] = f"{strike!r}%"
                 terms = {k: drawn[k] for k in function_named(name).inputs if k in drawn}
                 price = evaluate(name, **terms)
                 errors.append(price - evaluate(name, **terms, accuracy=accuracy))

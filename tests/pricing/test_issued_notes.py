@@ -168,6 +168,13 @@ def test_delta_and_gamma_are_smooth_across_the_barrier(terms):
     )
 
 
+@pytest.mark.parametrize("terms", [ASSET | SECOND, DUAL], ids=["two assets", "dual"])
+def test_rounding_does_not_change_the_grid(terms):
+    """Or else a price would differ by processor."""
+    prices = [price(terms | CALLS, vol=0.2 + step * 1e-15) for step in range(6)]
+    assert np.ptp(prices) < 1e-10
+
+
 @pytest.mark.parametrize("kind", ["steps", "swap rate", "steepener", "three factors"])
 def test_a_shift_agrees_with_its_greek(kind):
     terms = KINDS[kind] | ({"maturity": 2} if kind == "three factors" else {})

@@ -26,6 +26,8 @@ from pricing.numerics.normal import cholesky
 _CELLS = {1: (3.0, 7.0, 1500), 2: (1.5, 4.0, 130)}
 _REACH, _STEP_REACH = 4.8, 5.0
 _MOMENT, _MOST_TILT, _VALUES_AT_ONCE = 1e-9, 6.0, 400_000
+# Counts of cells are often whole numbers. Rounding, which differs by processor, must not tip them.
+_HAIR = 1e-7
 
 
 class GaussianStates:
@@ -74,7 +76,7 @@ class GaussianStates:
         reaches = _REACH * whole + shifts
         spacings = np.minimum(stds(model.covariance(usual)) / per_period, whole / per_whole)
         spacings = np.maximum(spacings, 2 * reaches / most) / fineness
-        self._halves = np.ceil(reaches / spacings).astype(int)
+        self._halves = np.ceil(reaches / spacings - _HAIR).astype(int)
         self._halves[0] = 0
         self._shapes = [tuple(sizes) for sizes in (2 * self._halves + 1).tolist()]
         self._axes, self._inverse = roots * spacings[:, None], inverse / spacings[..., None]
@@ -116,8 +118,10 @@ class GaussianStates:
     def _window(self, means: Array, index: int, axis: int) -> tuple[Indices, Array]:
         """Beyond the ends, values are flat."""
         width, size = self._widths[index][axis], self.shape(index)[axis]
-        reach = math.ceil(max((_STEP_REACH + self._tilts[index][axis]) * width, 6.5))
-        places = np.floor(means).astype(np.intp)[..., None] + np.arange(1 - reach, reach + 1)
+        reach = math.ceil(max((_STEP_REACH + self._tilts[index][axis]) * width, 6.5) - _HAIR)
+        places = np.floor(means + _HAIR).astype(np.intp)[..., None] + np.arange(
+            1 - reach, reach + 1
+        )
         weights = normal_weights(places - means[..., None], width)
         return np.minimum(np.maximum(places, 0, out=places), size - 1, out=places), weights
 
