@@ -17,6 +17,7 @@ from addin.engine.batches import Trade
 from addin.engine.collector import collector_paused
 from addin.formulas import FORMULAS_BY_KEY
 from addin.formulas.declaration import Formula
+from addin.sheets.gaps import PositionGaps
 from addin.sheets.labels import MEASURE_LABEL, is_input_label
 from addin.sheets.layout import Block, TradeTable, names_a_formula
 from addin.sheets.reader import read
@@ -113,6 +114,7 @@ def _read_table(
         for c in range(named[0], named[-1] + 1)
         for text in [f"column {address(0, c)[:-1]}" if is_blank(header[c]) else str(header[c])]
     ]
+    gaps = PositionGaps(grid, rows, header)
     for row in rows:
         cells = grid[row]
         trade = SheetTrade(row, None)
@@ -127,6 +129,8 @@ def _read_table(
         read(trade, notation, reading)
         if isinstance(trade.trade, CellError):
             _place_empty_cells(trade, [column[:2] for column in columns])
+        else:
+            trade.others += gaps.of(trade)
         yield trade
 
 

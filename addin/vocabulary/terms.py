@@ -15,6 +15,7 @@ _DENIED = re.compile(
     r"sink\w+|amorti\w+|float\w+|step[- ]?up|auto[- ]?call\w*|knock[- ]?\w+|buffer|call|put|"
     r"make[- ]?whole)\b(?! *(?:\d|for|until|before|prior to \w* ?\d))"
 )
+_PATTERNS = "value", "state", "plain"
 _LEAST_CORRECTED = 6
 
 
@@ -25,6 +26,7 @@ class Term:
     denials: Phrases
     products: frozenset[str]
     value: re.Pattern[str] | None
+    state: re.Pattern[str] | None
     plain: re.Pattern[str] | None
     beside: tuple[str, ...]
     given: tuple[str, ...]
@@ -54,7 +56,7 @@ def _terms() -> list[Term]:
     for entry in data("terms")["term"]:
         fields = {name: Phrases(entry.get(name, "")) for name in ("label", "denials")}
         lists = {name: tuple(entry.get(name, "").split()) for name in ("beside", "given", "inputs")}
-        patterns = {n: re.compile(entry[n]) if n in entry else None for n in ("value", "plain")}
+        patterns = {n: re.compile(entry[n]) if n in entry else None for n in _PATTERNS}
         products = frozenset(entry.get("products", "").split())
         found.append(Term(**{**entry, **fields, **lists, **patterns, "products": products}))
     return found
@@ -82,6 +84,18 @@ def term_labelled(formula: Formula, text: str) -> Term | None:
 def terms_named_in(formula: Formula, text: str) -> tuple[Term, ...]:
     text = _DENIED.sub(" ", tidy(text).lower()).strip()
     return tuple(term for term in _terms_of(formula) if term.value and term.value.search(text))
+
+
+@lru_cache(maxsize=4096)
+def is_state(text: str) -> bool:
+    return phrases("states").occur_in(plain_words(text))
+
+
+@lru_cache(maxsize=4096)
+def term_in_state(formula: Formula, value: str) -> Term | None:
+    """What has happened to a trade whose status is `value`."""
+    written = tidy(value).lower()
+    return next((t for t in _terms_of(formula) if t.state and t.state.fullmatch(written)), None)
 
 
 def is_known(label: Words) -> bool:

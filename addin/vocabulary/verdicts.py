@@ -12,7 +12,14 @@ from addin.formulas import FORMULAS, FORMULAS_BY_KEY
 from addin.formulas.declaration import Formula, Terms
 from addin.vocabulary.agreement import CHECKS, Row, is_comparable
 from addin.vocabulary.labels import phrases, plain_words, slip_for
-from addin.vocabulary.terms import Term, is_known, term_labelled, terms_named_in
+from addin.vocabulary.terms import (
+    Term,
+    is_known,
+    is_state,
+    term_in_state,
+    term_labelled,
+    terms_named_in,
+)
 from pricing import TermsError
 
 INPUT_LABELS = frozenset(
@@ -73,6 +80,10 @@ def harmless(formula: Formula, text: str) -> Verdict | None:
 def judge(context: Context, text: str, value: Cell) -> Verdict:
     """Raises for a term that the trade would be priced without."""
     formula, label = context.formula, plain_words(text)
+    if isinstance(value, str) and is_state(text) and (event := term_in_state(formula, value)):
+        if not event.listed:
+            raise refusal(formula, event, text, value)
+        return Verdict(event.name, True)
     if verdict := harmless(formula, text):
         return verdict
     if phrases("titles").has(label):

@@ -391,3 +391,27 @@ def test_a_knock_in_that_is_watched_daily_is_refused():
 )
 def test_a_refusal_names_the_right_term(base, rows, reason):
     assert reason in refusal(priced, base, *rows_in(rows))
+
+
+@pytest.mark.parametrize(
+    ("base", "row", "expected"),
+    [
+        (BOND, "Status: Defaulted", "refused"),
+        (BOND, "Issuer Status: In Default", "refused"),
+        (BOND, "Bond Status: Called", "refused"),
+        (BOND, "Redemption Status: Redeemed in full", "refused"),
+        (NOTE, "Trade Status: Auto-called", "refused"),
+        (NOTE, "Life Cycle State: Knocked Out", "refused"),
+        (BOND, "S&P Rating: D", "listed"),
+        (BOND, "Status: Matured", "listed"),
+        (OPTION, "Status: Exercised", "listed"),
+        (OPTION, "Counterparty Status: Defaulted", "listed"),
+        (BOND, "Status: Live", "carried"),
+        (BOND, "Status: Not in default", "carried"),
+        (BOND, "Rating: BBB-", "carried"),
+        (NOTE, "Status: Client called", "carried"),
+        (OPTION, "Status: Put on hold", "carried"),
+    ],
+)
+def test_a_status_that_says_that_the_trade_is_over(base, row, expected):
+    assert outcome(base, *rows_in(row)) == expected

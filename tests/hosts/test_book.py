@@ -78,6 +78,21 @@ def test_a_position_leaves_the_price_alone():
     )
 
 
+def test_a_gap_in_the_quantities_or_the_sides_is_listed():
+    labels, bond_row = ["formula", *BOND], ["CALLABLE_BOND_FD", *BOND.values()]
+
+    def unused(*rows):
+        table = [[*labels, "Qty", "Buy/Sell", "face"], *([*bond_row, *row] for row in rows)]
+        return [text for (text,) in evaluate("TERM_SHEET", table, "unused")]
+
+    assert unused([5, "Long", None], [None, "Sell", None], [2, None, None]) == [
+        *("none", "Qty (empty, so 1)", "Buy/Sell (empty, so buy)")
+    ]
+    # A face sizes a position, and some books mark only their sales.
+    assert unused([5, "Sell", None], [None, None, 1e6]) == ["none", "none"]
+    assert unused([None, None, None], [None, None, None]) == ["none", "none"]
+
+
 def test_desk_units():
     names = ["price", "vega", "theta", "delta"]
     assert call(names, units="desk")[0] == pytest.approx(
