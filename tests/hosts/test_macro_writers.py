@@ -1,12 +1,11 @@
 """Each macro through the file writer and through xlwings. Calc has its own tests."""
 
 import csv
-import os
 import signal
-import threading
 
 import openpyxl
 import pytest
+import rich.progress
 from typer.testing import CliRunner
 
 from addin.cli.main import app
@@ -77,12 +76,19 @@ def test_a_refusal_writes_nothing(tmp_path, name, flags, message):
     assert not out.exists()
 
 
-@pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals")
-def test_a_cancel_writes_nothing(tmp_path):
-    timer = threading.Timer(1, os.kill, (os.getpid(), signal.SIGINT))
-    timer.start()
+@pytest.fixture
+def ctrl_c_under_way(monkeypatch):
+    # A shell's background job starts with this signal ignored.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    monkeypatch.setattr(
+        rich.progress.Progress, "update", lambda *_, **__: signal.raise_signal(signal.SIGINT)
+    )
+    yield
+    signal.signal(signal.SIGINT, inherited)
+
+
+def test_a_cancel_writes_nothing(tmp_path, ctrl_c_under_way):
     done, out = run(tmp_path, "hedge", SHEETS["hedge"], "--set", "paths=2000000; steps=100")
-    timer.cancel()
     assert (done.exit_code, done.stderr) == (130, "xlcredit: cancelled; nothing was written\n")
     assert [path.name for path in tmp_path.iterdir()] == ["terms.csv"]
     assert not out.exists()
