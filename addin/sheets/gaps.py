@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 from addin.cells.grids import Cell, Grid, is_blank
-from addin.cells.notation import PLAIN
+from addin.cells.notation import Notation
 from addin.engine.account import Line
 from addin.formulas.declaration import Formula
 from addin.sheets.sheet_trade import SheetTrade
@@ -13,8 +13,10 @@ from pricing import PricingError
 
 
 class PositionGaps:
-    def __init__(self, grid: Grid, rows: Sequence[int], header: Sequence[Cell]) -> None:
-        self._grid, self._rows, self._header = grid, rows, header
+    def __init__(
+        self, grid: Grid, rows: Sequence[int], header: Sequence[Cell], notation: Notation
+    ) -> None:
+        self._grid, self._rows, self._header, self._notation = grid, rows, header, notation
         self._filled: dict[Formula, dict[str, str]] = {}
 
     def of(self, trade: SheetTrade) -> Iterator[Line]:
@@ -41,7 +43,7 @@ class PositionGaps:
                 with suppress(PricingError):
                     if (
                         not is_blank(cell)
-                        and label.kind.value_of(label.name, cell, PLAIN) != "sell"
+                        and label.kind.value_of(label.name, cell, self._notation) != "sell"
                     ):
                         yield label.name, str(heading)
                         break

@@ -114,7 +114,7 @@ def _read_table(
         for c in range(named[0], named[-1] + 1)
         for text in [f"column {address(0, c)[:-1]}" if is_blank(header[c]) else str(header[c])]
     ]
-    gaps = PositionGaps(grid, rows, header)
+    gaps = PositionGaps(grid, rows, header, notation)
     for row in rows:
         cells = grid[row]
         trade = SheetTrade(row, None)

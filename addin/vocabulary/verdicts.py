@@ -79,11 +79,17 @@ def harmless(formula: Formula, text: str) -> Verdict | None:
 
 def judge(context: Context, text: str, value: Cell) -> Verdict:
     """Raises for a term that the trade would be priced without."""
+    formula = context.formula
+    event = term_in_state(formula, value) if isinstance(value, str) and is_state(text) else None
+    if event and not event.listed:
+        raise refusal(formula, event, text, value)
+    # A state that is only listed does not excuse a label that is refused.
+    verdict = _judge_row(context, text, value)
+    return Verdict(event.name, True) if event else verdict
+
+
+def _judge_row(context: Context, text: str, value: Cell) -> Verdict:
     formula, label = context.formula, plain_words(text)
-    if isinstance(value, str) and is_state(text) and (event := term_in_state(formula, value)):
-        if not event.listed:
-            raise refusal(formula, event, text, value)
-        return Verdict(event.name, True)
     if verdict := harmless(formula, text):
         return verdict
     if phrases("titles").has(label):

@@ -402,6 +402,8 @@ def test_a_refusal_names_the_right_term(base, rows, reason):
         (BOND, "Redemption Status: Redeemed in full", "refused"),
         (NOTE, "Trade Status: Auto-called", "refused"),
         (NOTE, "Life Cycle State: Knocked Out", "refused"),
+        (BOND, "Default Status: Default", "refused"),
+        (NOTE, "Autocall Status: Exercised", "refused"),
         (BOND, "S&P Rating: D", "listed"),
         (BOND, "Status: Matured", "listed"),
         (OPTION, "Status: Exercised", "listed"),

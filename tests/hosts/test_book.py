@@ -93,6 +93,16 @@ def test_a_gap_in_the_quantities_or_the_sides_is_listed():
     assert unused([None, None, None], [None, None, None]) == ["none", "none"]
 
 
+def test_a_gap_is_seen_among_quantities_with_decimal_commas(tmp_path):
+    terms = ";".join(str(value).replace(".", ",") for value in OPTION.values())
+    rows = [
+        f"formula;{';'.join(OPTION)};Qty",
+        *(f"VULN_CALL_VDB;{terms};{q}" for q in ("2,500", "")),
+    ]
+    (tmp_path / "in.csv").write_text("\n".join(rows))
+    assert "Qty (empty, so 1)" in run("price", tmp_path / "in.csv")[1]
+
+
 def test_desk_units():
     names = ["price", "vega", "theta", "delta"]
     assert call(names, units="desk")[0] == pytest.approx(
