@@ -133,6 +133,24 @@ def _spread(
     )
 
 
+def require_reset_period(used: Mapping[str, Entry], rest: Sequence[Entry], values: Values) -> None:
+    """A reset bond holds its long rate for years, while a floater sets it for each coupon."""
+    tenor = re.fullmatch(r"([\d.]+)Y", values.get("index") or "")
+    if not tenor or float(tenor[1]) <= 1 or "reset_years" in values:
+        return
+    resets = [(e, str(e.value).lower()) for e in rest if "reset" in plain_words(e.label)]
+    if any(frequency_in(text) for _, text in resets):
+        return
+    signs = [used[name] for name in ("index", "float_spread") if name in used]
+    signs += [entry for entry, text in resets if re.search("years|anniversar", text)]
+    for entry in signs:
+        if "reset" in plain_words(entry.label):
+            raise TermsError(
+                f"{quoted(entry.label, 40)} leaves open whether the {tenor[0]} rate is held for "
+                "years or set for each coupon; give reset_years, how long each rate is held"
+            )
+
+
 def in_phrase(formula: Formula, entry: Entry, notation: Notation) -> dict[Label, Cell]:
     """The inputs in a value such as `3M SOFR + 1.5%`."""
     value = entry.value

@@ -88,6 +88,8 @@ class _Reader:
         self._drop_needless(overridden)
         given = {**dict.fromkeys(formula.inputs), **formula.with_inferred(self._values)}
         self._judge(rest, Context(formula, given, self._notation, meanings.currency(rest)))
+        if "reset_years" in formula.inputs:
+            meanings.require_reset_period(self._used, rest, self._values)
         terms = completed(formula, self._values, labelled=True)
         self._trade.sources = {name: entry.label for name, entry in self._used.items()} | quoted_as
         self._weigh_effects(given, overridden)

@@ -417,3 +417,20 @@ def test_a_refusal_names_the_right_term(base, rows, reason):
 )
 def test_a_status_that_says_that_the_trade_is_over(base, row, expected):
     assert outcome(base, *rows_in(row)) == expected
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "Reset Rate: 5-year Treasury Rate plus 2.10%",
+        "Reset Index: 5Y | Margin: 2.1%",
+        "Reference Rate: 5Y | Reset Margin: 2.1%",
+        "Reference Rate: 5Y | Margin: 2.1% | Reset Dates: every five years thereafter",
+    ],
+)
+def test_a_reset_bond_must_say_how_long_its_rate_is_held(rows):
+    rows = rows_in(f"First Reset Date: 2016-03-29 | {rows}")
+    assert "give reset_years" in refusal(priced, DESK, *rows)
+    terms = {"index": "5Y", "float_spread": 0.021, "float_from": "2016-03-29"}.items()
+    assert priced(DESK, *rows, ["Reset Period", 5]) == priced(DESK, *terms, ["reset_years", 5])
+    assert priced(DESK, *rows, ["Reset Frequency", "Semi-annual"]) == priced(DESK, *terms)
