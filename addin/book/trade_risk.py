@@ -137,6 +137,14 @@ class _Repricer:
         loss = terms["deadweight" if "deadweight" in terms else "loss"]
         if loss is None:
             return None
+        # Without a hazard, the price or the spread holds the expected loss already.
+        is_in_the_spread = "spread" in terms and not market.has_hazard(terms)
+        if is_in_the_spread and "note" in self._formula.traits:
+            return (1 - loss) * self._repriced(
+                {"spread": 0.0, "market_price": None, "risk_at": None}
+            )
+        if is_in_the_spread:
+            return (1 - loss) * terms["face"]
         if "recovery_of" in terms:
             return (1 - loss) * (terms["face"] if terms["recovery_of"] == "face" else self._value)
         return (1 - loss) * float(self._valued.riskless_price)

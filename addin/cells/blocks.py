@@ -1,7 +1,7 @@
 """Blocks of labels and values, as a range or as text such as `dividend=2%; method=exact`."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -24,10 +24,14 @@ class Entry:
     value: Any  # a cell, or the rows of a schedule
     unit: str = ""
     place: tuple[int, int] | None = None  # the value's row and column
-    # What stands to the right of the value, or below it with no label.
+    # What stands to the right of the value.
     remark: str = ""
     # In a table, the bare figures of its column.
     peers: Callable[[], Figures] | None = None
+    # The lines below the value that have no label, as a cell that wraps is pasted.
+    below: tuple[str, ...] = ()
+    # The percentage of the initial level that a level was said to be.
+    share: str = ""
 
 
 def entries_of(name: str, block: Any, is_schedule: Callable[[str], bool]) -> list[Entry]:
@@ -58,6 +62,8 @@ def entries_in_rows(
         place = index, origin[1]
         label, (value, extra) = row[0], (*row[1:3], None, None)[:2]
         if is_blank(label) and is_blank(value) and (schedule is None or is_blank(extra)):
+            if isinstance(extra, str) and " " in tidy(extra):
+                entries.append(Entry(tidy(extra), None, place=place))
             continue
         pass_on_error(f"a label in {name}", label)
         if is_blank(label) or _is_time(label):
@@ -65,10 +71,12 @@ def entries_in_rows(
                 schedule.value.append(list(row[is_blank(label) :]))
             elif not is_blank(value) and (not isinstance(value, str) or _is_time(value)):
                 raise TermsError(f"{name} has {quoted(value)} with no label; add one")
-            elif entries and entries[-1].place == (index - 1, origin[1]) and value:
-                entries[-1].remark += f"; {value}"
-            elif not is_blank(value):
-                entries.append(Entry(str(value), None, place=place))
+            elif _follows(entries, index):
+                entries[-1].below += (_line(row),)
+            else:
+                entries.append(Entry(_line(row), None, place=place))
+        elif is_blank(value) and _follows(entries, index) and _runs_on(label, is_schedule):
+            entries[-1].below += (_line(row),)
         elif is_schedule(label):
             schedule = next((each for each in schedules if key(each.label) == key(label)), None)
             if schedule is None:
@@ -93,6 +101,25 @@ def entries_in_rows(
             if "@" not in words and (not beside or says_none(words)):
                 entry.value, entry.remark = words, "; ".join(filter(None, [*beside, entry.remark]))
     return entries
+
+
+def _follows(entries: list[Entry], row: int) -> bool:
+    """Whether that row is the next one after a single value."""
+    last = entries[-1] if entries else None
+    if last is None or last.place is None or is_blank(last.value) or isinstance(last.value, list):
+        return False
+    return last.place[0] + len(last.below) == row - 1
+
+
+def _runs_on(label: str, is_schedule: Callable[[str], bool]) -> bool:
+    """Whether text among the labels starts in the middle of a sentence."""
+    first, *others = tidy(label).split()
+    return len(others) > 2 and not first[0].isupper() and not is_schedule(label)
+
+
+def _line(row: Sequence[Cell]) -> str:
+    cells = (cell for cell in row[:3] if not is_blank(cell))
+    return " ".join(tidy(c) if isinstance(c, str) else quoted(c) for c in cells)
 
 
 def _is_header(label: str, value: Cell, rows: Grid) -> bool:

@@ -19,6 +19,8 @@ _TIME_HEADING = re.compile(
 )
 _YEAR = re.compile(r"(?:19|2\d)\d\d")
 _MOST_TITLE_ROWS = 40
+_SIDES = r"\bbid\b", r"\b(ask|offer)\b"
+_GAP = re.compile(r"(bid\W*(ask|offer) )?spread( \(.*\))?")
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,8 @@ class Headings:
     wanted: tuple[str, ...]
     # Those that mean something else, and what to do about each.
     refused: Mapping[str, str] = field(default_factory=dict)
+    # Whether a bid beside an ask stands for their mean.
+    takes_sides: bool = False
 
 
 class Columns(NamedTuple):
@@ -36,6 +40,8 @@ class Columns(NamedTuple):
     time_heading: str = ""
     # With any titles above it.
     value_heading: str = ""
+    # For each pair, if the values are bids.
+    asks: Sequence[Cell] = ()
 
 
 def find_columns(name: str, rows: Grid, headings: Headings, notation: Notation) -> Columns:
@@ -63,6 +69,19 @@ def find_columns(name: str, rows: Grid, headings: Headings, notation: Notation) 
         shown = ", ".join(quoted(cell, 20) for cell in body[0][:5] if not is_blank(cell))
         mend = "add a header that names the columns, or select two" if others else FORMS
         raise TermsError(f"{name} has the row {shown}; {mend}")
+    bids, asks = (
+        [c for c in others if re.search(side, names[c]) and not _GAP.fullmatch(names[c])]
+        for side in _SIDES
+    )
+    # Beside them, a bare Spread is the gap between the two.
+    rest = [names[c] for c in others if c not in (*bids, *asks) and not _GAP.fullmatch(names[c])]
+    has_own = any(re.search(pattern, text) for pattern in headings.wanted for text in rest)
+    if headings.takes_sides and len(bids) == len(asks) == 1 and bids != asks and not has_own:
+        heading = re.sub(_SIDES[0], "mid", names[bids[0]])
+        require_meaning(name, heading, titles.lower(), headings)
+        pairs = [(row[when], row[bids[0]]) for row in body]
+        heading = f"{heading} {titles.lower()}"
+        return Columns(pairs, names[when], heading, [row[asks[0]] for row in body])
     value = others[0] if len(others) == 1 else _chosen(name, names, others, headings)
     require_meaning(name, names[value], titles.lower(), headings)
     pairs = [(row[when], row[value]) for row in body]

@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any
 
 from addin.cells import series, units
+from addin.cells.discount_factors import to_zero_curve
 from addin.cells.errors import pass_on_error
 from addin.cells.grids import Cell, as_grid, is_blank, quoted, tidy
 from addin.cells.matrices import to_matrix
@@ -62,6 +63,7 @@ def choice(*values: str, **synonyms: str) -> Kind:
 _FREQUENCY_WORDS = {
     **dict.fromkeys(("annual", "annually", "yearly", "a", "12m", "1y"), 1),
     **dict.fromkeys(("semiannual", "semiannually", "semi", "halfyearly", "s", "sa", "6m"), 2),
+    **dict.fromkeys(("biannual", "biannually"), 2),
     **dict.fromkeys(("quarterly", "q", "3m"), 4),
     **dict.fromkeys(("monthly", "m", "1m"), 12),
 }
@@ -151,7 +153,7 @@ def _to_number_or_curve(name: str, cells: Cell, notation: Notation) -> Any:
         return to_number(name, filled[0], notation)
     if not filled:
         raise TermsError(f"{name} is empty; give a number, or tenors and values")
-    return to_schedule(name, cells, notation, series.ZERO_RATES)
+    return to_zero_curve(name, cells, notation)
 
 
 def _to_level_steps(name: str, cells: Cell, notation: Notation) -> Points:
@@ -165,7 +167,7 @@ def schedule(description: str, of: Series) -> Kind:
     return Kind(description, partial(to_schedule, series=of), takes_range=True)
 
 
-ZERO_CURVE = schedule("curve", series.ZERO_RATES)
+ZERO_CURVE = Kind("curve", to_zero_curve, takes_range=True)
 HAZARD_CURVE = schedule("curve", series.HAZARDS)
 SHIFT_CURVE = schedule("curve", series.SHIFTS)
 CDS_CURVE = Kind(

@@ -5,18 +5,37 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
+from addin.cells import units
+from addin.cells.columns import Headings, require_meaning
 from addin.cells.errors import pass_on_error
 from addin.cells.grids import Cell, as_grid, is_blank, is_figure, no_figure, quoted, says_none
 from addin.cells.names import key
 from addin.cells.notation import Notation
 from addin.cells.numbers import Percent, to_number
 from addin.cells.quotes import Kept, written, written_time
-from addin.cells.schedules import require_rows, short_tenors, split_list
+from addin.cells.schedules import in_years, require_rows, short_tenors, split_list
 from addin.cells.times import is_time, to_time
 from pricing import TermsError
 from pricing.interface import Time, tenor_name
 
 _FORMS = "give expiries down the first column and a header row, or text such as 1Y 90% @ 24%"
+_EXPIRY, _TENOR = "expir|option|exp\\b", "tenor|swap|term"
+_OF_STRIKES = Headings(
+    (),
+    {
+        r"delta|\u03b4": "its columns are deltas; give them as strikes or percentages of spot",
+        r"\b(log|ln)\b(?!.?normal)|std|standard dev|offset|(% of |/ ?)(forward|fwd|f\b)"
+        "|(forward|fwd) moneyness": "give the strikes as levels, or as percentages of spot",
+        r"variance|premium|option price|(?<!log)(?<!log.)\bnormal\b": "give Black volatilities",
+    },
+)
+_OF_TENORS = Headings(
+    (),
+    {
+        r"^(?!.*\batm).*\bstrikes?\b|offset": "give at-the-money volatilities, with tenors across",
+        r"(/|per |a )day\b|\bdaily bp|premium": "give normal volatilities a year",
+    },
+)
 _AT_THE_MONEY = re.compile(r"atmf?|atthemoney|spot")
 
 
@@ -47,18 +66,34 @@ def to_matrix(name: str, cells: Cell, notation: Notation, of_tenors: bool) -> Ma
         pass_on_error(name, cell)
     notation = notation.learned_from(filled)
     triples, heading = _from_text(name, filled) or _from_rows(name, rows, notation, of_tenors)
+    heading = heading.lower().replace("_", " ")
+    require_meaning(name, heading, "", _OF_TENORS if of_tenors else _OF_STRIKES)
+    if of_tenors and re.search(rf"(?:{_TENOR})[^/\\]*[/\\] *(?:{_EXPIRY})[^/\\]*$", heading):
+        triples = [(across, down, cell) for down, across, cell in triples]
+    expiry_unit, tenor_unit = _units(heading, of_tenors)
     found: dict[tuple[Time, float], float] = {}
     for down, across, cell in triples:
         if is_blank(cell) or no_figure(cell):
             continue
         expiry = to_time(f"an expiry in {name}", short_tenors(down), notation)
-        place = expiry, _column(name, across, notation, of_tenors)
+        expiry = in_years(expiry, down, expiry_unit)
+        place = expiry, in_years(_column(name, across, notation, of_tenors), across, tenor_unit)
         subject = f"the value at {tenor_name(expiry)} and {quoted(across)} in {name}"
         if found.setdefault(place, figure := to_number(subject, cell, notation)) != figure:
             raise TermsError(f"{subject} is given twice; keep one")
     if not found:
         raise TermsError(f"{name} has no figure; {_FORMS}")
-    return Matrix([(*place, figure) for place, figure in found.items()], heading.lower())
+    return Matrix([(*place, figure) for place, figure in found.items()], heading)
+
+
+def _units(heading: str, of_tenors: bool) -> tuple[float | None, float | None]:
+    """How many of each make a year, for the expiries and for the tenors."""
+    nouns = _EXPIRY if of_tenors else f"{_EXPIRY}|{_TENOR}|maturit|time|t\\b"
+    expiries = units.periods_in_title(heading, nouns)
+    tenors = units.periods_in_title(heading, _TENOR) if re.search(_TENOR, heading) else None
+    if expiries is None and not tenors and not re.search(r"\b(years?|yrs?)\b", heading):
+        expiries = units.periods_per_year(re.sub(r"\bday ?count|as of.*", "", heading))
+    return expiries, tenors if of_tenors else None
 
 
 def _column(name: str, cell: Cell, notation: Notation, of_tenors: bool) -> float:
@@ -77,10 +112,10 @@ def _column(name: str, cell: Cell, notation: Notation, of_tenors: bool) -> float
 def _from_text(name: str, filled: list[Cell]) -> tuple[list[Any], str] | None:
     if not any("@" in str(cell) for cell in filled):
         return None
-    triples, texts = [], list(map(str, filled))
+    triples, texts = [], split_list(";".join(map(str, filled)))
     # The unit in a term sheet's label comes as a first cell.
     heading = texts.pop(0) if texts[0].startswith("(") else ""
-    for part in split_list(";".join(texts)):
+    for part in texts:
         if not (found := re.fullmatch(r"(\S+?)(?: *x *| +)(\S+) *@ *(.+)", part)):
             raise TermsError(f"{name} has the row {quoted(part)}; {_FORMS}")
         triples.append(found.groups())

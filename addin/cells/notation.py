@@ -15,6 +15,11 @@ EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 _DECIMAL = re.compile(r"\W{0,3}?(\d[\d '.,]*?([.,])\d+)(?:e[-+]?\d+)? ?(?:%|bps?)?\W{0,2}", re.I)
 NUMERIC_DATE = re.compile(r"(?<![\d/-])(\d{1,2})[/-](\d{1,2})[/-](\d{4}|\d{2})(?![\d/-])")
 
+# A bond's ticker, such as UKT_1_04/22/24 or T 4.5 05/15/38, has the month first on any sheet.
+_TICKER = re.compile(
+    r"[A-Za-z_]\d\d?/\d\d?/\d|^[A-Z][A-Z\d]* (Float|\d[\d./ \u2044]*) \d\d/\d\d/\d"
+)
+
 
 @dataclass(frozen=True)
 class Notation:
@@ -29,7 +34,7 @@ class Notation:
             number = _DECIMAL.fullmatch(text)
             if number and number[1].count(number[2]) == 1 and not EITHER_WAY.fullmatch(number[1]):
                 marks.add(number[2])
-            for first, second, _ in NUMERIC_DATE.findall(text):
+            for first, second, _ in () if _TICKER.search(text) else NUMERIC_DATE.findall(text):
                 if (int(first) > 12) != (int(second) > 12):
                     orders.add(int(first) > 12)
         day_first = orders.pop() if len(orders) == 1 else None

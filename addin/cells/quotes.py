@@ -7,6 +7,7 @@ from datetime import date
 from functools import cached_property
 from typing import Any
 
+from addin.cells import units
 from addin.cells.columns import require_meaning
 from addin.cells.grids import Cell, Grid, as_grid, is_blank, no_figure, quoted, says_none, tidy
 from addin.cells.notation import PLAIN, Notation
@@ -35,6 +36,17 @@ class Kept:
     def lines(self, name: str, valuation_date: Time) -> list[str]:
         """Each quote, as a user would type it."""
         raise NotImplementedError
+
+    @property
+    def unit(self) -> str:
+        """Of the figures that have none of their own, as a heading gave it."""
+        in_points = units.BASIS_POINTS.search(self.heading)
+        return "bp" if in_points else "%" * bool(units.PERCENT.search(self.heading))
+
+    def as_text(self, name: str, valuation_date: Time) -> str:
+        """For one cell, which reads back as the same quotes."""
+        heading = [f"({self.unit})"] if self.unit else []
+        return "; ".join([*heading, *self.lines(name, valuation_date)])
 
     @cached_property
     def _hash(self) -> int:

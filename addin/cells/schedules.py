@@ -4,19 +4,20 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
-from itertools import chain
+from itertools import chain, zip_longest
+from typing import Any
 
 from addin.cells import units
 from addin.cells.columns import FORMS, Columns, Headings, find_columns
 from addin.cells.errors import pass_on_error
 from addin.cells.grids import Cell, Grid, as_grid, is_blank, no_figure, quoted, says_none, tidy
 from addin.cells.notation import Notation
-from addin.cells.numbers import to_number
+from addin.cells.numbers import Percent, to_number
 from addin.cells.times import is_time, to_time
 from pricing import OutOfRangeError, TermsError
 from pricing.interface import DAYS_PER_YEAR, Time, show
 
-MOST_ROWS = 200_000
+MOST_ROWS, _MOST_ROWS_ACROSS = 200_000, 5
 Points = tuple[tuple[Time, float], ...]
 
 _SHORT_TENOR = re.compile(
@@ -64,22 +65,42 @@ def points_as_written(
     if series.is_curve:
         rows = _upright([list(map(short_tenors, row)) for row in rows], notation)
     columns = _columns(name, rows, series, notation)
-    per_year = units.periods_per_year(re.sub(r".*\(|\).*", "", columns.time_heading))
+    per_year = units.periods_per_year(columns.time_heading)
+    if per_year is None and "year" not in columns.time_heading:
+        titles = (
+            str(c).lower() for row in rows[: -len(columns.pairs)] for c in row if not is_blank(c)
+        )
+        per_year = next(filter(None, map(units.periods_in_title, titles)), None)
     points = []
-    for when, value in columns.pairs:
+    for (when, value), ask in zip_longest(columns.pairs, columns.asks):
         if is_blank(when):
             raise TermsError(f"{name} has the row {quoted(value)}; {FORMS}")
-        time = to_time(f"a time in {name}", when, notation)
-        if per_year and isinstance(time, float) and not re.search("[a-zA-Z]", str(when)):
-            time /= per_year
+        time = in_years(to_time(f"a time in {name}", when, notation), when, per_year)
         value_name = f"the value at {show(time)} in {name}"
         if is_blank(value) and not series.gaps_allowed:
             raise TermsError(f"{value_name} is empty; type it, or remove the row")
         if not is_blank(value) and not (series.quoted and no_figure(value)):
-            points.append((time, series.to_value(value_name, value, notation)))
+            figure = series.to_value(value_name, value, notation)
+            if columns.asks:
+                figure = _mid(
+                    figure, to_number(f"the ask at {show(time)} in {name}", ask, notation)
+                )
+            points.append((time, figure))
     if columns.pairs and not points and series.is_curve:
         raise TermsError(f"{name} has no figure at any tenor; type them, or remove it")
     return tuple(points), columns.value_heading
+
+
+def in_years(time: Any, cell: Cell, per_year: float | None) -> Any:
+    """A bare figure is in the unit of its heading."""
+    is_bare = isinstance(time, float) and not re.search("[a-zA-Z]", str(cell))
+    return time / per_year if per_year and is_bare else time
+
+
+def _mid(bid: float, ask: float) -> float:
+    if isinstance(bid, Percent) != isinstance(ask, Percent):
+        raise TermsError(f"a bid and its ask, {bid:.10g} and {ask:.10g}, differ in unit; use one")
+    return type(bid)(f"{(bid + ask) / 2:.15g}")
 
 
 def _columns(name: str, rows: Grid, series: Series, notation: Notation) -> Columns:
@@ -90,6 +111,9 @@ def _columns(name: str, rows: Grid, series: Series, notation: Notation) -> Colum
         filled = [cell for cell in row if not is_blank(cell)]
         if len(filled) == 1 and _is_text(name, filled[0]) and "@" in filled[0]:
             for part in split_list(filled[0]):
+                if part.startswith("(") and "@" not in part and not expanded:
+                    expanded.append([part, None])
+                    continue
                 if part.count("@") != 1:
                     raise TermsError(f"{name} has the row {quoted(part)}; {FORMS}")
                 when, value = part.split("@")
@@ -104,17 +128,21 @@ def _columns(name: str, rows: Grid, series: Series, notation: Notation) -> Colum
 
 def _upright(rows: Grid, notation: Notation) -> Grid:
     wide = [row for row in rows if sum(not is_blank(cell) for cell in row) > 2]
-    if len(wide) != 2 or wide != rows[-2:]:
+    if not 2 <= len(wide) <= _MOST_ROWS_ACROSS or wide != rows[-len(wide) :]:
         return rows
-    tenors, values = ([cell for cell in row if not is_blank(cell)] for row in wide)
+    tenors, values, *others = ([cell for cell in row if not is_blank(cell)] for row in wide)
+    if others and any(is_time(row[0], notation) for row in (values, *others)):
+        return rows
     is_tenor = (
         isinstance(values[0], str) and values[0][-1:].isalpha() and is_time(values[0], notation)
     )
     if is_tenor or not all(is_time(cell, notation) for cell in tenors[1:]):
         return rows
     columns = [pair for pair in zip(*wide, strict=True) if not all(map(is_blank, pair))]
-    titles = [[" ".join(str(c) for c in row if not is_blank(c)), None] for row in rows[:-2]]
-    return [*titles, *columns]
+    titles = [
+        [" ".join(str(c) for c in row if not is_blank(c)), None] for row in rows[: -len(wide)]
+    ]
+    return as_grid([*titles, *columns])
 
 
 def short_tenors(cell: Cell) -> Cell:

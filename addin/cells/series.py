@@ -1,6 +1,8 @@
 """The kinds of schedule, curve and history: which column each takes, and in what unit."""
 
+import math
 import re
+from functools import partial
 from itertools import pairwise
 
 from addin.cells import units
@@ -12,12 +14,18 @@ from pricing import OutOfRangeError, TermsError, limits
 from pricing.interface import Limit, show
 
 _ONE_SIDE = {r"^(bid|ask|offer)\b": "give the mid quotes"}
+FACTOR = (
+    r"discount(?! (rate|curve))|\bd\.?f\.?s?\b|\bdisc\b(?!\.? rate)|^factors?\b|\bzcb\b|"
+    r"\b(zero|bond)([- ]coupon)?( bond)? price|^[pbz]\(0, ?t\)"
+)
 # FRED heads a column with the code of its series, and quotes these in percent.
 _SERIES_IN_PERCENT = re.compile(r"(dtb|dgs|tb|gs)\d+\w*\b|(dff|effr|fedfunds)\b")
 # A zero between figures above these is no quote.
 _LEAST_RATE, _LEAST_SPREAD = 0.01, 0.001
 # No curve in percent moves so much in one step, so one that does mixes percent and decimals.
 _MIXED_RATIO = 30
+# Under a heading in percent, from here up a figure is as likely a low rate as a high decimal.
+_HIGH_DECIMAL = 0.1
 
 
 def _scaled(points: Points, exponent: int) -> Points:
@@ -55,10 +63,61 @@ def _require_one_unit(name: str, points: Points) -> None:
             )
 
 
-def _rates(name: str, points: Points, heading: str) -> Points:
-    settled = _by_heading(name, points, heading, limits.RATE)
+def _decimals(figures: Figures) -> int:
+    return max(len(f"{size:.10f}".rstrip("0")) - 2 for size in figures.sizes)
+
+
+def _low_percentages(name: str, points: Points, heading: str, is_history: bool) -> Points | None:
+    """Under a heading in percent, figures that are small enough to be decimals too."""
+    figures = Figures.of(value for _, value in points)
+    is_coded = _SERIES_IN_PERCENT.match(heading)
+    if (
+        not (is_coded or units.PERCENT.search(heading))
+        or not 0 < figures.largest < limits.RATE.usual
+    ):
+        return None
+    # As decimals these would all be whole percentages, which no market's history is.
+    is_round = _decimals(figures) <= 2
+    if is_coded and is_round:
+        return _scaled(points, -2)
+    is_steep = figures.largest > 2 * figures.sizes[0] or _decimals(figures) <= 3
+    is_high = figures.largest >= _HIGH_DECIMAL and (is_history or is_steep)
+    if is_high or (
+        is_history and is_round and len(figures.sizes) > 9 and len(set(figures.sizes)) > 1
+    ):
+        raise OutOfRangeError(
+            f"{name} has {figures.largest:.10g} under a heading in percent, which could be "
+            f"{figures.largest:.10g}% or {100 * figures.largest:.10g}%; take the unit out of the "
+            "heading, and divide the figures by 100 if the first is meant"
+        )
+    return None
+
+
+def _require_no_factors(name: str, points: Points, heading: str) -> None:
+    """With no heading, 1 and 0.95 may be discount factors as well as percentages."""
+    years = [time for time, _ in points if isinstance(time, float)]
+    figures = Figures.of(value for _, value in points)
+    if re.search("rate|yield|zero|spot|mid", heading) or len(figures.sizes) < max(len(points), 2):
+        return
+    if len(years) == len(points):
+        rows = zip(years, (value for _, value in points), strict=True)
+        fits = all(math.exp(-0.25 * t) <= value <= math.exp(0.01 * t) for t, value in rows)
+    else:
+        fits = figures.largest == 1 and [v for _, v in points] == sorted(figures.sizes)[::-1]
+    if fits and figures.largest >= 1 and len(set(figures.sizes)) > 1:
+        raise OutOfRangeError(
+            f"{name} has {points[-1][1]:.10g}, which could be a rate in percent or a discount "
+            "factor; head the column Rate (%), or Discount Factor"
+        )
+
+
+def _rates(name: str, points: Points, heading: str, is_history: bool = False) -> Points:
+    settled = _low_percentages(name, points, heading, is_history)
+    settled = settled or _by_heading(name, points, heading, limits.RATE)
     if settled is None:
         figures, settled = Figures.of(value for _, value in points), points
+        if not is_history:
+            _require_no_factors(name, points, heading)
         if len(figures.sizes) > 1 and 1 <= figures.largest < 100 * limits.RATE.usual:
             _require_one_unit(name, points)
             settled = _scaled(points, -2)
@@ -180,7 +239,7 @@ RATE_HISTORY = Series(
         (r"^(?!.*(adj|prev)).*\bclos(e|ing)\b", r"\b(rate|yield|value|last|mid)\b"),
         {r"^vol(ume)?\b|percentile": "give the rates"},
     ),
-    settle=_rates,
+    settle=partial(_rates, is_history=True),
     quoted=True,
     gaps_allowed=True,
 )
@@ -189,11 +248,20 @@ ZERO_RATES = Series(
         (r"\b(zero|spot)\b", r"\bmid\b", r"\b(rate|yield)s?\b"),
         {
             r"\b(par|swap|cmt|ois)\b": "give par yields as par_curve, or use ZERO_CURVE",
-            r"discount(?! rate)|\bdf\b": "give zero rates, which are -ln(factor) / years",
             r"forward|\bfwd\b": "give zero rates, each the mean of the forward rates up to it",
             r"(?<!per )annual(ly)? comp|semi.?annual|\(annual": "convert them with ZERO_CURVE",
             **_ONE_SIDE,
         },
+        takes_sides=True,
+    ),
+    settle=_rates,
+    quoted=True,
+)
+FACTORS = Series(Headings((FACTOR, *ZERO_RATES.headings.wanted)), quoted=True)
+RATES_BESIDE_FACTORS = Series(
+    Headings(
+        ZERO_RATES.headings.wanted,
+        {rf"{FACTOR}|\b(par|swap|cmt|ois|forward|fwd|bid|ask)\b": "give zero rates"},
     ),
     settle=_rates,
     quoted=True,
@@ -232,12 +300,18 @@ CDS_QUOTES = Series(
     Headings(
         (*CDS_SPREADS.headings.wanted, r"up.?front|points"),
         {r"hazard|recovery": "give par spreads", **_ONE_SIDE},
+        takes_sides=True,
     ),
     quoted=True,
 )
-_NO_YIELDS = {r"discount(?! rate)|\bdf\b|forward|\bfwd\b": "give par yields or zero rates"}
+_NO_YIELDS = {
+    FACTOR: "give discount factors as rate_curve",
+    r"forward|\bfwd\b": "give par yields or zero rates",
+}
 RATE_QUOTES = Series(
-    Headings((r"\bmid\b", r"\b(par|swap|ois|rates?|yields?)\b"), _NO_YIELDS | _ONE_SIDE),
+    Headings(
+        (r"\bmid\b", r"\b(par|swap|ois|rates?|yields?)\b"), _NO_YIELDS | _ONE_SIDE, takes_sides=True
+    ),
     settle=_rates,
     quoted=True,
 )

@@ -6,11 +6,19 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from addin.cells.numbers import Percent
+from pricing import TermsError
 from pricing.interface import Limit
 
 PERCENT = re.compile(r"%|\b(pct|percent|per cent|percentage)\b")
 BASIS_POINTS = re.compile(r"\b(bps?|basis points?)\b")
-_PER_YEAR = {"day": 365.0, "d": 365.0, "week": 365 / 7, "month": 12.0, "m": 12.0}
+_PER_YEAR = {"days": 365.0, "weeks": 365 / 7, "months": 12.0}
+# After a figure, as in "3 month SOFR", it is part of a name.
+_UNIT_OF_TIME = re.compile(
+    r"(?<!\d)(?<!\d[ -])\b(?:(?P<days>days?|dte|^d$|(?<=[(\[])d(?=[])]))"
+    r"|(?P<weeks>weeks?|wks?|^w$|(?<=[(\[])w(?=[])]))"
+    r"|(?P<months>months?|mths?|mos?|^m$|(?<=[(\[])m(?=[])])))\b"
+)
+_TIMES = "tenor|term|maturit|expir|time"
 # Under a heading in basis points, a smaller figure is a decimal that its cell shows as such.
 LEAST_BASIS_POINTS = 0.1
 
@@ -57,6 +65,23 @@ def scaled(number: float, exponent: int) -> float:
     return Percent(Decimal(repr(float(number))).scaleb(exponent))
 
 
-def periods_per_year(unit: str) -> float | None:
-    """Of a unit of time that is shorter than a year."""
-    return _PER_YEAR.get(unit.removeprefix("in ").removesuffix("s"))
+def periods_per_year(heading: str) -> float | None:
+    """Of the unit of time in a heading, if that is shorter than a year."""
+    units = {match.lastgroup for match in _UNIT_OF_TIME.finditer(heading.replace("_", " "))}
+    if len(units) > 1:
+        raise TermsError(f"the heading '{heading.strip()}' has two units of time; keep one")
+    return _PER_YEAR.get(next(iter(units), None) or "")
+
+
+def periods_in_title(title: str, nouns: str = _TIMES) -> float | None:
+    """The same in a title, where the unit stands alone or beside one of the `nouns`."""
+    units, text = (
+        r"(?:years?|yrs?|months?|mths?|weeks?|days?|[dmwy](?=[])]))\b",
+        title.replace("_", " "),
+    )
+    found = re.search(
+        rf"\b(?:{nouns})\w*\W+(?:in )?({units})|({units}) to (?:{nouns})"
+        rf"|^\W*(?:in )?({units})\W*(?:$|[/\\])",
+        text,
+    )
+    return periods_per_year(next(filter(None, found.groups()))) if found else None

@@ -10,7 +10,8 @@ from addin.cells.names import key, suggestion
 from addin.formulas import FORMULAS
 from addin.formulas.declaration import Formula, Function, Label
 from addin.vocabulary.labels import label_for
-from addin.vocabulary.terms import term_labelled
+from addin.vocabulary.loose_text import changes_a_rate, unlabelled
+from addin.vocabulary.terms import term_labelled, terms_named_in
 from pricing import TermsError
 
 
@@ -62,6 +63,9 @@ def bind(formula: Formula, cells: Mapping[str, Any]) -> dict[str, Argument]:
             add(name, cell)
     if not is_blank(options := cells.get("options")):
         for entry in entries_of("options", options, lambda text: takes_range(formula, text)):
+            for line in entry.below:
+                if changes_a_rate(line) or terms_named_in(formula, line):
+                    raise unlabelled(line, "in options")
             add(entry.label, entry.value, entry.unit)
     return given
 

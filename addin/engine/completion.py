@@ -28,6 +28,8 @@ def with_defaults(formula: Formula, values: Terms) -> dict[str, Any]:
         also = f". Also missing: {listed((p.name for p in others), 80)}" if others else ""
         meaning = first.help[0].lower() + first.help[1:]
         raise TermsError(f"{first.name} is missing or empty; give it a value ({meaning}){also}")
+    for name, resolve in formula.resolvers.items():
+        terms[name] = resolve(name, terms[name], terms)
     return terms
 
 

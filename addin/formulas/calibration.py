@@ -122,7 +122,10 @@ _FITTED = {
 # A made-up path that swings around 4%.
 _HISTORY = "; ".join(f"{k / 4} @ {0.04 + 0.01 * math.sin(0.9 * k):.3f}" for k in range(14))
 _RISKLESS = replace(
-    market.RATE, help="The riskless rate, or tenors and zero rates", kind=kinds.NUMBER_OR_CURVE
+    market.RATE,
+    help="The riskless rate, or tenors and zero rates",
+    kind=kinds.NUMBER_OR_CURVE,
+    resolve=market.RATE_CURVE.resolve,
 )
 
 FORMULAS = (

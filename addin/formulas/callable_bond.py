@@ -45,6 +45,7 @@ def _bond(terms: Terms) -> CallableBond:
         start=terms["float_from"],
         reset_years=terms["reset_years"],
         fixings=terms["index_fixings"],
+        day_count=terms["day_count"] or "30/360",
     )
     own = {
         "calls": bond_terms.call_schedule(terms, terms["issue_date"]),
@@ -81,7 +82,7 @@ def _model(terms: Terms) -> CreditModel:
         hazard=shared.cir_factor("hazard", {**terms, **moves, "hazard": level or 0.0}),
         rate_curve=rates,
         hazard_curve=hazards,
-        loss=terms["loss"] if market.has_hazard(terms) else 0.0,
+        loss=(terms["loss"] or 0.0) if market.has_hazard(terms) else 0.0,
         recovery_of=terms["recovery_of"] if market.has_hazard(terms) else "market_value",
         spread=terms["spread"] or 0.0,
         correlation=terms["correlation"],
@@ -153,6 +154,14 @@ def _hazard_is_steady(terms: Terms) -> bool:
     return all(terms.get(name) is None for name in _RANDOM_HAZARD)
 
 
+def _floating_steps(terms: Terms) -> str:
+    first = terms["float_from"]
+    is_late = (
+        first is None or (type(t) is type(first) and t >= first) for t, _ in terms["coupons"]
+    )
+    return "the coupon floats by then" * (bool(terms["index"]) and any(is_late))
+
+
 def _no_loss(terms: Terms) -> str:
     return "loss is 0" * (terms["loss"] == 0 and terms["recovery_of"] != "face")
 
@@ -207,10 +216,9 @@ FORMULA = Formula(
             help=f"{_RATE_VOL.help}; under hull_white, the normal volatility",
         ),
         replace(
-            market.HAZARD,
-            needless=market.has_other_credit,
+            market.HAZARD_OF_DEBT,
             idle=lambda t: (
-                _no_loss(t)
+                (_no_loss(t) if t["hazard"] else "")
                 or "a curve is given" * (market.has_hazard_curve(t) and not t["hazard_vol"])
             ),
         ),
@@ -231,7 +239,7 @@ FORMULA = Formula(
             )
         ),
         _of_random_hazard(shared.square_root_vol("hazard")),
-        replace(shared.LOSS, needless=market.has_other_credit, idle=market.no_hazard),
+        market.LOSS_OF_DEBT,
         Parameter(
             "correlation",
             "Between the rate and the hazard",
@@ -279,7 +287,10 @@ FORMULA = Formula(
             doubt=doubts.RATE,
         ),
         shared.DAY_COUNT,
-        *bond_terms.CASH_FLOW_OPTIONS,
+        *(
+            replace(each, idle=_floating_steps) if each is bond_terms.COUPONS else each
+            for each in bond_terms.CASH_FLOW_OPTIONS
+        ),
         shared.FACE,
         option(
             "index",
@@ -326,8 +337,8 @@ FORMULA = Formula(
         ),
         option(
             "yield_convention",
-            "street has simple interest in the last period, and excel is that of YIELD",
-            kinds.choice("street", "excel", "compound"),
+            "street has simple interest in the last period, excel is YIELD, excel_price is PRICE",
+            kinds.choice("street", "excel", "compound", "excel_price"),
             default="street",
         ),
         shared.SPREAD,

@@ -57,6 +57,8 @@ class Parameter:
     everyday: bool = False
     # If any, the inputs of which a trade needs one to take this from overrides or a market.
     shared_beside: tuple[str, ...] = ()
+    # From its name, its value as it was read and the other terms, to the value that is priced.
+    resolve: Callable[[str, Any, Terms], Any] | None = None
 
     @property
     def is_percent(self) -> bool:
@@ -206,6 +208,10 @@ class Formula(Function):
     @cached_property
     def doubts(self) -> dict[str, Doubt]:
         return {name: p.doubt for name, p in self.inputs.items() if p.doubt}
+
+    @cached_property
+    def resolvers(self) -> dict[str, Callable[[str, Any, Terms], Any]]:
+        return {name: p.resolve for name, p in self.inputs.items() if p.resolve}
 
     def array_inputs(self, terms: Terms) -> frozenset[str]:
         """The inputs in which trades with these terms may differ and still share one call."""

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, cast
 
-from addin.cells import kinds
+from addin.cells import discount_factors, kinds
 from addin.formulas import fitting, shared
 from addin.formulas.declaration import Parameter, Terms
 from pricing import HazardCurve, Issuer, TermsError, Underlying, ZeroCurve, limits
@@ -12,12 +12,13 @@ from pricing.interface import GaussianRates, Market, Shock, Time, checked_rate
 
 RATE_CURVE = Parameter(
     "rate_curve",
-    "Tenors or dates, and continuous zero rates, in place of rate",
+    "Tenors or dates, and continuous zero rates or headed discount factors, in place of rate",
     kinds.ZERO_CURVE,
     limits.RATE,
     optional=True,
     default=(),
     synonyms=("Zero Curve",),
+    resolve=discount_factors.as_zero_rates,
 )
 PAR_CURVE = Parameter(
     "par_curve",
@@ -186,6 +187,28 @@ def no_hazard(terms: Terms) -> str:
     return "there is no hazard" * (not has_hazard(terms))
 
 
+def _needs_no_loss(terms: Terms) -> bool:
+    others = (
+        "hazard_speed",
+        "hazard_mean",
+        "hazard_vol",
+        "hazard_curve",
+        "cds_curve",
+        "credit_shift",
+    )
+    hazard = terms.get("hazard")
+    is_riskless = isinstance(hazard, float) and not hazard and not any(map(terms.get, others))
+    return is_riskless or has_other_credit(terms)
+
+
+HAZARD_OF_DEBT = replace(
+    HAZARD,
+    help="The issuer's rate of default a year, such as 2%, or 0 if it cannot default",
+    needless=has_other_credit,
+)
+LOSS_OF_DEBT = replace(shared.LOSS, needless=_needs_no_loss, idle=no_hazard)
+
+
 def zero_curve(terms: Terms) -> ZeroCurve | None:
     zeros, pars, today = terms["rate_curve"], terms["par_curve"], terms["valuation_date"]
     if zeros and pars:
@@ -262,7 +285,7 @@ def of_issuer(terms: Terms) -> Market:
     riskless, hazard = checked_rate(rate(terms)), hazard_curve(terms) or terms["hazard"]
     issuer = Issuer(
         hazard=0.0 if hazard is None else hazard,
-        loss=0.0 if hazard is None else terms["loss"],
+        loss=0.0 if hazard is None or terms["loss"] is None else terms["loss"],
     )
     underlyings = (underlying(terms, riskless),) if "spot" in terms else ()
     spread = terms.get("spread")

@@ -227,12 +227,20 @@ def _asset_options(suffix: str) -> tuple[Parameter, ...]:
             parameter.name + suffix, meaning, kind, *labels, limit=parameter.limit, **more
         )
 
+    def has_no_part(terms: Terms) -> str:
+        names = f"lower{suffix}", f"upper{suffix}", "knock_in", "buffer", "autocall"
+        return "no bound or barrier is that asset's" * all(terms[name] is None for name in names)
+
     def bound(parameter: Parameter) -> Parameter:
         inferred, doubt = _same_share(parameter.name, suffix), doubts.level_of(suffix)
         return own(parameter, doubt=doubt, is_level=True, inferred=inferred, never_zero=True)
 
     return (
-        *(own(shared.SPOT), own(shared.VOL), own(shared.DIVIDEND, doubt=doubts.RATE)),
+        *(
+            own(shared.SPOT, idle=has_no_part),
+            own(shared.VOL),
+            own(shared.DIVIDEND, doubt=doubts.RATE),
+        ),
         *(bound(shared.LOWER), bound(shared.UPPER), own(shared.INITIAL_LEVEL), own(FIXINGS)),
     )
 

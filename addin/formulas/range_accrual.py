@@ -89,10 +89,7 @@ _TIMES = (
     replace(shared.MATURITY, help="The last day of observation, when the note is repaid"),
 )
 _COUPON = replace(shared.COUPON, needless=_floats, idle=_unused_coupon)
-_CREDIT = (
-    replace(market.HAZARD, needless=market.has_other_credit),
-    replace(shared.LOSS, needless=market.has_other_credit, idle=market.no_hazard),
-)
+_CREDIT = market.HAZARD_OF_DEBT, market.LOSS_OF_DEBT
 _HOLIDAYS = Parameter(
     "holidays",
     "Dates that are not observed, beside those of the calendar",

@@ -148,8 +148,9 @@ def _coupon_types(terms: Terms) -> tuple[Any, ...]:
     history = "index_fixings" if "spot" in terms else "fixings"
     if terms["float_fixings"] or terms["index"] not in (None, terms["float_index"]):
         history = "float_fixings"
+    day_count = (terms["day_count"] or "30/360") if terms["accrual"] == "n_over_n" else None
     floating = bond_terms.floating_coupon(
-        terms, "float_index", fixings=terms[history], fixings_name=history
+        terms, "float_index", fixings=terms[history], fixings_name=history, day_count=day_count
     )
     if floating and terms["coupons"]:
         raise TermsError("coupons and float_index both set the rate for the days inside; keep one")

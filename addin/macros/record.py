@@ -2,7 +2,7 @@
 
 from collections.abc import Container
 
-from addin.cells import kinds, units
+from addin.cells import kinds
 from addin.cells.grids import is_blank, is_range
 from addin.cells.names import key
 from addin.cells.quotes import Kept
@@ -41,8 +41,7 @@ def terms_record(
 def input_line(parameter: Parameter, terms: Terms) -> RecordLine:
     name, value = parameter.name, terms[parameter.name]
     if isinstance(value, Kept):
-        in_points = units.BASIS_POINTS.search(value.heading)
-        unit = " (bp)" if in_points else " (%)" * bool(units.PERCENT.search(value.heading))
+        unit = f" ({value.unit})" if value.unit else ""
         return RecordLine(name + unit, tuple(value.lines(name, terms.get("valuation_date") or 0.0)))
     if parameter.kind is kinds.FLAT_TIME:
         value = from_flat_time(value)

@@ -101,6 +101,7 @@ def _taken(market: Market, formula: Formula, names: Names, own: Values) -> Taken
         unknown += [
             e.label for e in section.entries if not any(label_for(f, e.label) for f in FORMULAS)
         ]
+        unknown += [f"the line below {e.label}" for e in section.entries if e.below]
         quotes = _needed(formula, _quotes(formula, section, suffix), names, own)
         closed = given.union(*(group for group in _GROUPS if group & given))
         for name, quote in quotes.items():

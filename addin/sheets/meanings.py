@@ -8,6 +8,7 @@ from datetime import date
 from typing import Any, NamedTuple
 
 from addin.cells.blocks import Entry
+from addin.cells.clauses import BUSINESS_DAY
 from addin.cells.grids import Cell, as_grid, is_blank, is_range, quoted, says_none, tidy
 from addin.cells.kinds import frequency_in
 from addin.cells.names import key
@@ -37,7 +38,11 @@ _CREDIT = "hazard", "hazard_mean", "hazard_curve", "cds_curve", "spread"
 _QUOTED_SPREADS = frozenset(
     map(key, ("OAS", "OAS Spread", "Option-Adjusted Spread", "Z-Spread", "Credit Spread"))
 ) | frozenset(map(key, ("Funding Spread", "Issuer Spread", "Discount Spread")))
+_GUARANTOR = re.compile(
+    r"\bguarantee[ds]?\b.*\b(by|of|from)\b|^by |\b(inc|plc|ltd|llc|corp|holdings)\b"
+)
 _OPTIONS = "calls", "puts", "first_call_date", "par_call_date", "make_whole"
+_STATED_SHARE = re.compile(r"([\d.]+) ?% of")
 _MOST_SETTLEMENT_DAYS, _DEAREST_PRICE, _LONGEST_FIGURE = 15, 500, 4
 # The choices that a row such as Model or Type can make.
 _CHOSEN_BY_KIND = "rate_model", "kind", "exercise"
@@ -48,7 +53,7 @@ def labelled(
 ) -> Iterator[tuple[Entry, Label | None]]:
     """Each row with the input that its label names. `known` are the inputs given elsewhere."""
     named = ((entry, label_for(formula, entry.label)) for entry in entries)
-    pairs = [(_bare(entry, label), label) for entry, label in named]
+    pairs = [(bare(entry, label), label) for entry, label in named]
     for entry, label in pairs:
         if label and key(entry.label) in _SETTLED_BY_OTHERS and not is_blank(entry.value):
             others = {
@@ -71,6 +76,10 @@ def labelled(
             label = formula.labels["fixedcoupon"] if has_period else label
         if label and label.name == "valuation_date" and _is_cycle(entry.value):
             label = None
+        if label and label.name == "calendar" and _is_roll_rule(entry.value):
+            label = formula.labels.get("businessday") if "business_day" in formula.inputs else None
+        if label and label.name == "guarantee" and _names_a_guarantor(entry):
+            label = None
         if label and entry.label != "spread" and label.name == "spread":
             label = _spread(
                 formula, entry, label, {o.name for e, o in pairs if o and e.value}, pairs
@@ -78,7 +87,7 @@ def labelled(
         yield entry, label
 
 
-def _bare(entry: Entry, label: Label | None) -> Entry:
+def bare(entry: Entry, label: Label | None) -> Entry:
     """A date or a level, without the words that a prospectus puts beside it."""
     if label is None or not isinstance(entry.value, str) or " " not in entry.value:
         return entry
@@ -86,12 +95,27 @@ def _bare(entry: Entry, label: Label | None) -> Entry:
     if not is_level and not label.kind.description.startswith("date or years"):
         return entry
     text = tidy(entry.value).removesuffix(".")
-    bare = without_asides("level" if is_level else "date", text)
-    return replace(entry, value=bare) if bare and bare != text else entry
+    left = without_asides("level" if is_level else "date", text)
+    if not left or left == text:
+        return entry
+    share = _STATED_SHARE.search(text[len(left) :]) if is_level else None
+    return replace(entry, value=left, share=share[1] if share else "")
 
 
 def _is_cycle(value: Cell) -> bool:
     return isinstance(value, str) and bool(re.fullmatch(r"(?i) *t ?\+ ?\d+ *", value))
+
+
+def _is_roll_rule(value: Cell) -> bool:
+    with suppress(PricingError):
+        return len(str(value)) > 2 and bool(BUSINESS_DAY.convert("", value, Notation()))
+    return False
+
+
+def _names_a_guarantor(entry: Entry) -> bool:
+    text = entry.value.lower() if isinstance(entry.value, str) else ""
+    is_label = plain_words(entry.label) in (("guarantee",), ("guaranteed",), ("guaranteed", "by"))
+    return is_label and bool(_GUARANTOR.search(text)) and not re.search(r"%|per ?cent", text)
 
 
 def paired(formula: Formula, entries: Sequence[Entry], values: Values) -> list[tuple[Label, Entry]]:
@@ -211,7 +235,7 @@ def by_value(formula: Formula, entry: Entry, values: Values, notation: Notation)
     alias = alias_for(formula, text)
     if alias and alias.stands_in:
         is_given = alias.label.parameter.name in values
-        return None if is_given else Found(alias.label, _bare(entry, alias.label).value)
+        return None if is_given else Found(alias.label, bare(entry, alias.label).value)
     if key(text) == "price":
         return _bare_price(formula, entry, values, notation)
     for label, needs in conditional_labels(formula, text):
@@ -267,6 +291,8 @@ def _bare_price(formula: Formula, entry: Entry, values: Values, notation: Notati
 def verdict(formula: Formula, entry: Entry, values: Values) -> Verdict | None:
     """For a row that would have been an input, but for the others."""
     text = key(entry.label)
+    if _names_a_guarantor(entry):
+        return Verdict("a guarantor, whose credit counts only through hazard and loss", True)
     if text == "price" or (
         text == "zspread" and entry.label != "z_spread" and "bond" in formula.traits
     ):
@@ -276,7 +302,7 @@ def verdict(formula: Formula, entry: Entry, values: Values) -> Verdict | None:
     alias = alias_for(formula, entry.label)
     if alias and alias.stands_in and alias.label.parameter.name in values:
         name = alias.label.parameter.name
-        same = _value(alias.label, _bare(entry, alias.label), Notation()) == values[name]
+        same = _value(alias.label, bare(entry, alias.label), Notation()) == values[name]
         if same or name not in ("coupon", "lower"):
             return Verdict(f"{name}, which another row gives", listed=not same)
     return None

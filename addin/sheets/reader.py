@@ -23,7 +23,7 @@ from addin.engine.measures import CHECK
 from addin.engine.units import read_value
 from addin.formulas import FORMULAS, FORMULAS_BY_KEY, positions
 from addin.formulas.declaration import Formula, Label
-from addin.sheets import labels, meanings
+from addin.sheets import labels, meanings, note_checks, wrapped
 from addin.sheets.market_inputs import names_in, taken_from
 from addin.sheets.sheet_trade import Reading, SheetTrade
 from addin.vocabulary import verdicts
@@ -73,6 +73,9 @@ class _Reader:
             self._values[unknown.parameter.name] = None
             self._replaced.add(unknown.parameter.name)
         own, shared = self._without_settings(self._trade.entries, reading.overrides)
+        own = [wrapped.rejoined(formula, entry, self._notation) for entry in own]
+        if "note" in formula.traits:
+            note_checks.require_no_final_valuation(formula, own, self._notation)
         # Market data for many trades may hold inputs that only some of them use.
         rest = [e for e in self._use_inputs(shared) if not labels.is_input_label(e.label)]
         overridden = dict(self._used)
@@ -86,8 +89,13 @@ class _Reader:
         quoted_as = self._use_market() if reading.market else {}
         rest = [entry for entry in rest if not self._use_by_value(entry)]
         self._drop_needless(overridden)
+        self._trade.others += note_checks.with_stated_shares(self._used, self._values)
+        if "accrual" in formula.inputs:
+            self._trade.others += note_checks.require_daily_range(self._used, rest)
         given = {**dict.fromkeys(formula.inputs), **formula.with_inferred(self._values)}
-        self._judge(rest, Context(formula, given, self._notation, meanings.currency(rest)))
+        context = Context(formula, given, self._notation, meanings.currency(rest))
+        self._judge(rest, context)
+        self._judge_loose_text([*shared, *own], context)
         if "reset_years" in formula.inputs:
             meanings.require_reset_period(self._used, rest, self._values)
         terms = completed(formula, self._values, labelled=True)
@@ -223,7 +231,7 @@ class _Reader:
         if found is None:
             return False
         label, value, is_all = found
-        used = self._use(label, replace(entry, value=value))
+        used = self._use(label, replace(meanings.bare(entry, label), value=value))
         return used and is_all
 
     def _judge(self, rest: list[Entry], context: Context) -> None:
@@ -258,6 +266,19 @@ class _Reader:
                     Line(entry.label, verdict.read_as, entry.value, verdict.listed)
                 )
 
+    def _judge_loose_text(self, entries: list[Entry], context: Context) -> None:
+        names = {entry.label: name for name, entry in self._used.items()}
+        has_begun = False
+        for entry in entries:
+            name, others = names.get(entry.label), self._trade.others
+            if entry.below:
+                others += wrapped.of_lines_below(context, entry, name)
+            if entry.remark and name:
+                others += wrapped.of_remark(context, entry, name)
+            if entry.value is None and has_begun:
+                others += wrapped.of_stray_line(context, entry)
+            has_begun = has_begun or (entry.place is not None and name is not None)
+
     def _judged(self, entry: Entry, judge: Any, *arguments: Any) -> Any:
         try:
             return judge(*arguments)
@@ -268,6 +289,8 @@ class _Reader:
     def _weigh_effects(self, given: dict[str, Any], overridden: dict[str, Entry]) -> None:
         formula, trade = self._formula, self._trade
         idle = idle_inputs(formula, given)
+        if any(entry.share for entry in self._used.values()):
+            idle.pop("initial_level", None)
         trade.idle = {
             self._used[name].label: why for name, why in idle.items() if name in self._used
         }

@@ -4,10 +4,11 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache, partial
+from itertools import pairwise, takewhile
 
 from addin.cells.blocks import Entry, entries_in_rows
 from addin.cells.errors import CellError
-from addin.cells.grids import Cell, Grid, address, is_blank, is_figure
+from addin.cells.grids import Cell, Grid, address, is_blank, is_figure, tidy
 from addin.cells.names import key, listed, unit_of
 from addin.cells.notation import PLAIN, Notation
 from addin.cells.numbers import to_number
@@ -25,7 +26,7 @@ from addin.sheets.sheet_trade import AS_WRITTEN, Reading, SheetTrade
 from addin.vocabulary.labels import is_schedule
 from pricing import PricingError, TermsError
 
-_SHORT_TABLE = 100
+_SHORT_TABLE, _LEAST_CELLS = 100, 3
 _TOTAL = re.compile(r"\b((sub-?)?totals?|sum|average|avg|mean)\b", re.IGNORECASE)
 _ONLY_TOTAL = re.compile(
     rf"\W*((grand|book|portfolio|weighted) )?{_TOTAL.pattern}\W*", re.IGNORECASE
@@ -115,7 +116,7 @@ def _read_table(
         for text in [f"column {address(0, c)[:-1]}" if is_blank(header[c]) else str(header[c])]
     ]
     gaps = PositionGaps(grid, rows, header, notation)
-    for row in rows:
+    for row, following in pairwise([*rows, layout.rows.stop]):
         cells = grid[row]
         trade = SheetTrade(row, None)
         if layout.formula_column is not None:
@@ -126,12 +127,24 @@ def _read_table(
             for column, text, unit, peers in columns
             if not is_blank(cells[column])
         ]
+        if following > row + 1:
+            _add_wrapped_lines(trade, grid[row + 1 : following], named[0])
         read(trade, notation, reading)
         if isinstance(trade.trade, CellError):
             _place_empty_cells(trade, [column[:2] for column in columns])
         else:
             trade.others += gaps.of(trade)
         yield trade
+
+
+def _add_wrapped_lines(trade: SheetTrade, rows: Grid, first: int) -> None:
+    """A subheading or a footer starts in the first column, and a wrapped cell in its own."""
+    for cells in takewhile(lambda row: is_blank(row[first]) and any(row), rows):
+        if any(isinstance(cell, str) and _TOTAL.search(cell) for cell in cells):
+            return
+        for entry in trade.entries:
+            if entry.place and isinstance(text := cells[entry.place[1]], str) and tidy(text):
+                entry.below += (tidy(text),)
 
 
 def _figures(grid: Grid, rows: Iterable[int], column: int, notation: Notation) -> Figures:
@@ -171,9 +184,17 @@ def _is_trade(
     if names_a_formula(formula_cell):
         return True
     figures = [c for c in inputs if not is_blank(cells[c]) and is_figure(cells[c])]
-    if len(figures) < 2:
-        return False
     totals = [c for c, cell in enumerate(cells) if isinstance(cell, str) and _TOTAL.search(cell)]
+    if len(figures) < 2:
+        # Its terms may be words, such as L+5%. Only units stand between a header and its trades.
+        filled = [cell for cell in cells if not is_blank(cell)]
+        is_full = len(filled) >= _LEAST_CELLS and any(not is_blank(cells[c]) for c in inputs)
+        is_header = sum(map(is_input_label, filled)) >= 2
+        is_total = any(_ONLY_TOTAL.fullmatch(cells[c]) for c in totals) and 2 * len(filled) < len(
+            cells
+        )
+        has_terms = above or figures or any(_has_a_figure(cells[c]) for c in inputs)
+        return is_full and bool(has_terms) and not (is_header or is_total)
     if not totals or not above:
         return not totals or len(figures) > len(inputs) / 2
     if not is_blank(formula_cell):
@@ -183,6 +204,11 @@ def _is_trade(
         return False
     averaged = bool(re.search("av|mean", str(cells[totals[0]]).lower()))
     return not _adds_up(grid, row, above, figures, averaged, notation)
+
+
+def _has_a_figure(cell: Cell) -> bool:
+    """Unlike a unit, such as `per 100`."""
+    return isinstance(cell, str) and bool(re.search(r"\d ?(%|bp)|\d[.,]\d", cell))
 
 
 def _adds_up(

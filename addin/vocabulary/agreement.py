@@ -193,7 +193,9 @@ def _coupon_dates(row: Row) -> bool:
     if len(ends) >= frequency and not {day for day in days if day not in _days(times)} <= cycle:
         return False
     if (day := re.search(r"\b(\d\d?)(?:st|nd|rd|th)\b", row.text)) and cycle:
-        return int(day[1]) in {number for _, number in cycle} and _is_first(row, ends, issued)
+        # February's 28th stands for a later day, where the other months have one.
+        latest = max(number for _, number in cycle)
+        return min(latest, 30) <= int(day[1]) <= latest and _is_first(row, ends, issued)
     return _is_first(row, ends, issued)
 
 

@@ -12,6 +12,7 @@ from addin.formulas.declaration import Formula, Label
 
 Words = tuple[str, ...]
 
+_NAMES = frozenset(name for formula in FORMULAS for name in formula.inputs)
 _CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])")
 # Phrases this long are also found in a label that is typed without spaces.
 _LEAST_RUN_ON = 9
@@ -83,6 +84,9 @@ def alias_for(formula: Formula, text: str) -> Alias | None:
     if phrases("descriptions").has(label) or (
         len(label) == 1 and f"{key(text)}s" in formula.labels
     ):
+        return None
+    # A name in the product's own style means itself: index_uppers is not index_upper.
+    if "_" in text and (text in _NAMES or text.removesuffix("s") in _NAMES):
         return None
     return _aliases(formula).get("".join(label))
 

@@ -24,6 +24,7 @@ class Term:
     name: str
     label: Phrases
     denials: Phrases
+    zero: Phrases
     products: frozenset[str]
     value: re.Pattern[str] | None
     state: re.Pattern[str] | None
@@ -54,7 +55,7 @@ class Term:
 def _terms() -> list[Term]:
     found = []
     for entry in data("terms")["term"]:
-        fields = {name: Phrases(entry.get(name, "")) for name in ("label", "denials")}
+        fields = {name: Phrases(entry.get(name, "")) for name in ("label", "denials", "zero")}
         lists = {name: tuple(entry.get(name, "").split()) for name in ("beside", "given", "inputs")}
         patterns = {n: re.compile(entry[n]) if n in entry else None for n in _PATTERNS}
         products = frozenset(entry.get("products", "").split())

@@ -96,7 +96,7 @@ def _judge_row(context: Context, text: str, value: Cell) -> Verdict:
         return mention(context, value) or DESCRIPTION
     if phrases("loose_kinds").has(label):
         is_short = isinstance(value, str) and len(value.split()) <= _FEW_WORDS
-        for missing in _missing(context, value) if is_short else ():
+        for missing in missing_terms(context, value) if is_short else ():
             raise refusal(formula, missing, text, value)
         return mention(context, value) or DESCRIPTION
     term = term_labelled(formula, text)
@@ -123,7 +123,7 @@ def _judge_row(context: Context, text: str, value: Cell) -> Verdict:
             f"{quoted(text)} looks like a term of the trade, but is no input of {formula.name}; "
             f"use a label from its help, or {KNOWINGLY}"
         )
-    for missing in _missing(context, value, least_length=4):
+    for missing in missing_terms(context, value, least_length=4):
         # A sentence with no figure in it is likelier a comment than a clause.
         if len(value.split()) <= _FEW_WORDS or re.search(r"\d", value):
             raise refusal(formula, missing, text, value)
@@ -137,14 +137,14 @@ def of_product_name(context: Context, name: Cell) -> Verdict | None:
 
 def mention(context: Context, text: Cell) -> Verdict | None:
     """Free text is too loose to refuse a trade by, but it is not passed over either."""
-    for term in _missing(context, text, least_length=4):
+    for term in missing_terms(context, text, least_length=4):
         return Verdict(f"a description that mentions {term.name}", True)
     return None
 
 
 def require_plain_remark(context: Context, name: str, text: str, remark: str) -> None:
     """`remark` stands in brackets in the label `text` of the input `name`, or beside its value."""
-    for term in _missing(context, remark):
+    for term in missing_terms(context, remark):
         if name in term.beside:
             raise refusal(context.formula, term, text, remark, "has the remark")
 
@@ -169,11 +169,11 @@ def _judge_term(context: Context, term: Term, text: str, value: Cell) -> Verdict
         return Verdict(term.name, True)
     pass_on_error(quoted(text), value)
     written = "" if is_range(value) else str(value).strip().lower()
-    if not term.needed and _ZERO.fullmatch(written) and "floor" not in plain_words(text):
+    if _ZERO.fullmatch(written) and _is_none_at_zero(context, term, text):
         return NONE
     if term.plain and term.plain.fullmatch(written):
         return Verdict("what the formula does")
-    for other in _missing(context, value):
+    for other in missing_terms(context, value):
         raise refusal(formula, other, text, value)
     agrees: bool | None = False
     if term.agrees and not is_comparable(formula, terms):
@@ -194,11 +194,20 @@ def _judge_term(context: Context, term: Term, text: str, value: Cell) -> Verdict
     raise refusal(formula, term, text, value)
 
 
+def _is_none_at_zero(context: Context, term: Term, text: str) -> bool:
+    """A rate can be at 0 or below, so on one a level of 0 is a level like any other."""
+    label = plain_words(text)
+    if term.needed or "floor" in label or term.zero.occur_in(label or ("",)):
+        return False
+    is_on_rate = any(map(context.terms.get, ("index", "float_index")))
+    return not (is_on_rate and phrases("levels").occur_in(label or ("",)))
+
+
 def _judge_kind(context: Context, text: str, value: str) -> Verdict:
     formula, named = context.formula, FORMULAS_BY_KEY.get(key(value))
     if named is formula:
         return of_product_name(context, value) or DESCRIPTION
-    for term in _missing(context, value):
+    for term in missing_terms(context, value):
         raise refusal(formula, term, text, value)
     if named:
         raise TermsError(
@@ -215,7 +224,7 @@ def _judge_kind(context: Context, text: str, value: str) -> Verdict:
     return UNKNOWN if "model" in label or phrases("suspects").occur_in(label) else DESCRIPTION
 
 
-def _missing(context: Context, value: Cell, least_length: int = 1) -> list[Term]:
+def missing_terms(context: Context, value: Cell, least_length: int = 1) -> list[Term]:
     """The terms that a text names and the trade lacks."""
     if not isinstance(value, str) or len(value.strip()) < least_length:
         return []

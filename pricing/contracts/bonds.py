@@ -17,7 +17,7 @@ from pricing.schedules.quotes import Schedule
 
 PAR = 100.0
 CallStyle = Literal["coupon_dates", "listed", "anytime"]
-YieldConvention = Literal["street", "excel", "compound"]
+YieldConvention = Literal["street", "excel", "compound", "excel_price"]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +11,8 @@ import numpy as np
 from pricing import limits
 from pricing.errors import TermsError
 from pricing.numerics.arrays import Array
+from pricing.schedules.day_counts import DayCount
+from pricing.schedules.periods import after_tenor
 
 _TENOR = r"(\d+(?:\.\d+)?) ?([DWMY])"
 _INDEX = re.compile(rf"{_TENOR}(?: ?- ?{_TENOR})?")
@@ -22,6 +25,8 @@ class RateIndex:
     """Up to a year a tenor is a simple rate. Beyond, it is a par rate with semi-annual payments."""
 
     tenors: tuple[float, ...]
+    # On real dates, the years to the end of a simple rate's deposit, and those that it accrues.
+    deposit: tuple[float, float] | None = None
 
     @classmethod
     def named(cls, text: str, name: str = "index") -> "RateIndex":
@@ -40,6 +45,16 @@ class RateIndex:
     def is_difference(self) -> bool:
         return len(self.tenors) > 1
 
+    def quoted(self, start: date, period_end: date, day_count: DayCount) -> "RateIndex":
+        """A simple rate as it is fixed on `start`. One of the period's length ends with it."""
+        if self.is_difference or self.tenors[0] > _LONGEST_SIMPLE:
+            return self
+        end = after_tenor(start, self.tenors[0])
+        is_period = abs((period_end - end).days) <= 3 and self.tenors[0] >= 1 / 12
+        days = max(((period_end if is_period else end) - start).days, 1)
+        year = {"ACT/360": 360, "ACT/365": 365}.get(day_count)
+        return RateIndex(self.tenors, (days / 365, days / year if year else self.tenors[0]))
+
     @cached_property
     def delays(self) -> Array:
         """The years from a fixing to each payment that the index depends on."""
@@ -56,6 +71,8 @@ class RateIndex:
 
     @cached_property
     def _legs(self) -> list[tuple[Array, Array]]:
+        if self.deposit:
+            return [(np.array(self.deposit[:1]), np.array(self.deposit[1:]))]
         legs = []
         for tenor in map(np.atleast_1d, self.tenors):
             delays, accruals = fixed_leg(tenor)

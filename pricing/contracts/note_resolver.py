@@ -142,7 +142,15 @@ class _Resolver:
         return float((levels / self._initial).min()) * (1 + _ON_THE_BOUND)
 
     def _is_over(self, index: int) -> bool:
-        return self._clock.years(self._ends[index]) < SAME_MOMENT
+        return self._close(index) < SAME_MOMENT
+
+    def _close(self, index: int) -> float:
+        """When a period's last level is taken: on a closed day, at the close before it."""
+        return (
+            float(self._days.closes[index])
+            if self._clock.dated
+            else self._clock.years(self._ends[index])
+        )
 
     def _autocalled(self) -> int | None:
         """The unpaid period at whose end that has happened, if it has."""
@@ -157,7 +165,7 @@ class _Resolver:
         return None
 
     def _repayment(self) -> Repayment:
-        note, years = self._note, max(self._clock.years(self._ends[-1]), 0.0)
+        note, years = self._note, max(self._close(-1), 0.0)
         rule = Repayment(years, math.inf, note.guarantee)
         if note.knock_in is not None:
             threshold = note.knock_in / self._initial[0]
@@ -180,14 +188,18 @@ class _Resolver:
             date, price = self._ends[self._paid + index], prices.get(self._paid + index)
             end = clock.years(date)
             own = NoteStop(end, date=date, paid=period.paid)
-            autocalls = self._paid + index in self._autocalls
-            needs_end = end > SAME_MOMENT and (autocalls or isinstance(following.inside, Fixing))
-            added = [own._replace(autocalls=autocalls)] * needs_end
+            added, close = [], self._close(self._paid + index)
+            if self._paid + index in self._autocalls and close > SAME_MOMENT:
+                added.append(own._replace(years=close, autocalls=True))
             if price is not None and end - notice > -SAME_MOMENT:
-                if added and not notice:
+                if added and not notice and close == end:
                     added = [added[0]._replace(call=price)]
                 else:
-                    added.insert(0, own._replace(years=max(end - notice, 0.0), call=price))
+                    added.append(own._replace(years=max(end - notice, 0.0), call=price))
+            added.sort(key=lambda stop: stop.years)
+            is_set = added and added[-1].years > end - SAME_MOMENT
+            if end > SAME_MOMENT and isinstance(following.inside, Fixing) and not is_set:
+                added.append(own)
             if added and added[0].years < stops[-1].years - SAME_MOMENT:
                 raise TermsError(
                     "notice_days is longer than a period, which cannot be priced together with "

@@ -13,6 +13,8 @@ from pricing.schedules.clock import Time
 from pricing.schedules.day_counts import DAY_COUNTS, DayCount
 from pricing.schedules.periods import require_frequency
 
+_LEAST_DAYS_PER_YEAR = {"business_days": 230, "calendar_days": 360}
+
 
 @dataclass(frozen=True, kw_only=True)
 class AccrualSchedule:
@@ -51,6 +53,13 @@ class AccrualSchedule:
                 raise TermsError(
                     "days_per_year has no effect on a dated note with accrual=n_over_n; "
                     "leave it out, or use accrual=per_day"
+                )
+            least = _LEAST_DAYS_PER_YEAR[self.observe]
+            if self.days_per_year < least and isinstance(self.maturity, date):
+                raise TermsError(
+                    f"days_per_year is {self.days_per_year:.10g}, but every day is observed, and "
+                    f"each would earn that share of a year's coupon; give {least} or more, or the "
+                    "coupons a year as frequency"
                 )
         if self.day_count is not None:
             require_choice("day_count", self.day_count, DAY_COUNTS)

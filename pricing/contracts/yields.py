@@ -27,7 +27,9 @@ class Yields:
     """Compounded at the coupon frequency, over the day count's fractions of a year.
 
     Under `street` and `excel` the last period is simple interest. Under `excel` every regular
-    period is also a whole one, whatever its days. `projected` gives a floating coupon's rate.
+    period is also a whole one, whatever its days. `excel_price` differs only in the last period
+    on ACT/360, where YIELD counts the period's actual days and PRICE does not. `projected` gives
+    a floating coupon's rate.
     """
 
     def __init__(
@@ -35,19 +37,19 @@ class Yields:
     ) -> None:
         self._flows, self._convention, self._projected = flows, convention, projected
         self._frequency, lengths = flows.bond.frequency, flows.fractions
-        if convention == "excel":
+        is_excel, today = convention.startswith("excel"), flows.clock.valuation_date
+        if is_excel:
             regular = zip(lengths, flows.periods, strict=True)
             lengths = [1 / self._frequency if p.is_regular else own for own, p in regular]
-        today, extra = (
-            flows.clock.valuation_date,
-            _excels_extra_day(flows) * (convention == "excel"),
-        )
+        extra = _excels_extra_day(flows) if is_excel else 0.0
+        if convention == "excel" and flows.day_count == "ACT/360" and len(flows.periods) == 1:
+            extra = flows.elapsed(today) * (lengths[0] / flows.fractions[0] - 1)
         self._starts = np.cumsum([0.0, *lengths]) - flows.elapsed(today) - extra
         self._accrued = flows.accrued(today) + (extra and PAR * extra * projected(flows.rates[0]))
         years, amounts = [], []
         for promise in flows.promises:
             accrual, index = promise.accrual, promise.period
-            if convention == "excel" and flows.dates and promise.time == flows.dates[index]:
+            if is_excel and flows.dates and promise.time == flows.dates[index]:
                 accrual *= lengths[index] / flows.fractions[index]
             years.append(self._years_to(promise.time))
             amounts.append(accrual * projected(promise.rate) + promise.principal)

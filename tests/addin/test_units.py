@@ -94,7 +94,7 @@ def test_a_column_is_read_as_a_whole():
             [2, 43.7],
             [5, 67.8],
         ],
-        [["Months", "Par", "Zero", "DF"], *([12 * int(t[0]), 0.1, r, 0.9] for t, r in CURVE)],
+        [["Months", "Par", "Zero", "Source"], *([12 * int(t[0]), 0.1, r, 7] for t, r in CURVE)],
         [
             ["Rates in percent"],
             ["Tenor", "1Y", "2Y", "3Y", "5Y"],
@@ -118,7 +118,7 @@ def test_a_curve_as_it_comes(curve):
 @pytest.mark.parametrize(
     ("name", "curve", "message"),
     [
-        ("rate_curve", [["Tenor", "Discount Factor"], [1, 0.97]], "give zero rates"),
+        ("par_curve", [["Tenor", "Discount Factor"], [1, 0.97]], "as rate_curve"),
         ("rate_curve", [["Tenor", "Forward"], [1, 0.03]], "give zero rates"),
         ("rate_curve", [["Daily Par Yield Curve"], ["Tenor", "Rate"], [1, 0.03]], "par yield"),
         ("rate_curve", [[1, 0.04], [2, 0.041], [5, 4.2]], "mixes percent and decimals"),

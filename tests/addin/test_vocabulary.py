@@ -39,7 +39,9 @@ def test_what_was_once_misread(case):
     except FormulaError:
         assert case["may_refuse"]
     else:
-        if case["expected"] is None:
+        if listed := case.get("may_list"):
+            assert listed in evaluate(case["formula"], **case["args"] | {"measure": "unused"})
+        elif case["expected"] is None:
             assert abs(value - case["wrong"]) > case["tolerance"]
         else:
             assert value == pytest.approx(case["expected"], abs=case["tolerance"])

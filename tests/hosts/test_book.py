@@ -12,9 +12,13 @@ import pytest
 
 from addin import FormulaError, evaluate, price_table
 from addin.book import chunks
+from addin.book.trade_risk import risks
+from addin.cells.notation import PLAIN
+from addin.formulas import TERM_SHEET
 from addin.hosts.files.book import open_book
 from addin.hosts.files.macros import run_on_file
 from addin.macros import macro_named
+from addin.sheets.term_sheet import one_layout
 from tests.hosts.test_command import priced, run
 from tests.sheets import OPTION as OPTION_SHEET
 from tests.sheets import priced as priced_sheet
@@ -284,3 +288,13 @@ def test_a_cancel_writes_nothing(tmp_path, monkeypatch):
     monkeypatch.setattr("addin.book.prices.measure_trades", interrupt)
     assert run("price", DESK, "--out", tmp_path / "out.csv")[0] == 130
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("credit", [{"market_price": 50}, {"spread": "20%"}])
+def test_a_distressed_bond_loses_its_value_less_the_recovery_on_its_face(credit):
+    terms = {"valuation_date": 0, "maturity": 5, "coupon": 0.06, "frequency": 2, "recovery": 0.4}
+    sheet = {"formula": "CALLABLE_BOND_FD", **terms, **CURVE, "rate_vol": 0.01, **credit}
+    _, (trade,), _ = one_layout(TERM_SHEET, {"terms": sheet}, PLAIN)
+    (risk,) = risks([trade.trade], [])
+    assert 40 < risk.value < 51
+    assert risk.loss_on_default == pytest.approx(risk.value - 40)

@@ -167,13 +167,25 @@ def excel_price(settle, previous, following, coupons, coupon, rate, frequency, b
 
 @pytest.mark.parametrize("basis", [1, 2, 3])
 @pytest.mark.parametrize("coupons", [1, 2, 19])
-def test_excels_yield_inverts_its_price(basis, coupons):
+def test_a_yield_inverts_excels_price(basis, coupons):
+    convention = "excel_price" if (basis, coupons) == (2, 1) else "excel"
     days = date(2026, 2, 10), date(2025, 11, 15), date(2026, 5, 15)
     maturity = (to_ql(days[2]) + ql.Period(6 * (coupons - 1), ql.Months)).to_date()
     terms = {"valuation_date": days[0], "maturity": maturity, "day_count": basis, "calls": None}
-    ours = pricer("CALLABLE_BOND_FD", BOND | terms | {"yield_convention": "excel"})
+    ours = pricer("CALLABLE_BOND_FD", BOND | terms | {"yield_convention": convention})
     price = excel_price(*days, coupons, 0.06, 0.065, 2, basis)
     assert ours("yield_to_maturity", market_price=price) == pytest.approx(0.065, abs=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("day", "price", "excel"),
+    [("2014-09-19", 100.171, 0.031569), ("2014-09-09", 100.305, 0.024695)],
+)
+def test_excels_yield_counts_the_last_periods_actual_days(day, price, excel):
+    """Excel's results, as a user of ExcelFinancialFunctions reported them."""
+    terms = {"valuation_date": day, "maturity": "2014-10-20", "coupon": 0.0525, "calls": None}
+    ours = pricer("CALLABLE_BOND_FD", BOND | terms | {"day_count": 2, "yield_convention": "excel"})
+    assert ours("yield_to_maturity", market_price=price) == pytest.approx(excel, abs=5e-7)
 
 
 def test_the_last_period_is_simple_interest_on_the_street():

@@ -109,6 +109,14 @@ def test_a_floater_on_its_own_curve_is_worth_par(both):
     assert price("duration", index="6M", coupon=None, spread=0) == pytest.approx(0, abs=1e-3)
 
 
+@pytest.mark.parametrize("day_count", ["ACT/360", "ACT/365", "30/360", "ACT/ACT"])
+@pytest.mark.parametrize(("index", "frequency"), [("1M", 12), ("3M", 4), ("6M", 2), ("1Y", 1)])
+def test_a_floater_is_worth_par_on_any_day_count(day_count, index, frequency):
+    terms = {"valuation_date": "2026-01-31", "maturity": "2031-01-31", "frequency": frequency}
+    terms |= {"rate_curve": ZEROS, "rate_vol": 0.01, "spread": 0, "day_count": day_count}
+    assert evaluate("CALLABLE_BOND_FD", **terms, index=index) == pytest.approx(100, abs=1e-4)
+
+
 EVERYTHING = {"coupons": "2028-06-15 @ 5.5%", "sinking_fund": "2033-06-15 @ 25; 2034-06-15 @ 25"}
 EVERYTHING |= {"issue_date": "2025-10-01", "first_coupon_date": "2026-06-15", "calendar": "NYSE"}
 EVERYTHING |= {"index": "3M", "float_from": "2031-06-15", "float_spread": 0.02, "float_cap": 0.08}

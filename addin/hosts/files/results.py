@@ -1,4 +1,4 @@
-"""Lay priced trades out as tables: the input as it was, then the measures and `error`."""
+"""Lay priced trades out as tables: the input as it was, then the measures, `error` and `unused`."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -10,9 +10,11 @@ from addin.cells.blocks import Entry
 from addin.cells.grids import Cell, address, is_blank
 from addin.cells.names import key
 from addin.cells.notation import PLAIN
+from addin.cells.quotes import Kept
 from addin.cells.times import Serial
 from addin.engine.account import schedule_text
 from addin.engine.batches import Trade
+from addin.engine.measures import UNUSED
 from addin.hosts.files.priced import Priced, PricedFile, PricedTrade
 from addin.hosts.files.sheet import PLAIN_LOOK, Look
 from addin.sheets.labels import FORMULA_LABEL
@@ -67,15 +69,15 @@ def one_table(priced: PricedFile) -> ResultTable:
         for trade in part.trades:
             source = cast(SheetTrade, trade.source)
             entries = [entry for entry in source.entries if not is_blank(entry.value)]
-            labels = _unused([_common_label(source, entry) for entry in entries], ["sheet"])
+            labels = _distinct([_common_label(source, entry) for entry in entries], ["sheet"])
             values = [_as_one_cell(source, entry) for entry in entries]
             records.append({"sheet": part.sheet.name, **dict(zip(labels, values, strict=True))})
     labels = list(dict.fromkeys(label for record in records for label in record))
     rows = [
-        [*(Shown(record.get(label)) for label in labels), *_results(trade)]
+        [*(Shown(record.get(label)) for label in labels), *_results(trade, priced.measures)]
         for record, trade in zip(records, priced.trades, strict=True)
     ]
-    return ResultTable("priced", [*labels, *_unused([*priced.measures, ERROR], labels)], rows)
+    return ResultTable("priced", [*labels, *_distinct(_headings(priced.measures), labels)], rows)
 
 
 def _common_label(source: SheetTrade, entry: Entry) -> str:
@@ -98,17 +100,18 @@ def _widened(part: Priced, measures: list[str]) -> ResultTable:
         if not all(is_blank(sheet.rows[row][column]) for row in lines)
     ]
     trades = {trade.row: trade for trade in part.trades}
+    empty = [Shown(None)] * len(_headings(measures))
     rows = (
         [
             *(Shown(sheet.rows[row][c], sheet.look(row, c)) for c in columns),
-            *(_results(trades[row]) if row in trades else [Shown(None)] * (len(measures) + 1)),
+            *(_results(trades[row], measures) if row in trades else empty),
         ]
         for row in lines[1:]
     )
     header = [sheet.rows[top][column] for column in columns]
     return ResultTable(
         sheet.name,
-        [*header, *_unused([*measures, ERROR], header)],
+        [*header, *_distinct(_headings(measures), header)],
         rows,
         [sheet.look(top, c) for c in columns],
     )
@@ -128,16 +131,22 @@ def _upright(part: Priced, block: Block, measures: list[str]) -> ResultTable:
         for row, cells in zip(block.rows, block.cells(sheet.rows, wide=True), strict=True)
         if not all(map(is_blank, cells[:3]))
     ]
-    labels = _unused([*measures, ERROR], (row[0].value for row in rows))
+    labels = _distinct(_headings(measures), (row[0].value for row in rows))
     rows.append([])
-    rows += [[Shown(a), b] for a, b in zip(labels, _results(part.trades[0]), strict=True)]
+    rows += [[Shown(a), b] for a, b in zip(labels, _results(part.trades[0], measures), strict=True)]
     return ResultTable(sheet.name, ["label", "value"], rows)
 
 
-def _results(trade: PricedTrade) -> list[Shown]:
+def _headings(measures: list[str]) -> list[str]:
+    """`unused` comes last, so that the columns before it stay where programs expect them."""
+    return [*measures, ERROR] if UNUSED in measures else [*measures, ERROR, UNUSED]
+
+
+def _results(trade: PricedTrade, measures: list[str]) -> list[Shown]:
     results = (PLAIN.epoch + timedelta(r) if type(r) is Serial else r for r in trade.results)
     cells = [Shown(result, Look(_result_format(result))) for result in results]
-    return [*cells, Shown(trade.error or None)]
+    cells.append(Shown(trade.error or None))
+    return cells if UNUSED in measures else [*cells, Shown(trade.unused or None)]
 
 
 def _result_format(result: Cell) -> str | None:
@@ -146,7 +155,7 @@ def _result_format(result: Cell) -> str | None:
     return "#,##0.0000" if abs(result) >= 0.01 or not result else "0.000E+00"
 
 
-def _unused(names: Sequence[str], taken: Iterable[Cell]) -> list[str]:
+def _distinct(names: Sequence[str], taken: Iterable[Cell]) -> list[str]:
     """Number a name that the input already has, so that none of its columns is replaced."""
     used = {str(cell).strip().casefold() for cell in taken}
     result = []
@@ -166,7 +175,11 @@ def _as_one_cell(source: SheetTrade, entry: Entry) -> Cell:
     if not isinstance(value, list):
         return value
     if isinstance(read, Trade) and (label := label_for(read.formula, entry.label)):
-        return schedule_text(read.terms[label.parameter.name]) or None
+        own = read.terms[label.parameter.name]
+        if isinstance(own, Kept):
+            return own.as_text(label.name, read.terms.get("valuation_date") or 0.0)
+        if isinstance(own, tuple):
+            return schedule_text(own) or None
     pairs = (" @ ".join(as_text(cell) for cell in row if not is_blank(cell)) for row in value)
     return "; ".join(pair for pair in pairs if pair[:1].isdigit() or pair[:1] == "-") or None
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from pricing.contracts.indices import RateIndex
 from pricing.errors import OutOfRangeError, TermsError
 from pricing.numerics.arrays import Array, store_copies
 from pricing.schedules.clock import DAYS_PER_YEAR, SAME_MOMENT, Clock, Time, show
+from pricing.schedules.day_counts import DayCount
 from pricing.schedules.periods import after_tenor
 from pricing.schedules.quotes import Schedule, in_order
 
@@ -36,6 +38,8 @@ class FloatingCoupon:
     reset_years: float | None = None
     fixings: Schedule = ()
     fixings_name: str = "index_fixings"
+    # That of the coupons, on which an index of up to a year is quoted too.
+    day_count: DayCount | None = None
 
     def __post_init__(self) -> None:
         store_copies(self)
@@ -69,7 +73,7 @@ class FloatingCoupon:
                 if reset not in by_reset:
                     # A span's rate is set as its first period starts.
                     day = period.start if index else min(reset, period.start)
-                    by_reset[reset] = self._set_on(day, past, clock)
+                    by_reset[reset] = self._set_on(day, period.end, past, clock)
                 rates[index] = by_reset[reset]
         return rates
 
@@ -88,7 +92,7 @@ class FloatingCoupon:
                 return reset
         return self.start
 
-    def _set_on(self, day: Time, past: Mapping[Time, float], clock: Clock) -> Rate:
+    def _set_on(self, day: Time, end: Time, past: Mapping[Time, float], clock: Clock) -> Rate:
         years = clock.years(day)
         if years < SAME_MOMENT:
             known = [
@@ -101,10 +105,13 @@ class FloatingCoupon:
                 f"{self.fixings_name} has no rate for {show(day)}, when the running coupon was "
                 "set; add the index on that day"
             )
-        return Fixing(max(years, 0.0), self.index.delays, self._of_bonds)
+        index = self.index
+        if self.day_count and isinstance(day, date) and isinstance(end, date):
+            index = index.quoted(day, end, self.day_count)
+        return Fixing(max(years, 0.0), index.delays, partial(self._of_bonds, index))
 
-    def _of_bonds(self, bonds: Array) -> Array:
-        return self._of_index(self.index.level(bonds))
+    def _of_bonds(self, index: RateIndex, bonds: Array) -> Array:
+        return self._of_index(index.level(bonds))
 
     def _of_index(self, level: Array) -> Array:
         low, high = (

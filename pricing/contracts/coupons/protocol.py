@@ -28,6 +28,9 @@ class Span(Protocol):
     @property
     def start(self) -> Time: ...
 
+    @property
+    def end(self) -> Time: ...
+
 
 class CouponType(Protocol):
     def rates(self, periods: Sequence[Span], clock: Clock) -> Mapping[int, Rate]:
