@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from scipy.special import ndtr
 
+from addin import evaluate
 from pricing import CIR, CallableBond, CreditModel, HullWhite, value_callable_bond
 from pricing.contracts.coupons import floating
 from tests.macros import tables
