@@ -1,7 +1,7 @@
 from hypothesis import settings
 
-from addin.threads import prefer_one_thread
+from addin.process import prepare_host
 
-prefer_one_thread()
+prepare_host()
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from addin.threads import ONE_THREAD
+from addin.process import ONE_THREAD
 
 ROOT = Path(__file__).parents[1]
 # From the bottom up: a module may import its own layer and those before it.
@@ -20,7 +20,7 @@ LAYERS = [
     "pricing.models",
     "pricing.engines",
     "pricing",
-    "addin.threads",
+    "addin.process",
     "addin.cells",
     "addin.formulas",
     "addin.vocabulary",

@@ -10,8 +10,8 @@ from typing import Any
 from addin.cells.errors import CellError
 from addin.engine.batches import Trade, most_trades
 from addin.formulas import function_named
+from addin.process import ONE_THREAD, safe_children
 from addin.sheets.sheet_trade import SheetTrade
-from addin.threads import ONE_THREAD
 from pricing.interface import cores
 
 # Takes trades and further arguments, and gives a result for each trade.
@@ -57,6 +57,7 @@ def _workers(stack: ExitStack) -> Executor:
     """Fresh processes, since a spreadsheet's cannot safely be forked."""
     from loky import ProcessPoolExecutor
 
+    stack.enter_context(safe_children())
     pool = ProcessPoolExecutor(cores(), env=ONE_THREAD)
     # They are killed, so that a cancel does not wait for their chunks.
     stack.callback(pool.shutdown, wait=True, kill_workers=True)

@@ -1,5 +1,5 @@
 """The xlcredit command."""
 
-from addin.threads import prefer_one_thread
+from addin.process import prepare_host
 
-prefer_one_thread()
+prepare_host()

@@ -48,7 +48,7 @@ COUPONS = option(
 )
 CALENDAR = option(
     "calendar",
-    "NYSE, TARGET, another exchange or a country, joined by +; weekdays if empty",
+    "NYSE, TARGET, SOFR, an exchange, a centre or a country, joined by +; weekdays if empty",
     kinds.TEXT,
     *("Business Days", "Holiday Calendar", "Exchange Calendar"),
 )

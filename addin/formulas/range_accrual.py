@@ -134,7 +134,7 @@ _CONVENTIONS = (
     replace(shared.DAY_COUNT, help="The length of a period under n_over_n; 30/360 if empty"),
     Parameter(
         "calendar",
-        "NYSE, TARGET, another exchange or a country, joined by +; weekdays if empty",
+        "NYSE, TARGET, SOFR, an exchange, a centre or a country, joined by +; weekdays if empty",
         kinds.TEXT,
         optional=True,
         synonyms=("Business Days", "Holiday Calendar", "Exchange Calendar"),

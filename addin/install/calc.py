@@ -135,6 +135,7 @@ def _run(verb: str, *args: str) -> str:
         done = subprocess.run(
             command,
             env=os.environ | {"PATH": path},
+            cwd=_unopkg().parent,
             stdin=subprocess.DEVNULL,
             capture_output=True,
             timeout=_PATIENCE,

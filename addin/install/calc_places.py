@@ -1,7 +1,6 @@
 """Where LibreOffice is, and whether it is of a kind that can run the extension."""
 
 import os
-import shutil
 from contextlib import suppress
 from pathlib import Path
 
@@ -15,14 +14,14 @@ _SANDBOXES = {
 
 def unopkg() -> Path | None:
     """The one among LibreOffice's own files, since that on PATH may be only a wrapper."""
-    found = [Path(path).resolve() for name in ("unopkg", "soffice") if (path := shutil.which(name))]
+    found = [path.resolve() for name in ("unopkg", "soffice") if (path := _program(name))]
     places = [
         *(path.parent for path in found),
         _BUNDLE,
         Path(os.environ.get("PROGRAMFILES", "/"), "LibreOffice", "program"),
         *sorted(Path("/opt").glob("libreoffice*/program"), reverse=True),
     ]
-    tools = [Path(path) for place in places if (path := shutil.which("unopkg", path=place))]
+    tools = [path for place in places if (path := _program("unopkg", place))]
     return next(
         (tool for tool in tools if _is_program_folder(tool.parent)), next(iter(tools), None)
     )
@@ -58,3 +57,11 @@ def _exists(path: Path) -> bool:
     with suppress(OSError):  # a folder that may not be read
         return path.exists()
     return False
+
+
+def _program(name: str, folder: Path | None = None) -> Path | None:
+    """On Windows `which` also looks in the current folder, so each folder is named in full."""
+    folders = [folder] if folder else map(Path, os.get_exec_path())
+    endings = os.environ.get("PATHEXT", "").split(";") if os.name == "nt" else [""]
+    paths = (each / (name + ending) for each in folders if each.is_absolute() for ending in endings)
+    return next((path for path in paths if path.is_file() and os.access(path, os.X_OK)), None)

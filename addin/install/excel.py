@@ -10,9 +10,10 @@ from pathlib import Path
 
 from addin.hosts.excel import package, wrappers
 from addin.hosts.files.atomic import replacing
-from addin.install import excel_places, excel_server, receipts
+from addin.install import defender, excel_places, excel_server, receipts
 from addin.install.errors import Finding, InstallError, check
 from addin.install.excel_places import our_settings, places, read_settings, settings_bytes
+from addin.process import conda_folders
 
 TITLE = "Excel"
 _AGAIN = "close Excel and run xlcredit install excel"
@@ -67,6 +68,7 @@ def uninstall() -> str:
     for name in receipt["files"]:
         Path(name).unlink(missing_ok=True)
     settings = places().settings
+    settings.with_suffix(".log").unlink(missing_ok=True)
     ours = {*our_settings(), excel_places.RETIRED_SETTING}
     users_own = {k: v for k, v in read_settings(settings).items() if k not in ours}
     if users_own:
@@ -135,6 +137,9 @@ def _windows_findings(python: Path) -> Iterator[Finding]:
         "Excel's Trust Center requires add-ins to be signed, and this one is not",
         "clear that under Trust Center, Add-ins, or ask your administrator to sign xlcredit.xlam",
     )
+    yield from defender.findings(python, places().add_in)
+    if conda := conda_folders():
+        yield Finding(f"this Python is conda's, so the add-in puts {conda[-1]} on its path")
     if sys.platform == "win32" and folders:
         yield excel_server.finding(python, folders[0])
 

@@ -1,5 +1,5 @@
 """Timed with numpy set up as it is in Excel, in Calc and in the command."""
 
-from addin.threads import prefer_one_thread
+from addin.process import prepare_host
 
-prefer_one_thread()
+prepare_host()

@@ -154,7 +154,7 @@ class Charts(Collection):
 
 
 class Sheet(base_classes.Sheet):
-    name = book = api = charts = tables = show_gridlines = None
+    name = book = api = charts = tables = show_gridlines = visible = None
 
     def __init__(self, book, name):
         self.book, self.name, self.contents = book, name, defaultdict(dict)

@@ -8,6 +8,7 @@ from typer.testing import CliRunner
 
 from addin.cli import main
 from addin.macros import MACROS
+from tests.hosts.packages import package_faults
 
 EXAMPLES = sorted((Path(__file__).parents[2] / "workbooks").glob("*.xlsx"))
 QUICK = {"monte-carlo": "simulation_paths=400", "hedge": "simulation_paths=200; rebalances=4"}
@@ -32,6 +33,7 @@ def test_price_writes_files_that_price_the_same_again(example, tmp_path):
     market = ["--market", example] if example.stem == "desk" else []
     run("price", example, "--out", tmp_path / "first.csv")
     run("price", example, "--out", tmp_path / "first.xlsx", "--measures", "price")
+    assert package_faults(tmp_path / "first.xlsx") == []
     first = rows(tmp_path / "first.csv")
     assert all(row.get("unused (2)") or row["unused"] or row["error"] for row in first)
     for written in ("first.csv", "first.xlsx"):
@@ -55,7 +57,10 @@ def test_a_macro_prints_writes_or_says_why_not(example, macro, tmp_path, monkeyp
     printed = run("run", macro, example, *settings)
     written = run("run", macro, example, *settings, "--out", tmp_path / "out.xlsx")
     assert printed.exit_code == written.exit_code
-    assert (tmp_path / "out.xlsx").exists() or "xlcredit:" in written.output
+    if (tmp_path / "out.xlsx").exists():
+        assert package_faults(tmp_path / "out.xlsx") == []
+    else:
+        assert "xlcredit:" in written.output
     assert ".xlsx" in run("run", macro, example, "--out", tmp_path / "out.csv").output
 
 

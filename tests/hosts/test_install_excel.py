@@ -1,5 +1,6 @@
 """Installing for Excel, in a home folder that stands in for one on Windows or macOS."""
 
+import os
 import sys
 from pathlib import Path
 
@@ -7,7 +8,8 @@ import pytest
 from typer.testing import CliRunner
 
 from addin.cli.main import app
-from addin.install import calc_places, excel, excel_places, receipts
+from addin.install import calc_places, defender, excel, excel_places, receipts
+from addin.process import prepare_host
 
 
 @pytest.fixture
@@ -98,3 +100,34 @@ def test_the_settings_of_an_earlier_release_go_too(home, monkeypatch):
         settings.write('"ADD_WORKBOOK_TO_PYTHONPATH","False"\n')
     run("uninstall", "excel")
     assert list(home.rglob("*")) == []
+
+
+CHILD_RULE = "d4f940ab-401b-4efc-aadc-ad5f3c50688a"
+
+
+@pytest.mark.parametrize(
+    ("registry", "count"),
+    [
+        ({"Rules": {CHILD_RULE: "1"}}, 1),
+        ({"Rules": {CHILD_RULE: "2"}}, 0),
+        ({"Policy Manager": {"asrrules": f"other=1|{CHILD_RULE}=6"}}, 1),
+        ({"Rules": {CHILD_RULE: "1"}, "ASROnlyExclusions": {sys.prefix.lower(): "0"}}, 0),
+    ],
+)
+def test_doctor_names_a_defender_rule_that_stops_python(home, monkeypatch, registry, count):
+    pretend(monkeypatch, "win32")
+    run("install", "excel")
+    monkeypatch.setattr(defender, "_values", lambda key: registry.get(key.split("\\")[-1], {}))
+    assert run("doctor")[1].count(f"ask your administrator to exclude {sys.executable}") == count
+
+
+def test_a_conda_python_gets_its_dll_folders(home, monkeypatch):
+    for folder in ("conda-meta", "Library/bin"):
+        (home / folder).mkdir(parents=True)
+    monkeypatch.setattr(sys, "base_prefix", str(home))
+    monkeypatch.setattr(os, "environ", {"PATH": "before"})
+    prepare_host()
+    assert os.environ["PATH"] == f"{home / 'Library' / 'bin'}{os.pathsep}before"
+    pretend(monkeypatch, "win32")
+    run("install", "excel")
+    assert "this Python is conda's" in run("doctor")[1]

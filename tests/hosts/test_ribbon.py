@@ -50,7 +50,9 @@ def test_an_inserted_term_sheet_prices_and_offers_every_input(product):
     )
     for (row, _), rule in sheet.parts["data_validation"].items():
         kind = label_for(formula, terms[row - 5][0]).kind
-        assert len({kind.convert("", choice, PLAIN) for choice in rule.set_list_with[0]}) > 1
+        choices = rule.set_list_with[0]
+        assert choices.sheet.visible is False
+        assert len({kind.convert("", choice[1:], PLAIN) for choice in choices.api.Value2}) > 1
 
 
 def test_the_front_door_is_in_desk_units_with_its_messages_on_top():

@@ -3,6 +3,7 @@ real CallUDF. The interpreter stands in for Excel, which is not involved."""
 
 import re
 import shlex
+import subprocess
 import sys
 import zipfile
 from importlib.metadata import version
@@ -33,8 +34,8 @@ CALL = f"VULN_CALL_VDB(50, 40, 3, 0.05, 0.3, {TAIL})"
 OPENING = """
 Sub Opens()
     ActiveWorkbook.Saved = True
-    XlcreditOpened ActiveWorkbook
-    XlcreditActivated ActiveWorkbook
+    TheEvents.XlcreditOpened ActiveWorkbook
+    TheEvents.XlcreditActivated ActiveWorkbook
 End Sub
 """
 
@@ -98,13 +99,13 @@ def test_no_text_in_an_array_is_too_long_for_excel(excel):
 def test_a_failed_start_is_tried_once_until_the_user_asks_again(excel):
     excel.outside.complaint = "Python process exited.\nCommand: python"
     assert [excel.value(CALL) for _ in range(3)] == [com_error(2042)] * 3
-    assert excel.value('Reasons("0,0")') == (
+    assert excel.value('TheBridge.Reasons.Item("0,0")') == (
         "Python does not start (Python process exited.); run xlcredit doctor, then choose "
         "Restart Python"
     )
     excel.outside.complaint = ""
     assert (excel.value(CALL), len(excel.outside.starts)) == (com_error(2042), 1)
-    excel.run("XlcreditCommand", "restart")
+    excel.run("Press", "restart")
     assert excel.value(CALL) == call()
 
 
@@ -133,13 +134,21 @@ def test_no_workbook_chooses_the_program(excel, sources):
         excel.sheet(number).set_value("A1", "INTERPRETER_WIN")
         excel.sheet(number).set_value("B1", "other.exe")
     excel.value(CALL)
-    excel.run("XlcreditCommand", "help")
+    excel.run("Press", "help")
     for command in (*excel.outside.starts, *excel.outside.launched):
-        assert command.startswith(f'"{PYTHON}" -E -P -c "import addin.')
+        assert command.startswith(f'"{PYTHON}" -E -P -c "import ')
     assert set(excel.outside.read) == {"HOME/.xlcredit\\xlcredit.conf"}
-    open_to_cells = [s for s in sources.values() if "Option Private Module" not in s]
-    callable_names = re.findall(r"^(?:Public )?Function (\w+)", "\n".join(open_to_cells), re.M)
-    assert callable_names == [function.name for function in FUNCTIONS]
+
+
+def test_a_cell_can_reach_the_formulas_and_nothing_else(sources):
+    standard = "\n".join(s for s in sources.values() if "Attribute VB_Base" not in s)
+    declared = r"^\s*(?:(?:Public|Private|Friend|Static|Declare|PtrSafe) )*"
+    functions = re.findall(declared + r"(?:Function|Property \w+) (\w+)", standard, re.M)
+    assert functions == [function.name for function in FUNCTIONS]
+    subs = re.findall(declared + r"Sub (.*\))", standard, re.M)
+    assert subs == ["OnXlcreditButton(control As IRibbonControl)", "CleanUp()"]
+    classes = [s for name, s in sources.items() if name.startswith("Xl") and "VB_Base" in s]
+    assert all("VB_Exposed = False" in source for source in classes)
 
 
 def test_a_formula_starts_python_with_no_active_workbook(excel):
@@ -152,7 +161,7 @@ def test_a_formula_starts_python_with_no_active_workbook(excel):
 def test_a_mac_runs_a_python_with_a_space_in_its_path(xlam):
     python = "/Users/me/O'Neil's env/bin/python"
     excel = Excel(xlam, Outside(python=python), mac=True)
-    excel.run("XlcreditCommand", "help")
+    excel.run("Press", "help")
     (parameters,) = excel.outside.launched
     path, interpreter, code, *_ = parameters.split("|")
     assert shlex.split(interpreter) == [python, "-E", "-P"]
@@ -166,7 +175,10 @@ def test_a_mac_runs_a_python_with_a_space_in_its_path(xlam):
 @pytest.mark.parametrize(
     ("before", "after"),
     [
-        ("=[1]!TERM_SHEET(A1:B9)", "=TERM_SHEET(A1:B9)"),
+        ("='pricer.xlam'!RANGE_ACCRUAL(1)+Desk.xlsm!IMPLIED(2)+[1]!TERM_SHEET(3)", ""),
+        (r"='C:\xlcredit\my_xlcredit.xlam'!IMPLIED(1)", ""),
+        ("=Desk.xlam!IMPLIED(_xludf.TERM_SHEET(2))", "=Desk.xlam!IMPLIED(TERM_SHEET(2))"),
+        ("='/Users/me/Startup/XLCREDIT.xlam'!TERM_SHEET(A1:B9)", "=TERM_SHEET(A1:B9)"),
         (r"=2*'C:\O''Neil (x)\xlcredit.xlam'!TERM_SHEET('a b'!A1)", "=2*TERM_SHEET('a b'!A1)"),
         ("=xlcredit.xlam!range_accrual(1)+_xludf.TERM_SHEET(2)", "=range_accrual(1)+TERM_SHEET(2)"),
         ('=TERM_SHEET(A1)&"[1]!TERM_SHEET("', '=TERM_SHEET(A1)&"[1]!TERM_SHEET("'),
@@ -175,7 +187,8 @@ def test_a_mac_runs_a_python_with_a_space_in_its_path(xlam):
     ],
 )
 def test_relinking_drops_links_and_nothing_else(excel, before, after):
-    assert excel.interpreter.run("Unlinked", [before], module="XlcreditLinks") == after
+    excel.fill(A1=f"x{before}")
+    assert excel.value('TheLinks.Unlinked(Mid(Range("A1").Value, 2))') == after
 
 
 @pytest.mark.parametrize("links", [[], ["D:\\elsewhere\\xlcredit.xlam"]])
@@ -185,7 +198,7 @@ def test_a_workbook_is_bound_as_it_opens_and_stays_saved(excel, links):
     excel.add_module(OPENING, name="Opening")
     excel.run("Opens")
     assert excel.sheet(1).formula("A1") == "=TERM_SHEET(B1:C2)"
-    assert excel.interpreter.modules["xlcreditlinks"].variables["done"].get() == 2
+    assert excel.value("TheLinks.done") == 2
     assert excel.value("ActiveWorkbook.Saved")
     assert excel.value("Application.Calculation = xlCalculationAutomatic")
     assert excel.value("Application.EnableEvents")
@@ -196,7 +209,7 @@ def test_formulas_that_are_bound_already_are_left_alone(excel):
     excel.fill(A1="=IF(TRUE,1,TERM_SHEET(B1:C2))", A2="=_xludf.TERM_SHEET(B1:C2)")
     excel.add_module(OPENING, name="Opening")
     excel.run("Opens")
-    assert excel.interpreter.modules["xlcreditlinks"].variables["done"].get() == 1
+    assert excel.value("TheLinks.done") == 1
 
 
 @pytest.mark.parametrize("refuses", ["never", "an add-in", "always"])
@@ -214,20 +227,40 @@ def test_the_wizards_help_is_given_at_the_first_activation(excel, refuses):
 
 
 def test_ribbon_commands(excel):
-    excel.run("XlcreditCommand", "insert:RANGE_ACCRUAL")
+    excel.run("Press", "insert:RANGE_ACCRUAL")
     request = re.search(r"s\.command\('(\w+)'\)", excel.outside.launched[0])[1]
     assert bytes.fromhex(request).decode("utf-16-be") == "insert:RANGE_ACCRUAL\n1900\n77\nBook1"
     excel.outside.status = 1
-    excel.run("XlcreditCommand", "help")
+    excel.run("Press", "help")
     excel.fill(A1="=1+1", A2="=_xludf.TERM_SHEET(B1:C2)")
-    excel.run("XlcreditCommand", "explain")
-    excel.run("XlcreditCommand", "relink")
+    excel.run("Press", "explain")
+    excel.run("Press", "relink")
     assert [dialog[1] for dialog in excel.dialogs] == [
-        "Python does not run (it stopped with code 1). Run xlcredit doctor.",
+        "Python does not run: it stopped with code 1\nRun xlcredit doctor.",
         "This cell has no error.",
         "Relinked 1 formulas.",
     ]
     assert excel.sheet(1).formula("A2") == "=TERM_SHEET(B1:C2)"
+
+
+def test_a_failure_before_the_ribbon_starts_shows_its_last_lines(excel, tmp_path):
+    (tmp_path / ".xlcredit").mkdir()
+    home = dict.fromkeys(("HOME", "USERPROFILE"), str(tmp_path))
+    excel.run("Press", "help")
+    code = excel.outside.launched[0].partition(' -c "')[2][:-1]
+    broken = "import sys; sys.modules['addin'] = None; "
+    assert subprocess.run([sys.executable, "-c", broken + code], env=home, check=False).returncode
+    log = (tmp_path / ".xlcredit" / "xlcredit.log").read_text()
+    excel.outside.status, excel.outside.writes = (
+        1,
+        {"HOME/.xlcredit\\xlcredit.log": "old\n" * 9 + log},
+    )
+    excel.run("Press", "help")
+    assert "ModuleNotFoundError" in excel.dialogs[0][1]
+    assert excel.dialogs[0][1].count("\n") <= 7
+    excel.outside.writes = {}
+    excel.run("Press", "help")
+    assert "it stopped with code 1" in excel.dialogs[1][1]
 
 
 # The interpreter's own cells cannot call a function written in VBA.
@@ -249,15 +282,13 @@ def test_explaining_a_cell(excel):
         "Function Fresh()\n    Set Fresh = New FailingCell\nEnd Function", name="Cells1"
     )
     excel.value(f'VULN_CALL_VDB("x", 40, 3, 0.05, 0.3, {TAIL})')
-    message = excel.interpreter.run(
-        "Explanation", [excel.interpreter.run("Fresh")], module="XlcreditRibbon"
-    )
+    message = excel.value("TheCommands.Explanation(Fresh())")
     assert message == "vol is 30, which is 3000%; type 30% or 0.3"
 
 
 def test_the_file_holds_our_modules_and_a_ribbon_that_reaches_them(xlam, sources):
     for name, source in package.modules().items():
-        assert source.strip() in sources[name].replace("\r\n", "\n")
+        assert source.strip() in sources[name[:-4]].replace("\r\n", "\n")
     for handler in ("XlcreditLoaded", "XlcreditOpened", "XlcreditActivated"):
         assert handler in sources["ThisWorkbook"]
         assert f"Public Sub {handler}(" in sources["XlcreditEvents"]
@@ -286,7 +317,7 @@ def test_lines_and_public_names_fit_vba(sources):
         assert max(map(len, source.splitlines())) <= 1023
         assert not re.search(r"(.* _\n){25}", source)
     declared = r"^(?:Public )?(?:Function|Sub) (\w+)"
-    standard = package.modules()
+    standard = [name[:-4] for name in package.modules() if name.endswith(".bas")]
     names = [
         n.lower() for m in standard for n in set(re.findall(declared, sources[m], re.MULTILINE))
     ]
@@ -295,7 +326,8 @@ def test_lines_and_public_names_fit_vba(sources):
 
 def test_the_module_that_no_test_runs_is_vba_on_each_system(sources):
     for constants in ("", "#Const Mac = True\n", "#Const Win64 = False\n"):
-        ExcelApplication().add_module(constants + sources["XlcreditSystem"], name="System")
+        source = package.modules()["XlcreditSystem.cls"]
+        ExcelApplication().add_module(constants + source, name="System", kind="class")
 
 
 def test_the_project_lists_its_windows_with_no_blank_line(xlam):

@@ -17,10 +17,18 @@ from pyopenvba.interpreter import EMPTY, VBAArray, VBAErrorValue, VBAObject, met
 from addin.formulas.reference import example_call
 
 PYTHON = "C:\\Program Files\\caf\u00e9\\Scripts\\python.exe"
-_SYSTEM = """
+_HARNESS = """
 Public outside As Object, in1904 As Boolean, isAddin As Boolean, statusText As String
 Sub Attach(given, system1904)
     Set outside = given: in1904 = system1904: isAddin = True
+End Sub
+Sub Press(action)
+    TheCommands.Perform action
+End Sub
+"""
+_SYSTEM = """
+Sub Discard(filePath)
+    outside.Discard filePath
 End Sub
 Function InHome(fileName)
     InHome = "HOME/" & fileName
@@ -69,6 +77,10 @@ def _call(self, node, known=Evaluator._call):
 
 
 Evaluator._call = _call
+
+
+def _opened(found):
+    return "Public " if found[0].startswith("Private") else ""
 
 
 def com_error(number):
@@ -127,6 +139,7 @@ class Outside(VBAObject):
     def __init__(self, call_udf=None, python=PYTHON):
         self.call_udf, self.complaint, self.status, self.links = call_udf, "", 0, []
         self.starts, self.launched, self.read, self.described = [], [], [], []
+        self.writes = {}
         self.refuses_help = lambda is_add_in: False
         settings = f'"INTERPRETER_WIN","{python}"\r\n"INTERPRETER_MAC","{python}"\r\n'
         self.files = dict.fromkeys(
@@ -139,8 +152,13 @@ class Outside(VBAObject):
         return self.files.get(path, "")
 
     @method
+    def Discard(self, path):
+        self.files.pop(path, None)
+
+    @method
     def Launch(self, command):
         self.launched.append(command)
+        self.files |= self.writes
         return self.status
 
     @method
@@ -179,8 +197,12 @@ class Excel(ExcelApplication):
             if name.startswith("Xlcredit") and name != "XlcreditSystem":
                 for member, stand_in in _LACKING.items():
                     source = re.sub(member, stand_in, source)
-                self.add_module("#Const Mac = True\n" * mac + source, name=name)
-        self.add_module(_SYSTEM, name="XlcreditSystem")
+                kind = "class" if "VB_Base" in source else "standard"
+                # The tests look inside the classes too.
+                source = re.sub(r"(?m)^Attribute .*\n|^Private (?=Function|done)", _opened, source)
+                self.add_module("#Const Mac = True\n" * mac + source, name=name, kind=kind)
+        self.add_module(_SYSTEM, name="XlcreditSystem", kind="class")
+        self.add_module(_HARNESS, name="Harness")
         self.interpreter.run("Attach", [outside, date_1904])
 
     def value(self, expression):

@@ -10,6 +10,7 @@ from unittest import mock
 
 MISSING = -2147352572
 EXIT_HANDLERS = []
+_RELOADED = "xlwings", "addin.hosts.excel.udfs", "addin.xlwings_formulas"
 _WIN32 = """
     pythoncom pywintypes win32api win32con win32event win32gui win32process win32timezone win32com
     win32com.client win32com.server win32com.server.dispatcher win32com.server.policy
@@ -41,11 +42,7 @@ def xlwings_server():
     # Loaded first, because a compiled module cannot be loaded twice in one process.
     importlib.import_module("xlwings")
     before = set(sys.modules)
-    ours = {
-        name: sys.modules.pop(name)
-        for name in before
-        if name.startswith(("xlwings", "addin.hosts.excel.udfs"))
-    }
+    ours = {name: sys.modules.pop(name) for name in before if name.startswith(_RELOADED)}
     sys.modules.update(stubs)
     try:
         # The exit handlers are only recorded, since xlwings's would kill Excel's processes.
@@ -59,12 +56,8 @@ def xlwings_server():
         xlwings.engines.add(xlwings.Engine(impl=backend.engine))
         xlwings.engines.active = xlwings.engines["excel"]
         xlwings.func, xlwings.arg = xlwings.udfs.xlfunc, xlwings.udfs.xlarg
-        yield lambda module, name, args: server.XLPython().CallUDF(module, name, args)
+        yield lambda *args: server.XLPython().CallUDF(*args)
     finally:
-        for name in [
-            n
-            for n in sys.modules
-            if n in stubs or n.startswith(("xlwings", "addin.hosts.excel.udfs"))
-        ]:
+        for name in [n for n in sys.modules if n in stubs or n.startswith(_RELOADED)]:
             del sys.modules[name]
         sys.modules.update(ours)

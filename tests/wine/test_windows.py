@@ -88,7 +88,7 @@ def installed(tmp_path_factory):
 def started(installed):
     excel = Excel(installed.add_in, Windows())
     yield excel
-    excel.run("ForgetPython")
+    excel.run("Press", "restart")
 
 
 excel = pytest.fixture(scope="module", name="excel")(started)
@@ -145,7 +145,7 @@ def test_arrays_with_empties_and_errors(excel):
     grid = excel.value(f'VULN_CALL_VDB(Range("E1:E4"), 40, 3, 0.05, Range("F1:G1"), {TAIL})')
     assert grid[0] == (pytest.approx(call(spot=45, vol=0.2)), com_error(2036))
     assert [row[0] for row in grid[1:]] == [com_error(number) for number in (2015, 2042, 2015)]
-    assert "caf\u00e9" in excel.value('Reasons("3,0")')
+    assert "caf\u00e9" in excel.value('TheBridge.Reasons.Item("3,0")')
     assert excel.value(CALL.replace("0.3", "CVErr(2050)")) == com_error(2050)
     assert excel.value(CALL[:-1] + ', "all")')[0] == ("price", pytest.approx(call()))
     terms = "0, 0, 0.25, 137, 123.3, , 0.053, 0.00943, 0.5338, 0.2, 1"
@@ -164,7 +164,7 @@ def test_a_server_that_is_killed_starts_again(fresh):
 @pytest.mark.usefixtures("broken_numpy")
 def test_a_python_that_cannot_start_is_seen_to_exit_and_is_tried_once(fresh):
     assert [fresh.value(CALL) for _ in range(3)] == [com_error(2042)] * 3
-    assert "Python process exited" in fresh.value('Reasons("0,0")')
+    assert "Python process exited" in fresh.value('TheBridge.Reasons.Item("0,0")')
     assert len(fresh.outside.starts) == 1
     status, output = xlcredit("doctor")
     assert status == 1
@@ -172,12 +172,28 @@ def test_a_python_that_cannot_start_is_seen_to_exit_and_is_tried_once(fresh):
 
 
 def test_the_ribbons_command_line_reaches_python(fresh):
-    fresh.run("XlcreditCommand", "check")
+    fresh.run("Press", "check")
     done = subprocess.run(
         fresh.outside.launched[0], stdin=subprocess.DEVNULL, capture_output=True, check=False
     )
     # It gets as far as looking for the window of an Excel, which is not there.
-    assert b"xlwings.Book.caller()" in done.stderr
+    assert done.returncode
+    assert "xlwings.Book.caller()" in excel_places.places().settings.with_suffix(".log").read_text()
+
+
+@pytest.mark.usefixtures("installed")
+def test_doctor_finds_defenders_rule_in_the_registry():
+    import winreg
+
+    path = r"SOFTWARE\Policies\Microsoft\Windows Defender\Windows Defender Exploit Guard\ASR\Rules"
+    rule = "D4F940AB-401B-4EFC-AADC-AD5F3C50688A"
+    with winreg.CreateKey(winreg.HKEY_LOCAL_MACHINE, path) as key:
+        winreg.SetValueEx(key, rule, 0, winreg.REG_SZ, "1")
+        try:
+            status, output = xlcredit("doctor")
+        finally:
+            winreg.DeleteValue(key, rule)
+    assert (status, "FAULT  Defender blocks Office from creating child" in output) == (1, True)
 
 
 def test_a_file_that_calc_holds_gets_its_bare_names_once_it_is_released(tmp_path):

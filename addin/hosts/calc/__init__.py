@@ -1,5 +1,5 @@
 """LibreOffice Calc: an extension that calls a worker process."""
 
-from addin.threads import prefer_one_thread
+from addin.process import prepare_host
 
-prefer_one_thread()
+prepare_host()

@@ -18,6 +18,18 @@ from addin.hosts.excel import startup, wrappers
 NAME = "xlcredit"
 FILE_NAME = f"{NAME}.xlam"
 _RIBBON, _PROJECT = "customUI/customUI.xml", "xl/vbaProject.bin"
+# As the editor exports a class that other projects cannot see.
+_CLASS_HEADER = """\
+VERSION 1.0 CLASS
+BEGIN
+  MultiUse = -1  'True
+END
+Attribute VB_Name = "{}"
+Attribute VB_GlobalNameSpace = False
+Attribute VB_Creatable = False
+Attribute VB_PredeclaredId = False
+Attribute VB_Exposed = False
+"""
 
 
 def xlwings_file(name: str) -> Path:
@@ -26,16 +38,18 @@ def xlwings_file(name: str) -> Path:
 
 
 def modules() -> dict[str, str]:
-    written = sorted(Path(__file__).with_name("vba").glob("*.bas"))
+    """By file name, whose ending tells a standard module from a class."""
+    written = sorted(Path(__file__).with_name("vba").glob("Xlcredit*"))
     return {
-        "XlcreditFunctions": wrappers.functions_module(),
-        "XlcreditRegistry": wrappers.registry_module(),
-        **{path.stem: _filled(path.read_text(encoding="ascii")) for path in written},
+        "XlcreditFunctions.bas": wrappers.functions_module(),
+        "XlcreditRegistry.cls": wrappers.registry_class(),
+        **{path.name: _filled(path.read_text(encoding="ascii")) for path in written},
     }
 
 
 def build(path: Path) -> None:
     from pyopenvba import ExcelFile
+    from pyopenvba.vba import VBAModuleKind
 
     with tempfile.TemporaryDirectory() as folder:
         draft = Path(folder) / FILE_NAME
@@ -46,8 +60,12 @@ def build(path: Path) -> None:
             book.set_module(
                 "ThisWorkbook", book.get_module("ThisWorkbook") + _crlf(wrappers.ON_OPEN)
             )
-            for name, source in modules().items():
-                project.add_module(name, _crlf(source))
+            for file_name, source in modules().items():
+                name, _, ending = file_name.partition(".")
+                if ending == "cls":
+                    source = _CLASS_HEADER.format(name) + source
+                kind = VBAModuleKind.other if ending == "cls" else VBAModuleKind.standard
+                project.add_module(name, _crlf(source), kind=kind)
             book.save(draft)
         with zipfile.ZipFile(draft) as old, zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as new:
             ours = {_RIBBON: ribbon().encode(), _PROJECT: _tidied(old.read(_PROJECT))}
@@ -82,6 +100,7 @@ def _filled(source: str) -> str:
         "xlwings": version("xlwings"),
         "flags": startup.FLAGS,
         "serve": startup.SERVE,
+        "to_log": startup.TO_LOG,
         "udfs": startup.UDF_MODULE,
     }
     return re.sub(r"\{(\w+)\}", lambda found: facts[found[1]], source)

@@ -10,6 +10,11 @@ FLAGS = "-E -P"
 UDF_MODULE = "addin.hosts.excel.udfs"
 # xlwings's DLL puts a class of its own choosing in place of $(CLSID).
 SERVE = f"import {__name__} as s; s.serve('$(CLSID)')"
+# It comes before any import of ours, which may be what fails.
+TO_LOG = (
+    "import os, sys; sys.stderr = open(os.path.expanduser('~/.xlcredit/xlcredit.log'), 'w', 1, "
+    "errors='replace'); "
+)
 
 
 def server_command(python: str) -> str:

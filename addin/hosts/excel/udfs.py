@@ -18,8 +18,6 @@ from addin.hosts.calls import call_from_cell
 
 # xlwings names the classic errors, and leaves the newer ones as COM's integers.
 _COM_ERRORS = {number - 2146828288: code for code, number in ERROR_NUMBERS.items()}
-# After the formula's own arguments, the wrapper says which date system the workbook uses.
-_DATE_SYSTEM = "date_1904"
 
 
 def from_excel(value: Any) -> Any:
@@ -28,28 +26,33 @@ def from_excel(value: Any) -> Any:
     return [[_COM_ERRORS.get(c, c) if type(c) is int else c for c in row] for row in value]
 
 
-def _to_excel(cell: Any) -> Any:
+def _as_marker(cell: Any) -> Any:
     if isinstance(cell, CellError):
         return f"{cell} {cell.message}"
     return fitted(cell) if isinstance(cell, str) else cell
 
 
-def _user_defined_function(function: Function) -> Callable[..., Any]:
+def user_defined_function(
+    function: Function, last: str, is_1904: Callable[[Any], bool]
+) -> Callable[..., Any]:
+    """After the formula's own arguments comes one named `last`, which shows the date system."""
     count = len(function.arguments)
 
     def udf(*args: Any) -> list[list[Any]]:
-        date_1904 = args[count:] in (([[True]],), (True,))
-        cells = [from_excel(arg) for arg in args[:count]]
-        rows = call_from_cell(function.name, cells, EPOCH_1904 if date_1904 else EPOCH_1900)
-        return [[_to_excel(cell) for cell in row] for row in rows]
+        epoch = EPOCH_1904 if args[count:] and is_1904(args[count]) else EPOCH_1900
+        rows = call_from_cell(function.name, [from_excel(arg) for arg in args[:count]], epoch)
+        return [[_as_marker(cell) for cell in row] for row in rows]
 
     udf.__name__ = udf.__qualname__ = function.name
     udf.__doc__ = function.summary
     # Hints would choose xlwings's converters, and the registry has its own.
     udf.__annotations__ = {}
-    helps = {p.name: p.help for p in function.arguments} | {_DATE_SYSTEM: "Leave empty"}
+    helps = {p.name: p.help for p in function.arguments}
     udf.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
-        [inspect.Parameter(n, inspect.Parameter.POSITIONAL_OR_KEYWORD, default=None) for n in helps]
+        [
+            inspect.Parameter(n, inspect.Parameter.POSITIONAL_OR_KEYWORD, default=None)
+            for n in (*helps, last)
+        ]
     )
     decorators: Any = xlwings
     decorators.func(udf, category="xlcredit")
@@ -59,4 +62,6 @@ def _user_defined_function(function: Function) -> Callable[..., Any]:
     return udf
 
 
-globals().update({function.name: _user_defined_function(function) for function in FUNCTIONS})
+globals().update(
+    {function.name: user_defined_function(function, "date_1904", bool) for function in FUNCTIONS}
+)

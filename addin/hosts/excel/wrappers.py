@@ -8,19 +8,21 @@ _NEXT_LINE = ", _\n        "
 _NAMES_PER_LINE = 4
 
 ON_OPEN = """
+Option Explicit
+
 Private WithEvents App As Application
 
 Private Sub Workbook_Open()
     Set App = Application
-    XlcreditLoaded
+    TheEvents.XlcreditLoaded
 End Sub
 
 Private Sub App_WorkbookOpen(ByVal Wb As Workbook)
-    XlcreditOpened Wb
+    TheEvents.XlcreditOpened Wb
 End Sub
 
 Private Sub App_WorkbookActivate(ByVal Wb As Workbook)
-    XlcreditActivated Wb
+    TheEvents.XlcreditActivated Wb
 End Sub
 """
 
@@ -29,7 +31,7 @@ def functions_module() -> str:
     return "Option Explicit\n" + "".join(map(_wrapper, FUNCTIONS))
 
 
-def registry_module() -> str:
+def registry_class() -> str:
     errors = "".join(
         f'        Case "{code}": ErrorNumber = {number}\n' for code, number in ERROR_NUMBERS.items()
     )
@@ -40,7 +42,6 @@ def registry_module() -> str:
     may_call = " Or ".join(f'InStr(1, source, "{mark}", vbTextCompare) > 0' for mark in marks)
     return f"""\
 Option Explicit
-Option Private Module
 
 Public Function ErrorNumber(ByVal code As String) As Long
     Select Case code
@@ -69,10 +70,10 @@ End Sub
 def _wrapper(function: Function) -> str:
     """Every argument is optional to VBA, so that a missing one gets a reason, not a bare error."""
     name, names = function.name, [parameter.name for parameter in function.arguments]
-    args = _listed([*(f"Plain({each})" for each in names), "Uses1904()"])
+    args = _listed([*(f"TheBridge.Plain({each})" for each in names), "TheBridge.Uses1904()"])
     return f"""
 Public Function {name}({_listed([f"Optional {each} As Variant" for each in names])}) As Variant
-    {name} = Evaluated("{name}", Array({args}))
+    {name} = TheBridge.Evaluated("{name}", Array({args}))
 End Function
 """
 

@@ -180,10 +180,11 @@ def test_what_calc_saves_opens_live_again(calc, awkward, name, kind):
         assert saved["Open"]["A4"].value == f"=VULN_CALL_VDB(B4,{TERMS})"
 
 
-def test_a_link_to_the_add_in_as_excel_stores_it(calc, tmp_path):
+@pytest.mark.parametrize("file", ["xlcredit.xlam", "pricer.xlam"])
+def test_only_a_link_to_our_add_in_becomes_ours(calc, tmp_path, file):
     names = [external.ExternalDefinedName(name="VULN_CALL_VDB")]
     link = external.ExternalLink(externalBook=external.ExternalBook(definedNames=names, id="rId1"))
-    target = "file:///C:/XLSTART/xlcredit.xlam"
+    target = f"file:///C:/XLSTART/{file}"
     link.file_link = Relationship(
         type="externalLinkPath", Target=target, TargetMode="External", Id="rId1"
     )
@@ -192,8 +193,9 @@ def test_a_link_to_the_add_in_as_excel_stores_it(calc, tmp_path):
     book.active["A1"] = f"=1+[1]!VULN_CALL_VDB(50,{TERMS})"
     book.save(tmp_path / "linked.xlsx")
     calc.load(tmp_path / "linked.xlsx")
-    assert calc.values("A1") == [[1 + call()]]
-    assert calc.typed("A1") == f"=1+VULN_CALL_VDB(50,{TERMS})"
+    is_ours = file == "xlcredit.xlam"
+    assert (calc.values("A1") == [[1 + call()]]) == is_ours
+    assert (calc.typed("A1") == f"=1+VULN_CALL_VDB(50,{TERMS})") == is_ours
 
 
 @pytest.mark.parametrize("how", ["store", "storeAsURL"])

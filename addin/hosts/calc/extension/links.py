@@ -13,24 +13,34 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
+import unohelper
 from com.sun.star.sheet import CellFlags, ExternalReference, FormulaToken
 from com.sun.star.sheet.FormulaLanguage import ENGLISH
 from com.sun.star.sheet.FormulaMapGroup import SPECIAL
 from com.sun.star.sheet.FormulaMapGroupSpecialOffset import EXTERNAL, PUSH, SPACES
 
-from .names import ANY_CALL, LONG_CALL, array_in_english, bare_name, with_bare_names
+from .names import (
+    ANY_CALL,
+    LONG_CALL,
+    array_in_english,
+    bare_name,
+    names_of_other_files,
+    with_bare_names,
+)
 
 
 def relink(document: Any, *, everything: bool) -> int:
     """Mend every formula of ours, or just those with the long name. Return how many."""
     wanted, count = ANY_CALL if everything else LONG_CALL, 0
-    mended = _Mender(document).mended
+    mender = _Mender(document)
+    mended = mender.mended
     with unnoticed(document):
         for owner in (document, *document.Sheets):
             for name in owner.NamedRanges:
-                if wanted.search(name.Content):
+                if wanted.search(name.Content) and not mender.is_foreign(name.getTokens()):
                     count += 1
                     if tokens := mended(name.getTokens()):
                         name.setTokens(tokens)
@@ -39,8 +49,10 @@ def relink(document: Any, *, everything: bool) -> int:
         for sheet in document.Sheets:
             singles = []
             for cells, is_array in _formulas(sheet, wanted):
-                count += 1
-                tokens = mended(cells.getArrayTokens() if is_array else cells.getTokens())
+                tokens = cells.getArrayTokens() if is_array else cells.getTokens()
+                if mender.is_foreign(tokens):
+                    continue
+                count, tokens = count + 1, mended(tokens)
                 if not tokens:
                     if everything:
                         _enter_again(cells, is_array)
@@ -56,8 +68,10 @@ def relink(document: Any, *, everything: bool) -> int:
 def calculate_again(document: Any, cell: Any) -> None:
     is_array = cell.Formula.startswith("{")
     cells = array_around(cell) if is_array else cell
-    tokens = _Mender(document).mended(cells.getArrayTokens() if is_array else cells.getTokens())
-    if tokens:
+    mender, tokens = _Mender(document), cells.getArrayTokens() if is_array else cells.getTokens()
+    if mender.is_foreign(tokens):
+        return
+    if tokens := mender.mended(tokens):
         (cells.setArrayTokens if is_array else cells.setTokens)(tokens)
     else:
         _enter_again(cells, is_array)
@@ -79,6 +93,18 @@ class _Mender:
         self._opening = marks[0]
         # What Calc sometimes makes of the link in [1]!NAME.
         self._link = [marks[1], self._value, marks[2], marks[3]]
+        self._foreign: set[str] = set()
+        if document.URL.startswith("file:"):
+            self._foreign = names_of_other_files(Path(unohelper.fileUrlToSystemPath(document.URL)))
+
+    def is_foreign(self, tokens: Any) -> bool:
+        """Whether it calls another file's function that has one of our names."""
+        for index, token in enumerate(tokens if self._foreign else ()):
+            if self._our_name(token) in self._foreign:
+                before = [each.OpCode for each in tokens[:index]][-len(self._link) :]
+                if token.OpCode == self._value or "!" in token.Data or before == self._link:
+                    return True
+        return False
 
     def mended(self, tokens: Any) -> tuple[Any, ...]:
         """Empty if the tokens do not hold all that the formula says."""

@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import re
+import zipfile
+from contextlib import suppress
+from pathlib import Path
 
 from .settings import FUNCTIONS, SERVICE
 
@@ -44,3 +47,16 @@ def array_in_english(formula: str) -> str:
     # Where arguments are parted by semicolons, a comma is the decimal mark.
     pieces[::2] = [piece.replace(",", "." if ";" in code else ";") for piece in pieces[::2]]
     return "".join(pieces)
+
+
+def names_of_other_files(path: Path) -> set[str]:
+    """Those of our functions' names that an .xlsx calls in another file, as a desk's own may be."""
+    found: set[str] = set()
+    with suppress(OSError, KeyError, zipfile.BadZipFile), zipfile.ZipFile(path) as book:
+        for part in book.namelist():
+            if link := re.fullmatch(r"(xl/externalLinks)/(\w+\.xml)", part):
+                targets = book.read(f"{link[1]}/_rels/{link[2]}.rels").decode(errors="replace")
+                if not re.search(r'["/\\]xlcredit\.xlam"', targets, re.IGNORECASE):
+                    names = re.findall(r'name="(\w+)"', book.read(part).decode(errors="replace"))
+                    found.update(filter(None, map(bare_name, names)))
+    return found

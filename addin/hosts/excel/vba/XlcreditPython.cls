@@ -1,9 +1,10 @@
 ' Start Python. The program comes from the user's own settings, never from a workbook or its
 ' folder, and no workbook's name reaches a shell.
 Option Explicit
-Option Private Module
 
 Private Const FLAGS As String = "{flags}"
+Private Const TO_LOG As String = "{to_log}"
+Private Const LOG_LINES As Long = 6
 Private Const SERVE As String = "{serve}"
 
 Private server As Object, serverCommand As String, starts As Long
@@ -14,11 +15,11 @@ Private startFault As String
 Private Function Setting(ByVal wanted As String) As String
     Dim oneLine As Variant, comma As Long, settingsPath As String
     #If Mac Then
-        settingsPath = InHome("xlcredit.conf")
+        settingsPath = TheSystem.InHome("xlcredit.conf")
     #Else
-        settingsPath = InHome(".xlcredit\xlcredit.conf")
+        settingsPath = TheSystem.InHome(".xlcredit\xlcredit.conf")
     #End If
-    For Each oneLine In Split(Replace(FileText(settingsPath), vbCr, ""), vbLf)
+    For Each oneLine In Split(Replace(TheSystem.FileText(settingsPath), vbCr, ""), vbLf)
         comma = InStr(oneLine, ",")
         If comma > 0 Then
             If UCase$(Unquoted(Left$(oneLine, comma - 1))) = wanted Then
@@ -27,6 +28,24 @@ Private Function Setting(ByVal wanted As String) As String
             End If
         End If
     Next oneLine
+End Function
+
+Private Function LogPath() As String
+    #If Mac Then
+        LogPath = TheSystem.InHome("xlcredit.log")
+    #Else
+        LogPath = TheSystem.InHome(".xlcredit\xlcredit.log")
+    #End If
+End Function
+
+' The last lines that a ribbon command wrote as it failed.
+Public Function LastComplaint() As String
+    Dim logLines As Variant, i As Long, found As String
+    logLines = Split(Replace(TheSystem.FileText(LogPath()), vbCr, ""), vbLf)
+    For i = 0 To UBound(logLines)
+        If i >= UBound(logLines) - LOG_LINES And Trim$(logLines(i)) <> "" Then found = found & vbLf & logLines(i)
+    Next i
+    LastComplaint = Right$(Mid$(found, 2), 800)
 End Function
 
 Private Function Unquoted(ByVal words As String) As String
@@ -38,7 +57,7 @@ Private Function Interpreter() As String
         Interpreter = Setting("INTERPRETER_MAC")
     #Else
         Interpreter = Setting("INTERPRETER_WIN")
-        If InStr(Interpreter, "%") > 0 Then Interpreter = Expanded(Interpreter)
+        If InStr(Interpreter, "%") > 0 Then Interpreter = TheSystem.Expanded(Interpreter)
     #End If
     If Interpreter = "" Then Err.Raise 1000, Description:="xlcredit.conf names no Python"
 End Function
@@ -52,26 +71,24 @@ End Function
 
 Private Function CommandCode(ByVal action As String, ByVal window As String) As String
     CommandCode = "import addin.hosts.excel.startup as s; s.command('" & InHex(action & vbLf & _
-        IIf(Uses1904(), "1904", "1900") & vbLf & window & vbLf & ActiveWorkbook.Name) & "')"
+        IIf(TheBridge.Uses1904(), "1904", "1900") & vbLf & window & vbLf & ActiveWorkbook.Name) & "')"
+End Function
+
+' A formula's result, or the marker of an error with its reason.
+Public Function Answer(ByVal formulaName As String, ByVal args As Variant) As Variant
+    Dim result As Variant
+    If Answered(formulaName, args, result) Then Answer = result Else Answer = "#N/A " & result
 End Function
 
 #If Mac Then
 ' The script hands these parts to a shell as they are, and does not wait for Python.
 Public Sub RunInPython(ByVal action As String)
-    RunAppleScript "False|'" & Replace(Interpreter(), "'", "'\''") & "' " & FLAGS & "|" & _
+    TheSystem.RunAppleScript "False|'" & Replace(Interpreter(), "'", "'\''") & "' " & FLAGS & "|" & _
         CommandCode(action, "0") & "|book|" & _
-        Left$(Application.Path, Len(Application.Path) - 4) & "|" & InHome("xlcredit.log")
+        Left$(Application.Path, Len(Application.Path) - 4) & "|" & LogPath()
 End Sub
 
-' xlwings calls this by name as Python ends.
-Private Sub CleanUp()
-    Dim complaint As String
-    Application.StatusBar = False
-    complaint = FileText(InHome("xlcredit.log"))
-    If complaint <> "" Then MsgBox Right$(complaint, 900), vbExclamation, "xlcredit"
-End Sub
-
-Public Function Answered(ByVal formulaName As String, ByVal args As Variant, result As Variant) As Boolean
+Private Function Answered(ByVal formulaName As String, ByVal args As Variant, result As Variant) As Boolean
     result = "Excel for Mac cannot run formulas written in Python; open the workbook in LibreOffice Calc"
 End Function
 
@@ -79,9 +96,15 @@ Public Sub ForgetPython()
 End Sub
 #Else
 Public Sub RunInPython(ByVal action As String)
-    Dim status As Long
-    status = RunAndWait(PythonRunning(CommandCode(action, CStr(Application.Hwnd))), IIf(ShowsConsole(), 1, 0))
-    If status <> 0 Then Err.Raise 1000, Description:="it stopped with code " & status
+    Dim status As Long, code As String, complaint As String
+    ' An old log would be taken for the complaint of a Python that never started.
+    TheSystem.Discard LogPath()
+    code = TO_LOG & CommandCode(action, CStr(Application.Hwnd))
+    status = TheSystem.RunAndWait(PythonRunning(code), IIf(ShowsConsole(), 1, 0))
+    If status = 0 Then Exit Sub
+    complaint = LastComplaint()
+    If complaint = "" Then complaint = "it stopped with code " & status
+    Err.Raise 1000, Description:=complaint
 End Sub
 
 Private Function PythonRunning(ByVal code As String) As String
@@ -93,7 +116,7 @@ Private Function ShowsConsole() As Boolean
 End Function
 
 ' If not, the result is the reason. Only a server that once ran, and has died, is started again.
-Public Function Answered(ByVal formulaName As String, ByVal args As Variant, result As Variant) As Boolean
+Private Function Answered(ByVal formulaName As String, ByVal args As Variant, result As Variant) As Boolean
     Dim isNew As Boolean
     Do While startFault = ""
         isNew = server Is Nothing
@@ -114,7 +137,7 @@ End Function
 Public Sub ForgetPython()
     On Error Resume Next
     Set server = Nothing
-    If serverCommand <> "" Then Activated serverCommand, -1
+    If serverCommand <> "" Then TheSystem.Activated serverCommand, -1
     serverCommand = ""
     startFault = ""
 End Sub
@@ -128,16 +151,16 @@ Private Sub StartServer()
     If starts = 0 Then starts = CLng(Timer * 100)
     starts = starts + 1
     serverCommand = PythonRunning(SERVE) & " " & starts & IIf(ShowsConsole(), " /showconsole", "")
-    Keep Activated(serverCommand, 1)
+    Keep TheSystem.Activated(serverCommand, 1)
     Exit Sub
 failed:
     startFault = Split(Replace(Err.Description, vbCr, "") & " " & vbLf, vbLf)(0)
     If Trim$(startFault) <> "" Then startFault = Trim$(startFault)
 End Sub
 
-Private Sub Keep(answer As Variant)
-    If Not IsObject(answer) Then Err.Raise 1000, Description:=CStr(answer)
-    Set server = answer
+Private Sub Keep(started As Variant)
+    If Not IsObject(started) Then Err.Raise 1000, Description:=CStr(started)
+    Set server = started
 End Sub
 
 ' It is beside Python, or one folder up in a virtual environment.
@@ -152,7 +175,7 @@ Private Sub LoadDll()
     For level = 1 To 2
         If InStr(folder, "\") = 0 Then Exit For
         folder = Left$(folder, InStrRev(folder, "\") - 1)
-        If LoadedDll(folder & "\" & dllName) Then Exit Sub
+        If TheSystem.LoadedDll(folder & "\" & dllName) Then Exit Sub
     Next level
     Err.Raise 1000, Description:=dllName & " is not beside " & Interpreter()
 End Sub

@@ -1,6 +1,5 @@
 ' What happens as the add-in loads, and as workbooks open.
 Option Explicit
-Option Private Module
 
 Private isDescribed As Boolean
 ' The workbooks that could not be bound as they opened, each between bars.
@@ -18,14 +17,14 @@ End Sub
 Public Sub XlcreditOpened(ByVal book As Object)
     #If Not Mac Then
         If book.IsAddin Then Exit Sub
-        If Not Bound(book) Then waiting = waiting & "|" & book.FullName & "|"
+        If Not TheLinks.Bound(book) Then waiting = waiting & "|" & book.FullName & "|"
     #End If
 End Sub
 
 Public Sub XlcreditActivated(ByVal book As Object)
     If InStr(waiting, "|" & book.FullName & "|") > 0 Then
         waiting = Replace(waiting, "|" & book.FullName & "|", "")
-        If Not Bound(book) Then Application.StatusBar = "xlcredit: some formulas are not tied to the add-in. Choose Relink formulas."
+        If Not TheLinks.Bound(book) Then Application.StatusBar = "xlcredit: some formulas are not tied to the add-in. Choose Relink formulas."
     End If
     If Not isDescribed Then DescribeForWizard book
 End Sub
@@ -51,7 +50,7 @@ End Sub
 
 Private Function DescriptionFault() As String
     On Error GoTo failed
-    DescribeFunctions
+    TheRegistry.DescribeFunctions
     Exit Function
 failed:
     DescriptionFault = "error " & Err.Number & ": " & Err.Description

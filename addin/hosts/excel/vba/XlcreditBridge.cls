@@ -1,6 +1,5 @@
 ' Between Excel's values and those that cross to Python.
 Option Explicit
-Option Private Module
 
 ' Excel turns a whole array into #VALUE! if one of its texts is longer.
 Private Const LONGEST_TEXT As Long = 255
@@ -9,13 +8,8 @@ Private Const LONGEST_TEXT As Long = 255
 Public Reasons As Collection
 
 Public Function Evaluated(ByVal formulaName As String, ByVal args As Variant) As Variant
-    Dim result As Variant
     Set Reasons = New Collection
-    If Answered(formulaName, args, result) Then
-        Evaluated = WithRealErrors(result)
-    Else
-        Evaluated = Refused("#N/A " & result, 0, 0)
-    End If
+    Evaluated = WithRealErrors(ThePython.Answer(formulaName, args))
 End Function
 
 ' Value2 keeps dates as serials and currency at full precision.
@@ -75,7 +69,7 @@ Private Function Refused(ByVal cell As Variant, ByVal r As Long, ByVal c As Long
     Refused = Left$(cell, LONGEST_TEXT)
     gap = InStr(cell, " ")
     If gap = 0 Then Exit Function
-    code = ErrorNumber(Left$(cell, gap - 1))
+    code = TheRegistry.ErrorNumber(Left$(cell, gap - 1))
     If code = 0 Then Exit Function
     Reasons.Add Mid$(cell, gap + 1), r & "," & c
     Refused = CVErr(code)

@@ -1,6 +1,5 @@
 ' All that reaches outside Excel. It decides nothing, because no test can run it.
 Option Explicit
-Option Private Module
 
 #If Mac Then
 #ElseIf Win64 Then
@@ -36,6 +35,11 @@ Public Function FileText(ByVal filePath As String) As String
 finished:
     Close #handle
 End Function
+
+Public Sub Discard(ByVal filePath As String)
+    On Error Resume Next
+    Kill filePath
+End Sub
 
 #If Mac Then
 Public Sub RunAppleScript(ByVal parameters As String)

@@ -1,7 +1,6 @@
 ' Tie a workbook's formulas to this add-in. Excel stores a call of ours with a link to the add-in's
 ' file, so a bare name from another program, or a link from another machine, is unknown to it.
 Option Explicit
-Option Private Module
 
 Private done As Long, locked As Long
 
@@ -128,11 +127,11 @@ End Sub
 ' The formula with nothing before the names of our functions, or "" if it calls none.
 Private Function Unlinked(ByVal source As String) As String
     Dim parts As Variant, wanted As Variant, i As Long, at As Long, first As Long, ours As Boolean
-    If Not MayCall(source) Then Exit Function
+    If Not TheRegistry.MayCall(source) Then Exit Function
     ' The odd parts are inside quotes.
     parts = Split(source, """")
     For i = 0 To UBound(parts) Step 2
-        For Each wanted In FunctionNames()
+        For Each wanted In TheRegistry.FunctionNames()
             at = InStr(1, parts(i), wanted & "(", vbTextCompare)
             Do While at > 0
                 first = LinkStart(parts(i), at)
@@ -148,13 +147,15 @@ Private Function Unlinked(ByVal source As String) As String
     If ours Then Unlinked = Join(parts, """")
 End Function
 
-' Where the link before a name begins, or 0 if the name is only the end of a longer one.
+' Where the link before a name begins. It is 0 if the name is only the end of a longer one, or
+' is a function of another file, as a desk's own may be.
 Private Function LinkStart(ByVal source As String, ByVal at As Long) As Long
     Dim first As Long, prefix As String
     first = at
     If Right$(Left$(source, at - 1), 2) = "'!" Then
         ' An apostrophe in a path is doubled.
-        LinkStart = InStrRev(Replace(Left$(source, at - 3), "''", "__"), "'")
+        first = InStrRev(Replace(Left$(source, at - 3), "''", "__"), "'")
+        If IsOurFile(Mid$(source, first + 1, at - first - 3)) Then LinkStart = first
         Exit Function
     End If
     Do While first > 1
@@ -162,9 +163,16 @@ Private Function LinkStart(ByVal source As String, ByVal at As Long) As Long
         first = first - 1
     Loop
     prefix = LCase$(Mid$(source, first, at - first))
-    If first = at Then
-        LinkStart = at
-    ElseIf Mid$(source, at - 1, 1) = "!" Or prefix = "_xludf." Or prefix = "org.xlcredit.functions." Then
+    If prefix = "" Or prefix = "_xludf." Or prefix = "org.xlcredit.functions." Then
         LinkStart = first
+    ElseIf Right$(prefix, 1) = "!" Then
+        If IsOurFile(Left$(prefix, Len(prefix) - 1)) Then LinkStart = first
     End If
+End Function
+
+Private Function IsOurFile(ByVal link As String) As Boolean
+    Dim fileName As String
+    fileName = Replace(Replace(Replace(Replace(LCase$(link), "]", ""), "[", "\"), "/", "\"), ":", "\")
+    fileName = Mid$(fileName, InStrRev(fileName, "\") + 1)
+    IsOurFile = fileName = "xlcredit.xlam" Or fileName = "xlcredit"
 End Function
