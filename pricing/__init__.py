@@ -4,12 +4,14 @@ What is named here is the public library; every submodule is private.
 """
 
 from pricing.contracts.bonds import CallableBond
+from pricing.contracts.notes.rules import Branch
 from pricing.contracts.options import EuropeanOption, RangeOption
 from pricing.contracts.range_accrual import AccrualSchedule, RangeAccrualNote
 from pricing.contracts.risky_bond import BondOption, RiskyBond
 from pricing.engines.callable.valuation import CallableBondValue, value_callable_bond
 from pricing.engines.first_passage.bond import RiskyBondValue, value_risky_bond
 from pricing.engines.first_passage.option import BondOptionValue, value_bond_option
+from pricing.engines.notes.own_rules import value_note_rules
 from pricing.engines.notes.range_accrual import RangeAccrualValue, value_range_accrual
 from pricing.engines.options.deferred import DeferredOptionValue, value_deferred_option
 from pricing.engines.options.jump_batch import value_jump_option
@@ -47,6 +49,7 @@ __all__ = [
     "ApproximateCallValue",
     "BondOption",
     "BondOptionValue",
+    "Branch",
     "CallableBond",
     "CallableBondValue",
     "ConvergenceError",
@@ -90,6 +93,7 @@ __all__ = [
     "value_callable_bond",
     "value_deferred_option",
     "value_jump_option",
+    "value_note_rules",
     "value_range_accrual",
     "value_risky_bond",
     "value_vulnerable_option",

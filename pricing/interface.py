@@ -5,7 +5,17 @@ from pricing.contracts.coupons.floating import FloatingCoupon
 from pricing.contracts.coupons.steps import CouponSteps
 from pricing.contracts.exercises import accretion
 from pricing.contracts.indices import RateIndex
-from pricing.contracts.notes import NoteRange, StructuredNote
+from pricing.contracts.notes.payoff import RepaymentTerms
+from pricing.contracts.notes.terms import (
+    MOST_UNDERLYINGS,
+    DatedCoupons,
+    EarlyEnds,
+    Note,
+    NoteAsset,
+    NoteRange,
+    ObservationRow,
+    RangeCoupons,
+)
 from pricing.contracts.observations import History, observations
 from pricing.contracts.options import OptionKind
 from pricing.engines.axes import likely_range
@@ -16,7 +26,7 @@ from pricing.engines.first_passage.bond import value_firms_bond
 from pricing.engines.first_passage.method import Method
 from pricing.engines.first_passage.option import Firms, value_firms_option
 from pricing.engines.notes.range_accrual import value_plain_note
-from pricing.engines.notes.valuation import Quote, StructuredNoteValue
+from pricing.engines.notes.valuation import Quote, Request, StructuredNoteValue
 from pricing.engines.options.on_market import OnMarket, rate_to_expiry
 from pricing.engines.papers.belhaj_lattice import USUAL_LATTICE_STEP
 from pricing.engines.simulation.callable_bond import CHANCES_PER_YEAR, simulate_callable_bond
@@ -39,10 +49,10 @@ from pricing.market.fits.smile import fit_surface
 from pricing.market.fits.zero_curve import QUOTE_KINDS, FittedCurve, bootstrap_zero_curve
 from pricing.market.issuer import BASIS_POINT
 from pricing.market.snapshot import Market, Shock
-from pricing.market.surface import VolSurface
+from pricing.market.surface import VolSurface, log_forward
 from pricing.models.firm import Boundary
 from pricing.models.gaussian_rates import GaussianRates
-from pricing.models.note_model import NoteModel
+from pricing.models.note_model import AssetDrift, NoteModel
 from pricing.numerics.arrays import Array, Numbers, cores, own_numbers
 from pricing.numerics.inverse import Inverse, invert
 from pricing.numerics.once import offers
@@ -62,6 +72,7 @@ __all__ = [
     "KEY_TENORS",
     "MODELS",
     "MOST_DRAWS",
+    "MOST_UNDERLYINGS",
     "PAR",
     "QUOTE_KINDS",
     "USUAL_HEDGE_PATHS",
@@ -71,11 +82,14 @@ __all__ = [
     "USUAL_PATHS",
     "USUAL_STEPS",
     "Array",
+    "AssetDrift",
     "Bond",
     "BondSettings",
     "Boundary",
     "Clock",
     "CouponSteps",
+    "DatedCoupons",
+    "EarlyEnds",
     "Firms",
     "FittedCurve",
     "FloatingCoupon",
@@ -86,17 +100,22 @@ __all__ = [
     "Market",
     "Method",
     "Model",
+    "Note",
+    "NoteAsset",
     "NoteModel",
     "NoteRange",
     "Numbers",
+    "ObservationRow",
     "OnMarket",
     "OptionKind",
     "Profit",
     "Progress",
     "Quote",
+    "RangeCoupons",
     "RateIndex",
+    "RepaymentTerms",
+    "Request",
     "Shock",
-    "StructuredNote",
     "StructuredNoteValue",
     "Survey",
     "SwaptionFit",
@@ -115,6 +134,7 @@ __all__ = [
     "in_order",
     "invert",
     "likely_range",
+    "log_forward",
     "observations",
     "offers",
     "own_numbers",

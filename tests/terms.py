@@ -3,6 +3,8 @@
 import numpy as np
 
 from addin import FormulaError, evaluate
+from addin.cells.notation import PLAIN
+from addin.cells.numbers import to_number
 from addin.formulas import function_named
 
 OPTION = dict(function_named("VULN_CALL_VDB").example)
@@ -57,3 +59,12 @@ def slope(function, at, step):
 def figures(result):
     """Of one cell or of an array, in one list."""
     return np.ravel(result).tolist()
+
+
+def example_by_name(formula):
+    """With its options taken out of their text."""
+    terms = dict(formula.example)
+    options = filter(None, terms.pop("options", "").split("; "))
+    return terms | {
+        name: float(to_number("", x, PLAIN)) for name, x in (o.split("=") for o in options)
+    }

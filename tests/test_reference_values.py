@@ -8,7 +8,8 @@ import pytest
 from addin import evaluate
 
 FILES = [
-    Path(__file__).parent / "data" / f"{name}.jsonl" for name in ("reference_values", "issued")
+    Path(__file__).parent / "data" / f"{name}.jsonl"
+    for name in ("reference_values", "issued", "notes")
 ]
 ROWS = [json.loads(line) for file in FILES for line in file.read_text().splitlines()]
 

@@ -1,6 +1,6 @@
-"""notes.xlsx: five range accrual notes, worded as pricing supplements are."""
+"""notes.xlsx: three structured notes and five range accruals, worded as pricing supplements are."""
 
-from datetime import date
+from datetime import date, timedelta
 from typing import Any
 
 from workbooks.canvas import DATE, FIGURE, MONEY, PERCENT
@@ -22,6 +22,94 @@ _RATE_RISKS = {"rate_vega": MONEY}
 
 
 def build(book: Any) -> None:
+    _structured_notes(book)
+    _range_accruals(book)
+
+
+def _structured_notes(book: Any) -> None:
+    quarters = [date(2026 + (3 * n) // 12, 1 + (3 * n) % 12, 16) for n in range(1, 9)]
+    schedule: list[Any] = [["observed", "paid", "coupon_amount", "autocall"]]
+    schedule += [
+        [day, day + timedelta(5), 0.0225, 1.0 if n else None] for n, day in enumerate(quarters)
+    ]
+    indices: list[Any] = [
+        ["name", "initial_level", "vol", "skew", "dividend"],
+        ["Example 500", 6900, 0.18, 0.06, 0.013],
+        ["Example 2000", 2650, 0.22, 0.05, 0.012],
+    ]
+    index: list[Line] = [*_INDEX, ("skew", 0.06, PERCENT)]
+    _structured_note(
+        book,
+        "Autocallable",
+        "Autocallable contingent coupon notes with memory, on the worse of two indices",
+        [
+            ("Maturity Date", schedule[-1][1]),
+            ("Coupon Barrier", "70%"),
+            ("Memory Coupon", "Yes"),
+            ("Downside Threshold", "60%"),
+            ("Observations", schedule),
+            ("Underlyings", indices),
+        ],
+        [("Spot Level", "100%"), ("Asset Correlation", 0.8, MONEY)],
+    )
+    _structured_note(
+        book,
+        "Snowball",
+        "Autocallable notes with a call premium and a falling call level",
+        [
+            ("Maturity Date", TODAY.replace(TODAY.year + 5)),
+            ("Autocall Frequency", "Annual"),
+            ("Autocall Level", "100%"),
+            ("Autocall Step-Down", 0.05, PERCENT),
+            ("Autocall Premium", 0.07, PERCENT),
+            ("Knock-In Barrier", "60%"),
+            ("Knock-In Watch", "Daily"),
+        ],
+        index,
+    )
+    _structured_note(
+        book,
+        "Buffered",
+        "Buffered notes with a leveraged, capped gain",
+        [
+            ("Maturity Date", TODAY.replace(TODAY.year + 2)),
+            ("Buffer Amount", 0.1, PERCENT),
+            ("Upside Participation Rate", 1.5, PERCENT),
+            ("Maximum Return", 0.22, PERCENT),
+        ],
+        index,
+    )
+
+
+def _structured_note(
+    book: Any, name: str, title: str, terms: list[Line], market: list[Line]
+) -> None:
+    summary: list[Line] = [
+        ("Product", "STRUCTURED_NOTE"),
+        ("Issuer", "Example Bank"),
+        ("Stated Principal Amount", 1000, "#,##0"),
+        ("Strike Date", TODAY),
+        ("Business Days", "NYSE"),
+    ]
+    page = TermSheetPage(
+        book, name, title, {"Summary terms": summary, "Payments": terms, "Market": _market(market)}
+    )
+    chances = "call_probability", "loss_probability"
+    page.results(
+        {"price": MONEY, "price_per_100": _PER_100, "credit_charge": MONEY}
+        | dict.fromkeys(chances, "0.0%")
+        | {"expected_life": "0.00", "error_estimate": FIGURE}
+    )
+    page.cashflows([DATE, *["0.0%"] * 3], "outcomes", "Outcomes")
+
+
+def _market(own: list[Line]) -> list[Line]:
+    credit: list[Line] = [("CDS Spread", 0.007, PERCENT), ("Recovery Rate", 0.4, PERCENT)]
+    curve = "Par Yields", [(tenor, rate / 100) for tenor, rate in _PARS.items()], PERCENT
+    return [("Valuation Date", TODAY), *own, *credit, curve]
+
+
+def _range_accruals(book: Any) -> None:
     _note(
         book,
         "Equity",
@@ -136,12 +224,10 @@ def _note(
         ("Accrual Method", "n/N"),
         ("Business Days", "NYSE"),
     ]
-    credit: list[Line] = [("CDS Spread", 0.007, PERCENT), ("Recovery Rate", 0.4, PERCENT)]
-    curve = "Par Yields", [(tenor, rate / 100) for tenor, rate in _PARS.items()], PERCENT
     sections = {
         "Summary terms": summary,
         "Interest and redemption": terms,
-        "Market": [("Valuation Date", TODAY), *market, *credit, curve],
+        "Market": _market(market),
     }
     page = TermSheetPage(book, name, title, sections, value_width=34)
     page.results(

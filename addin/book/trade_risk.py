@@ -102,7 +102,10 @@ class _Repricer:
         clock = Clock(terms["valuation_date"])
         ends = (terms[name] for name in times if name in terms)
         last = max(clock.years(from_flat_time(t) if isinstance(t, float) else t) for t in ends)
-        lag = 0.03 * bool(terms.get("business_day")) + terms.get("payment_lag", 0) / 200
+        lag = (
+            0.03 * bool(terms.get("business_day") or terms.get("observations"))
+            + terms.get("payment_lag", 0) / 200
+        )
         return sum(tenor < last + lag for tenor in KEY_TENORS) + 1
 
     def _changes(self, shifts: Sequence[Shifts]) -> list[float | str]:
@@ -139,17 +142,27 @@ class _Repricer:
             return None
         # Without a hazard, the price or the spread holds the expected loss already.
         is_in_the_spread = "spread" in terms and not market.has_hazard(terms)
-        if is_in_the_spread and "note" in self._formula.traits:
+        if is_in_the_spread and terms.get("recovery_of") == "riskless_note":
             return (1 - loss) * self._repriced(
                 {"spread": 0.0, "market_price": None, "risk_at": None}
             )
         if is_in_the_spread:
             return (1 - loss) * terms["face"]
-        if "recovery_of" in terms:
+        if terms.get("recovery_of", "riskless_note") != "riskless_note":
             return (1 - loss) * (terms["face"] if terms["recovery_of"] == "face" else self._value)
         return (1 - loss) * float(self._valued.riskless_price)
 
     def _exposures(self) -> list[Exposure]:
+        if self._terms.get("underlyings"):
+            rows = zip(self._valued.greeks, self._valued.model.spots.tolist(), strict=True)
+            return [
+                Exposure(
+                    self._held * delta,
+                    _POINT * self._held * spot * delta,
+                    _POINT * self._held * vega,
+                )
+                for (_, delta, _, vega), spot in rows
+            ]
         exposures = []
         for suffix in ("", "_2", "_3"):
             if (spot := self._terms.get(f"spot{suffix}")) is not None:

@@ -14,6 +14,8 @@ from pricing import TermsError
 
 _SCHEDULE_HEADINGS = {"date", "dates", "from", "calldate", "putdate", "fixingdate", "time", "year"}
 _SCHEDULE_HEADINGS |= {"tenor", "term", "maturity"}
+# Tables whose header says how wide they are, and the headings that they may start with.
+_HEADED = {"underlyings": {"name", "underlying", "ticker"}, "observations": {"observed", "paid"}}
 _HEADINGS = {"value", "values"}
 _UNITS = {"%", "bp", "bps", "days", "weeks", "months"}
 
@@ -32,6 +34,8 @@ class Entry:
     below: tuple[str, ...] = ()
     # The percentage of the initial level that a level was said to be.
     share: str = ""
+    # Whether it is a table that stands below its label, and not beside it.
+    starts_below: bool = False
 
 
 def entries_of(name: str, block: Any, is_schedule: Callable[[str], bool]) -> list[Entry]:
@@ -66,7 +70,10 @@ def entries_in_rows(
                 entries.append(Entry(tidy(extra), None, place=place))
             continue
         pass_on_error(f"a label in {name}", label)
-        if is_blank(label) or _is_time(label):
+        if schedule is not None and _goes_on_below(schedule, row):
+            schedule.value.append(list(row))
+            schedule.starts_below = True
+        elif is_blank(label) or _is_time(label):
             if schedule is not None:
                 schedule.value.append(list(row[is_blank(label) :]))
             elif not is_blank(value) and (not isinstance(value, str) or _is_time(value)):
@@ -94,13 +101,22 @@ def entries_in_rows(
                 unit = unit_of(label) or (remark.lower() if remark.lower() in _UNITS else "")
                 entries.append(Entry(label, value, unit, place, remark))
     for entry in schedules:
-        entry.value, entry.remark = _without_remarks(entry.value)
+        entry.value, entry.remark = _without_remarks(entry.value, key(entry.label) in _HEADED)
         # One cell of words, such as None or NC5, is judged as under any other label.
         if entry.value and len(entry.value) == 1 and _is_words(words := entry.value[0][0]):
             beside = [str(cell) for cell in entry.value[0][1:] if not is_blank(cell)]
-            if "@" not in words and (not beside or says_none(words)):
+            if not re.search(r"[@|]", words) and (not beside or says_none(words)):
                 entry.value, entry.remark = words, "; ".join(filter(None, [*beside, entry.remark]))
     return entries
+
+
+def _goes_on_below(table: Entry, row: Sequence[Cell]) -> bool:
+    """A row of terms never has a figure as its third cell, so a table ends at the next one."""
+    if not table.starts_below:
+        is_empty = all(is_blank(cell) for line in table.value for cell in line)
+        return is_empty and key(str(row[0])) in _HEADED.get(key(table.label), ())
+    has_figures = any(not is_blank(cell) and is_figure(cell) for cell in row[2:])
+    return is_blank(row[0]) or _is_time(row[0]) or has_figures
 
 
 def _follows(entries: list[Entry], row: int) -> bool:
@@ -129,17 +145,19 @@ def _is_header(label: str, value: Cell, rows: Grid) -> bool:
     return key(label) in _SCHEDULE_HEADINGS and has_words and is_first
 
 
-def _without_remarks(lines: list[list[Cell]]) -> tuple[Grid | None, str]:
+def _without_remarks(lines: list[list[Cell]], is_headed: bool) -> tuple[Grid | None, str]:
     """A schedule is two columns wide, and wider for as long as its columns hold figures."""
     rows = [[*row, None, None] for row in lines if not all(map(is_blank, row[:2]))]
     # Text such as `3 @ 100` is a whole schedule, so what stands beside it is a remark.
-    texts = [row for row in rows if isinstance(row[0], str) and "@" in row[0]]
+    texts = [row for row in rows if isinstance(row[0], str) and re.search(r"[@|]", row[0])]
     pairs = as_grid([row for row in rows if row not in texts] if texts else rows)
 
     def figures(column: int) -> int:
         return sum(not is_blank(row[column]) and is_figure(row[column]) for row in pairs)
 
     width = 2
+    while is_headed and len(pairs) > 1 and width < len(pairs[0]) and not is_blank(pairs[0][width]):
+        width += 1
     while width < len(pairs[0]) and (
         2 * figures(width) >= max(figures(1), 1)
         # The far strikes of a surface are quoted at few expiries.
@@ -173,7 +191,12 @@ def _from_text(name: str, text: str) -> list[Entry]:
         elif (
             entries
             and not equals
-            and ("@" in part or part[0].isdigit() or key(entries[-1].label) == "ignore")
+            and (
+                "@" in part
+                or "|" in part
+                or part[0].isdigit()
+                or key(entries[-1].label) == "ignore"
+            )
         ):
             entries[-1].value += f"; {part}"
         else:

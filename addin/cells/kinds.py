@@ -9,7 +9,7 @@ from typing import Any
 from addin.cells import series, units
 from addin.cells.discount_factors import to_zero_curve
 from addin.cells.errors import pass_on_error
-from addin.cells.grids import Cell, as_grid, is_blank, quoted, tidy
+from addin.cells.grids import Cell, Grid, as_grid, is_blank, quoted, tidy
 from addin.cells.matrices import to_matrix
 from addin.cells.names import key, suggestion
 from addin.cells.notation import Notation
@@ -31,6 +31,8 @@ class Kind:
     plain_below: float = 0.0
     # Takes a single number in place of its range.
     takes_number: bool = False
+    # Whether a range is one value, for a kind that broadcasts over any other.
+    is_whole: Callable[[Grid], bool] | None = None
     # Of a choice: its values, by the key of each spelling.
     choices: Mapping[str, str] = field(default_factory=dict, compare=False)
 

@@ -81,7 +81,7 @@ def by_form(formula: Formula, label: Label, cell: Any) -> tuple[Label, Any]:
 
 def takes_range(formula: Formula, text: str) -> bool:
     label = label_for(formula, text)
-    return label is not None and label.kind.takes_range
+    return label is not None and (label.kind.takes_range or bool(label.kind.is_whole))
 
 
 def _is_empty_range(cell: Any) -> bool:

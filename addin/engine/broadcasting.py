@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from addin.cells.errors import CellError
-from addin.cells.grids import Grid, figures_of, is_blank, is_range
+from addin.cells.grids import Grid, as_grid, figures_of, is_blank, is_range
 from addin.cells.notation import Notation
 from addin.engine.batches import (
     Column,
@@ -82,7 +82,8 @@ def _split(given: Mapping[str, Argument], notation: Notation) -> tuple[dict[str,
         if type(cell) in (float, int) and not unit and abs(cell) < label.kind.plain_below:
             values[name] = float(cell)
             continue
-        if not label.kind.takes_range and is_range(cell):
+        is_whole = label.kind.is_whole and label.kind.is_whole(as_grid(cell))
+        if not label.kind.takes_range and is_range(cell) and not is_whole:
             grid = figures_of(cell)
             if len(grid) > 1 or len(grid[0]) > 1:
                 ranges[name] = label, grid

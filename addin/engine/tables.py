@@ -13,6 +13,7 @@ from addin.engine.batches import Trade, in_date_system, measure_trades, valuatio
 from addin.engine.effects import idle_inputs
 from addin.engine.measures import ALL, TERMS, is_word
 from addin.formulas import FORMULAS
+from addin.formulas.positions import DESK_UNITS
 from pricing import TermsError
 
 _TABLES = {key(m.name) for formula in FORMULAS for m in formula.measures if m.columns} | {
@@ -46,7 +47,16 @@ def table(
     if declared is None:
         raise measure_trades(trades, [measure])[0][0].exception()
     rows = getattr(valuation(*trade), declared.name)
-    cells = [[to_cell(cell, notation) for cell in row] for row in rows]
+    if trade.terms.get("units") == "desk":
+        scales = [DESK_UNITS.get(column) for column in declared.columns]
+        rows = (
+            [[x * s if s else x for x, s in zip(row, scales, strict=False)] for row in rows]
+            if any(scales)
+            else rows
+        )
+    cells = [
+        [cell if isinstance(cell, str) else to_cell(cell, notation) for cell in row] for row in rows
+    ]
     return [list(declared.columns), *cells] if declared.headed else cells
 
 

@@ -31,7 +31,7 @@ def read_value(
     name, kind = label.name, label.kind
     if kind.takes_range and kind is not kinds.DATES:
         cell = with_index(cell)
-    if unit and kind.takes_range and is_range(cell) and kind is not kinds.DATES:
+    if unit and (kind.takes_range or kind.is_whole) and is_range(cell) and kind is not kinds.DATES:
         return kind.value_of(name, as_grid([[f"({unit})"], *as_grid(cell)]), notation)
     if not unit and (peers is None or label.parameter.name not in _YIELDS | _SHARES):
         return kind.value_of(name, cell, notation)

@@ -12,6 +12,7 @@ from addin.formulas import (
     positions,
     range_accrual,
     risky_bonds,
+    structured_note,
     vulnerable_options,
 )
 from addin.formulas.declaration import MEASURE, Formula, Function, Parameter
@@ -21,6 +22,7 @@ _DECLARED = (
     *vulnerable_options.FORMULAS,
     *deferred_options.FORMULAS,
     *range_accrual.FORMULAS,
+    structured_note.FORMULA,
     callable_bond.FORMULA,
     *risky_bonds.FORMULAS,
     hedge.FORMULA,

@@ -16,6 +16,11 @@ from pricing import OutOfRangeError, TermsError, limits
 _LEAST_SHARE, _MOST_SHARE = 0.1, 3.0
 # As a level, a figure is absurd below the first of these shares, and ordinary above the second.
 _ABSURD, _ORDINARY = 0.05, 0.4
+# The terms of a note that refer to its underlyings' initial levels.
+OF_A_PERFORMANCE = (
+    *("knock_in", "buffer", "autocall", "put_strike", "participation", "digital", "payoff"),
+    *("absolute_return", "coupon_barrier", "observations", "performance"),
+)
 _DISTRESSED_SPREAD, _EXCESS_COUPON = 0.1, 0.2
 
 
@@ -57,7 +62,7 @@ def _level(name: str, level: float, terms: Terms) -> float:
             f"{reference:.10g}; give initial_level, and type '{100 * level:.10g}% or "
             f"'{100 * level / reference:.10g}% as text"
         )
-    if initial is None and (spot is None or not _starts_today_or_later(terms)):
+    if initial is None and (spot is None or not starts_today_or_later(terms)):
         raise TermsError(
             f"{name} is {100 * level:.10g}% of a level that is not given; add initial_level, "
             "the underlying's level when the trade was struck, or type the level itself"
@@ -70,7 +75,7 @@ def _product(share: float, whole: Any) -> float:
     return float(f"{share * whole:.15g}")
 
 
-def _starts_today_or_later(terms: Terms) -> bool:
+def starts_today_or_later(terms: Terms) -> bool:
     start, today = terms.get("start"), terms.get("valuation_date")
     alike = start is not None and isinstance(start, date) == isinstance(today, date)
     return alike and start >= today  # type: ignore[operator]
@@ -102,7 +107,7 @@ def level_of(suffix: str) -> Doubt:
 
 
 def no_share_of_initial_level(terms: Terms) -> str:
-    if any(terms.get(name) for name in ("knock_in", "buffer", "autocall", "lowers", "uppers")):
+    if any(map(terms.get, (*OF_A_PERFORMANCE, "lowers", "uppers", "underlyings"))):
         return ""
     levels = [terms[name] for name in ("strike", "lower", "upper") if terms.get(name) is not None]
     shares = any(isinstance(x, Percent) or _is_odd_level(x, terms, True) for x in levels)

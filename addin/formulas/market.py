@@ -1,14 +1,24 @@
 """The inputs that give a trade its market, as curves or as quotes, and those that shift it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from typing import Any, cast
 
 from addin.cells import discount_factors, kinds
 from addin.formulas import fitting, shared
 from addin.formulas.declaration import Parameter, Terms
-from pricing import HazardCurve, Issuer, TermsError, Underlying, ZeroCurve, limits
-from pricing.interface import GaussianRates, Market, Shock, Time, checked_rate
+from pricing import HazardCurve, Issuer, PricingError, TermsError, Underlying, ZeroCurve, limits
+from pricing.interface import (
+    GaussianRates,
+    Market,
+    Shock,
+    Time,
+    VolSurface,
+    checked_rate,
+    log_forward,
+)
 
 RATE_CURVE = Parameter(
     "rate_curve",
@@ -235,13 +245,27 @@ def hazard_curve(terms: Terms) -> HazardCurve | None:
     return fitting.as_given(HazardCurve, "hazard_curve", hazards, today) if hazards else None
 
 
-def underlying(terms: Terms, riskless: Any) -> Underlying:
+def underlying(terms: Terms, riskless: Any, label: str = "{}") -> Underlying:
+    """`label` names its inputs in a message."""
     spot, vol, dividend = terms["spot"], terms["vol"], terms["dividend"]
     if terms["vol_surface"]:
-        vol = fitting.surface(
-            terms["vol_surface"], spot, riskless, dividend, terms["valuation_date"]
-        )
+        with naming(label, "vol_surface"):
+            vol = fitting.surface(
+                terms["vol_surface"], spot, riskless, dividend, terms["valuation_date"]
+            )
+    elif terms.get("skew"):
+        Underlying(spot=spot, vol=vol, dividend=dividend)
+        forward = partial(log_forward, spot, riskless, dividend)
+        vol = VolSurface.flat(vol, forward).skewed(terms["skew"], label.format("skew"))
     return Underlying(spot=spot, vol=vol, dividend=dividend)
+
+
+@contextmanager
+def naming(label: str, name: str) -> Iterator[None]:
+    try:
+        yield
+    except PricingError as error:
+        raise type(error)(str(error).replace(name, label.format(name), 1)) from None
 
 
 def fitted_rates(terms: Terms, factors: int) -> GaussianRates:
@@ -280,14 +304,14 @@ def shifted(market: Market, terms: Terms) -> Market:
     return market.shocked(moved) if moved else market
 
 
-def of_issuer(terms: Terms) -> Market:
+def of_issuer(terms: Terms, with_underlying: bool = True) -> Market:
     """With one underlying, and an issuer who defaults at a known rate. It is not yet shifted."""
     riskless, hazard = checked_rate(rate(terms)), hazard_curve(terms) or terms["hazard"]
     issuer = Issuer(
         hazard=0.0 if hazard is None else hazard,
         loss=0.0 if hazard is None or terms["loss"] is None else terms["loss"],
     )
-    underlyings = (underlying(terms, riskless),) if "spot" in terms else ()
+    underlyings = (underlying(terms, riskless),) if with_underlying else ()
     spread = terms.get("spread")
     return Market(
         riskless, issuer.hazard, issuer.loss, 0.0 if spread is None else spread, underlyings

@@ -1,28 +1,21 @@
-"""The options of range accrual notes as they are issued."""
+"""The options of a range accrual's coupons, and those that all the notes share."""
 
 from dataclasses import replace
 from typing import Any
 
-from addin.cells import clauses, kinds
-from addin.formulas import bond_terms, doubts, market, shared
+from addin.cells import clauses, kinds, note_tables
+from addin.formulas import bond_terms, doubts, market, note_levels, shared
 from addin.formulas.bond_terms import option
 from addin.formulas.declaration import Parameter, Terms
 from pricing import limits
 
-OTHER_ASSETS = "_2", "_3"
 
-
-def _rate(name: str, meaning: str, *labels: str, **more: Any) -> Parameter:
+def rate_option(name: str, meaning: str, *labels: str, **more: Any) -> Parameter:
     more = {"limit": limits.POSITIVE_RATE, "doubt": doubts.RATE, **more}
     return option(name, meaning, kinds.SINGLE_NUMBER, *labels, **more)
 
 
-def _level(name: str, meaning: str, *labels: str, suffix: str = "", **more: Any) -> Parameter:
-    more = {"limit": limits.AMOUNT, "doubt": doubts.level_of(suffix), "is_level": True, **more}
-    return option(name, meaning, kinds.SINGLE_NUMBER, *labels, **more)
-
-
-def _correlation(name: str, meaning: str, *labels: str, **more: Any) -> Parameter:
+def correlation(name: str, meaning: str, *labels: str, **more: Any) -> Parameter:
     return option(name, meaning, kinds.SINGLE_NUMBER, *labels, limit=limits.CORRELATION, **more)
 
 
@@ -37,13 +30,17 @@ def steps(side: str, *, of_rate: bool) -> Parameter:
         f"Dates and values of {side}, each for the periods that start on or after its date",
         kinds.RATE_STEPS if of_rate else kinds.LEVEL_STEPS,
         *(f"{side.title()} {noun} Schedule" for noun in ("Barrier", "Bound")),
-        **({} if of_rate else {"doubt": doubts.level_of(""), "is_level": True}),
+        **(
+            {}
+            if of_rate
+            else {"doubt": note_levels.with_a_table(doubts.level_of("")), "is_level": True}
+        ),
     )
 
 
 def rate_bound(name: str, end: str, *labels: str) -> Parameter:
     meaning = f"The {end} of the index's range, itself inside; empty for none"
-    return _rate(name, meaning, *labels, limit=limits.RATE)
+    return rate_option(name, meaning, *labels, limit=limits.RATE)
 
 
 INDEX = option(
@@ -65,8 +62,10 @@ COUPON_OPTIONS = (
             "Fixed Rate Period End Date",
         ),
     ),
-    _rate("fixed_coupon", "The rate of those periods; coupon if empty", "Fixed Period Coupon"),
-    _rate(
+    rate_option(
+        "fixed_coupon", "The rate of those periods; coupon if empty", "Fixed Period Coupon"
+    ),
+    rate_option(
         "min_coupon",
         "The rate for the days outside the range; 0 if empty",
         *("Outside Range Rate", "Out of Range Coupon", "Coupon Outside Range", "Minimum Coupon"),
@@ -91,7 +90,16 @@ CALL_OPTIONS = (
         bond_terms.exercises("call", "Coupon dates and call prices per 100, each until the next"),
         everyday=True,
     ),
-    *bond_terms.CALL_OPTIONS,
+    *(
+        replace(
+            each,
+            kind=note_tables.NOTICE,
+            help="Calendar days from the issuer's decision to the call, or such as 5 business days",
+        )
+        if each.name == "notice_days"
+        else each
+        for each in bond_terms.CALL_OPTIONS
+    ),
 )
 OBSERVATION_OPTIONS = (
     option(
@@ -113,11 +121,41 @@ OBSERVATION_OPTIONS = (
         limit=limits.DAYS,
         default=0,
     ),
+    option(
+        "days_in_range",
+        "The days inside, of the unpaid periods before today, in place of their fixings",
+        kinds.WHOLE_NUMBER,
+        limit=limits.COUNT,
+    ),
 )
 QUOTE_OPTIONS = (
     shared.SPREAD,
     replace(shared.MARKET_PRICE, help="The clean price per 100 that oas refers to"),
     shared.RISK_AT,
+    option(
+        "recovery_of",
+        "What loss is a share of: the same note without default, its market value, or its face",
+        kinds.choice(
+            *("riskless_note", "market_value", "face"),
+            **dict.fromkeys(("par", "face_value", "principal"), "face"),
+            **{"market": "market_value", "riskless": "riskless_note", "treasury": "riskless_note"},
+        ),
+        default="riskless_note",
+        idle=market.no_hazard,
+    ),
+    option(
+        "reoffer",
+        "The price per 100 that fair_coupon and fair_premium solve for",
+        clauses.SHARE_OF_PRINCIPAL,
+        default=100.0,
+        limit=limits.PRICE_PER_100,
+    ),
+    option(
+        "accuracy",
+        "The error to aim for, per 100; 0.01 on a grid and a standard error of 0.02 on "
+        "paths if empty",
+        limit=limits.ACCURACY,
+    ),
 )
 RATE_VOL = Parameter(
     "rate_vol",
@@ -134,7 +172,7 @@ RATE_MODEL_OPTIONS = tuple(
                 "rate_speed_2", "The speed of a second Gaussian factor (G2++)", limit=limits.SPEED
             ),
             option("rate_vol_2", "Its normal volatility", limit=limits.NORMAL_VOLATILITY),
-            _correlation(
+            correlation(
                 "rate_factor_correlation", "Between the two rate factors", "Factor Correlation"
             ),
             option(
@@ -145,34 +183,6 @@ RATE_MODEL_OPTIONS = tuple(
             market.SWAPTION_VOLS,
         ),
     )
-)
-PRINCIPAL_OPTIONS = (
-    _level(
-        "knock_in",
-        "If the final level is below this, the principal is face x final / initial",
-        *("Knock-In Level", "Knock-In Barrier", "Knock-In Price", "Knock-In Value", "KI Barrier"),
-        *("KI Level", "Downside Threshold", "Downside Threshold Level", "Final Barrier"),
-        "Final Barrier Level",
-    ),
-    option(
-        "buffer",
-        "The principal is face x min(1, final / initial + this)",
-        kinds.SINGLE_NUMBER,
-        *("Buffer Amount", "Buffer Percentage"),
-        limit=limits.FRACTION,
-    ),
-    _level(
-        "autocall",
-        "On a coupon date, a level at or above this repays par with that coupon",
-        *("Autocall Level", "Autocall Barrier", "Autocall Trigger", "Automatic Call Level"),
-        *("Autocall Trigger Level", "Call Threshold Level", "Automatic Early Redemption Level"),
-    ),
-    option(
-        "autocall_from",
-        "The first date of that; the first coupon date if empty",
-        kinds.TIME,
-        *("First Autocall Date", "First Autocall Observation Date", "Autocall Start Date"),
-    ),
 )
 
 
@@ -188,15 +198,17 @@ DUAL_OPTIONS = (
         bond_terms.INDEX_FIXINGS,
         idle=lambda t: "there is no index" * (not t["index"] and not t["float_index"]),
     ),
+)
+RANDOM_RATE_OPTIONS = (
     _of_random_rate(replace(market.FITTED_SPEED, optional=True, kind=kinds.SINGLE_NUMBER)),
     _of_random_rate(replace(market.replaceable(RATE_VOL, market.SWAPTION_VOLS), optional=True)),
-    _correlation(
+    correlation(
         "spot_rate_correlation",
         "Between each asset and the first rate factor; 0 if empty",
         "Equity-Rate Correlation",
         idle=_no_random_rate,
     ),
-    _correlation(
+    correlation(
         "spot_rate_correlation_2",
         "The same with the second rate factor; 0 if empty",
         idle=_no_random_rate,
@@ -204,64 +216,39 @@ DUAL_OPTIONS = (
 )
 
 
-def _same_share(side: str, suffix: str) -> Any:
-    """A bound that is typed as a percentage is every asset's."""
-
-    def inferred(terms: Terms) -> Any:
-        bound = terms.get(side)
-        if terms[f"spot{suffix}"] is None or not isinstance(bound, float) or "spot" not in terms:
-            return None
-        return doubts.as_share(bound, terms)
-
-    return inferred
-
-
-def _asset_options(suffix: str) -> tuple[Parameter, ...]:
-    which, number = "second" if suffix == "_2" else "third", suffix[1]
-
-    def own(parameter: Parameter, **more: Any) -> Parameter:
-        labels = tuple(f"{label} {number}" for label in parameter.synonyms)
-        kind = parameter.kind if parameter.kind.takes_range else kinds.SINGLE_NUMBER
-        meaning = f"As {parameter.name}, for a {which} asset"
-        return option(
-            parameter.name + suffix, meaning, kind, *labels, limit=parameter.limit, **more
-        )
-
-    def has_no_part(terms: Terms) -> str:
-        names = f"lower{suffix}", f"upper{suffix}", "knock_in", "buffer", "autocall"
-        return "no bound or barrier is that asset's" * all(terms[name] is None for name in names)
-
-    def bound(parameter: Parameter) -> Parameter:
-        inferred, doubt = _same_share(parameter.name, suffix), doubts.level_of(suffix)
-        return own(parameter, doubt=doubt, is_level=True, inferred=inferred, never_zero=True)
-
-    return (
-        *(
-            own(shared.SPOT, idle=has_no_part),
-            own(shared.VOL),
-            own(shared.DIVIDEND, doubt=doubts.RATE),
-        ),
-        *(bound(shared.LOWER), bound(shared.UPPER), own(shared.INITIAL_LEVEL), own(FIXINGS)),
-    )
-
-
+START = Parameter(
+    "start",
+    "Observation begins on the business day after this",
+    kinds.TIME,
+    synonyms=("Start Date", "Issue Date", "Effective Date", "Accrual Start"),
+)
 FIXINGS = Parameter(
     "fixings",
     "Dates and levels of the underlying, for each past day of the unpaid periods",
-    kinds.FIXINGS,
+    note_tables.FIXINGS,
     optional=True,
     default=(),
     synonyms=("Past Fixings", "Fixing", "Fixing History"),
 )
-BASKET_OPTIONS = (
-    *_asset_options("_2"),
-    *_asset_options("_3"),
-    _correlation(
-        "spot_correlation",
-        "Between the first two assets",
-        "Asset Correlation",
-        "Equity Correlation",
-    ),
-    _correlation("spot_correlation_3", "Of the third with each of them; spot_correlation if empty"),
-    _correlation("spot_correlation_23", "Of the third with the second, if that differs"),
+HOLIDAYS = Parameter(
+    "holidays",
+    "Dates that are not observed, beside those of the calendar",
+    kinds.DATES,
+    optional=True,
+    default=(),
+    synonyms=("Holiday", "Extra Holidays"),
 )
+GUARANTEE = Parameter(
+    "guarantee",
+    "The share of face that is repaid before any gain, or beside a loss the least that is repaid",
+    limit=limits.GUARANTEE,
+    optional=True,
+    synonyms=("Capital Protection", "Principal Guarantee", "Principal Protection"),
+)
+FREQUENCY = replace(
+    shared.FREQUENCY,
+    help="Coupons a year; one payment at maturity if empty",
+    kind=kinds.FREQUENCY_OR_ONCE,
+    optional=True,
+)
+CALENDAR = replace(bond_terms.CALENDAR, everyday=False)

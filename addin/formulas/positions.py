@@ -47,7 +47,8 @@ NAMES = frozenset(parameter.name for parameter in _OPTIONS)
 DESK_UNITS = {
     **dict.fromkeys(("vega", "vega_2", "vega_3", "asset_vega", "writer_vega", "rate_vega"), 0.01),
     **dict.fromkeys(("oas", "oas_to_riskless", "z_spread", "credit_spread"), 1e4),
-    **{"theta": 1 / 365, "convexity": 0.01},
+    **dict.fromkeys(("convexity", "correlation_risk", "skew_risk"), 0.01),
+    "theta": 1 / 365,
 }
 
 

@@ -7,20 +7,31 @@ from typing import Any
 import numpy as np
 
 from addin.cells import kinds
-from addin.formulas import market, note_terms, shared, structured_notes
+from addin.cells.headed import Table
+from addin.formulas import (
+    doubts,
+    market,
+    note_levels,
+    note_measures,
+    note_payoff_terms,
+    note_ranges,
+    note_terms,
+    note_valuation,
+    shared,
+)
 from addin.formulas.declaration import (
     MEASURE,
     OPTIONS,
     Formula,
-    Measure,
     Parameter,
     Simulation,
     Terms,
 )
-from pricing import OutOfRangeError, RangeAccrualNote, TermsError, limits, simulate_range_accrual
-from pricing.interface import Clock, observations, value_plain_note
+from pricing import OutOfRangeError, RangeAccrualNote, limits, simulate_range_accrual
+from pricing.interface import Clock, observations, offers, value_plain_note
 
-MOST_NOTE_YEARS = 4_000_000
+MOST_NOTE_YEARS, _MOST_BY_RULES = 4_000_000, 2_000
+_BY_RULES = {"fair_premium", "skew_risk", "greeks", "outcomes", "payoff_table"}
 
 
 def _plain_note(terms: Terms) -> RangeAccrualNote:
@@ -29,8 +40,8 @@ def _plain_note(terms: Terms) -> RangeAccrualNote:
 
 def _value(terms: Terms) -> Any:
     """A note with none of the later terms has a closed form that takes arrays."""
-    if ON_ASSETS.is_slow(terms):
-        return structured_notes.value(terms)
+    if ON_ASSETS.is_slow(terms) or isinstance(terms["fixings"], Table):
+        return note_valuation.value(terms)
     clock = Clock(terms["valuation_date"])
     if np.ndarray in map(type, terms.values()):
         count = max(len(v) for v in terms.values() if isinstance(v, np.ndarray))
@@ -41,25 +52,44 @@ def _value(terms: Terms) -> Any:
                 f"takes {MOST_NOTE_YEARS:,} years in all; select fewer"
             )
     seen, note = market.shifted(market.of_issuer(terms), terms), _plain_note(terms)
-    days = observations(structured_notes.schedule(terms), clock, terms["fixings"])
-    return value_plain_note(note, days, seen)
+    days = observations(note_ranges.schedule(terms), clock, terms["fixings"])
+    return _PlainValue(value_plain_note(note, days, seen), terms)
+
+
+class _PlainValue:
+    """The closed form. The few measures that it lacks come from the dated rules, note by note."""
+
+    def __init__(self, value: Any, terms: Terms) -> None:
+        self._value, self._terms = value, terms
+
+    def offers(self, measure: str) -> bool:
+        return measure in _BY_RULES or offers(self._value, measure)
+
+    def __getattr__(self, measure: str) -> Any:
+        if measure not in _BY_RULES:
+            return getattr(self._value, measure)
+        arrays = {name: v for name, v in self._terms.items() if isinstance(v, np.ndarray)}
+        if not arrays:
+            return getattr(note_valuation.value(self._terms), measure)
+        if (count := len(next(iter(arrays.values())))) > _MOST_BY_RULES:
+            raise OutOfRangeError(
+                f"{measure} takes {_MOST_BY_RULES:,} notes in one call; select fewer"
+            )
+        notes = (
+            {**self._terms, **{name: float(v[n]) for name, v in arrays.items()}}
+            for n in range(count)
+        )
+        return np.array([getattr(note_valuation.value(terms), measure) for terms in notes])
 
 
 def _simulation(terms: Terms, steps: dict[str, Any]) -> Simulation:
-    if steps:
-        raise TermsError("steps has no effect on a note, which steps to each day; remove it")
-    if (
-        "spot" not in terms
-        or ON_ASSETS.is_slow(terms)
-        or terms["vol_surface"]
-        or market.shock(terms)
-    ):
-        return structured_notes.simulation(terms)
+    if steps or ON_ASSETS.is_slow(terms) or terms["vol_surface"] or market.shock(terms):
+        return note_valuation.simulation(terms, steps)
     seen = market.of_issuer(terms)
     run = partial(
         simulate_range_accrual,
         note=_plain_note(terms),
-        schedule=structured_notes.schedule(terms),
+        schedule=note_ranges.schedule(terms),
         underlying=seen.underlyings[0],
         issuer=seen.issuer,
         rate=seen.rate,  # type: ignore[arg-type]
@@ -80,35 +110,12 @@ def _unused_coupon(terms: Terms) -> str:
 
 _TIMES = (
     shared.VALUATION_DATE,
-    Parameter(
-        "start",
-        "Observation begins on the business day after this",
-        kinds.TIME,
-        synonyms=("Start Date", "Issue Date", "Effective Date", "Accrual Start"),
-    ),
+    note_terms.START,
     replace(shared.MATURITY, help="The last day of observation, when the note is repaid"),
 )
 _COUPON = replace(shared.COUPON, needless=_floats, idle=_unused_coupon)
 _CREDIT = market.HAZARD_OF_DEBT, market.LOSS_OF_DEBT
-_HOLIDAYS = Parameter(
-    "holidays",
-    "Dates that are not observed, beside those of the calendar",
-    kinds.DATES,
-    optional=True,
-    default=(),
-    synonyms=("Holiday", "Extra Holidays"),
-)
-_PRINCIPAL = (
-    shared.FACE,
-    Parameter(
-        "guarantee",
-        "The share of face that is repaid at maturity",
-        limit=limits.GUARANTEE,
-        optional=True,
-        default=1.0,
-        synonyms=("Capital Protection", "Principal Guarantee", "Principal Protection"),
-    ),
-)
+_PRINCIPAL = shared.FACE, replace(note_terms.GUARANTEE, default=1.0)
 _CONVENTIONS = (
     Parameter(
         "days_per_year",
@@ -117,12 +124,7 @@ _CONVENTIONS = (
         limit=limits.DAYS_PER_YEAR,
         optional=True,
     ),
-    replace(
-        shared.FREQUENCY,
-        help="Coupons a year; one payment at maturity if empty",
-        kind=kinds.FREQUENCY_OR_ONCE,
-        optional=True,
-    ),
+    note_terms.FREQUENCY,
     Parameter(
         "accrual",
         "n_over_n pays the period's coupon times days inside over days observed",
@@ -132,13 +134,7 @@ _CONVENTIONS = (
         synonyms=("Accrual Method",),
     ),
     replace(shared.DAY_COUNT, help="The length of a period under n_over_n; 30/360 if empty"),
-    Parameter(
-        "calendar",
-        "NYSE, TARGET, SOFR, an exchange, a centre or a country, joined by +; weekdays if empty",
-        kinds.TEXT,
-        optional=True,
-        synonyms=("Business Days", "Holiday Calendar", "Exchange Calendar"),
-    ),
+    note_terms.CALENDAR,
     Parameter(
         "payment_lag",
         "Business days from the end of a period to its payment",
@@ -160,57 +156,31 @@ _AS_ISSUED = (
 _OF_ASSETS = (
     *_AS_ISSUED,
     *(note_terms.steps(side, of_rate=False) for side in ("lower", "upper")),
-    *note_terms.PRINCIPAL_OPTIONS,
+    *note_payoff_terms.payoff_options(note_levels.with_a_table(doubts.level_of(""))),
     *note_terms.DUAL_OPTIONS,
-    *note_terms.BASKET_OPTIONS,
+    *note_terms.RANDOM_RATE_OPTIONS,
+    *note_payoff_terms.asset_options(has_range=True),
 )
-_VALUES = (
-    Measure("price", "The note's value, with what has accrued"),
-    Measure("principal_value", "The value of the repayment"),
-    Measure("coupon_value", "The value of the unpaid coupons"),
-    Measure("accrued", "The coupon earned up to the valuation day and not yet paid"),
-    shared.RISKLESS_PRICE,
-    shared.CREDIT_CHARGE,
-    Measure("default_probability", "The chance that the issuer defaults by the last payment"),
-    Measure("expected_days_in_range", "Past and expected days inside, in the unpaid periods"),
-    Measure("fair_coupon", "The coupon at which the price is the face"),
-)
-_FURTHER_MEASURES = (
-    shared.CS01,
-    Measure("price_per_100", "price for a face of 100"),
-    Measure("straight_price", "The price without the call and the autocall"),
-    Measure("option_value", "straight_price less price"),
-    Measure("call_probability", "The risk-neutral chance of a call or an autocall, default aside"),
-    Measure("expected_life", "The mean years to its repayment, in the same way"),
-    Measure("knock_in_probability", "The chance that it is not called, and ends below knock_in"),
-    Measure("oas", "The spread at which price, less accrued, is market_price"),
-    Measure("dv01", "The fall in price when every rate rises by a basis point"),
-    Measure("rate_vega", "The change in price per unit of rate_vol"),
-    shared.ERROR_ESTIMATE,
-)
-_CASH_FLOWS = Measure(
-    "cashflows",
-    "A table of the payments to come, if the note runs to maturity",
-    (
-        *("payment", "days_observed", "expected_days_in_range"),
-        *("expected_coupon", "principal", "present_value"),
-    ),
-)
+_VALUES = *note_measures.VALUES, note_measures.DAYS_IN_RANGE, note_measures.FAIR_COUPON
+_CASH_FLOWS = note_measures.cash_flows("days_observed", "expected_days_in_range")
+_LEVEL = note_levels.with_a_table(doubts.LEVEL)
 
 ON_ASSETS = Formula(
     name="RANGE_ACCRUAL",
     summary="A note that earns its coupon on the days when the underlying is inside a range.",
     arguments=(
         *_TIMES,
-        *(shared.SPOT, shared.LOWER, shared.UPPER, _COUPON, market.RATE, market.VOL),
+        note_payoff_terms.SPOT,
+        *(replace(bound, doubt=_LEVEL) for bound in (shared.LOWER, shared.UPPER)),
+        *(_COUPON, market.RATE, note_payoff_terms.VOL),
         *_CREDIT,
-        *(MEASURE, note_terms.FIXINGS, _HOLIDAYS, OPTIONS),
+        *(MEASURE, note_terms.FIXINGS, note_terms.HOLIDAYS, OPTIONS),
     ),
     options=(
         *_PRINCIPAL,
-        shared.DIVIDEND,
+        note_payoff_terms.DIVIDEND,
         *_CONVENTIONS,
-        shared.INITIAL_LEVEL,
+        note_payoff_terms.INITIAL_LEVEL,
         *_OF_ASSETS,
         *_MARKET,
         market.VOL_SURFACE,
@@ -219,20 +189,18 @@ ON_ASSETS = Formula(
     measures=(
         *_VALUES,
         *shared.GREEKS,
-        *_FURTHER_MEASURES,
-        *(
-            Measure(f"{greek}{suffix}", f"The change in price per unit of {name}{suffix}")
-            for suffix in note_terms.OTHER_ASSETS
-            for greek, name in (("delta", "spot"), ("vega", "vol"))
-        ),
+        *note_measures.FURTHER,
+        *note_measures.FURTHER_GREEKS,
         _CASH_FLOWS,
+        *note_measures.OF_ANY_NOTE,
+        *note_measures.ON_ASSETS,
     ),
     value=_value,
     simulation=_simulation,
     grid="note",
     vectorised=True,
     slow_inputs=tuple(parameter.name for parameter in _OF_ASSETS),
-    traits=frozenset({"note", "debt", "asset"}),
+    traits=frozenset({"note", "range", "debt", "asset"}),
     most_rows=200_000,
     example={
         **{"valuation_date": 0, "start": 0, "maturity": 0.25, "spot": 137, "lower": 123.3},
@@ -262,7 +230,7 @@ ON_A_RATE = Formula(
             limit=limits.RATE,
             synonyms=(*note_terms.FIXINGS.synonyms, "Index Fixings", "Rate Fixings"),
         ),
-        *(_HOLIDAYS, OPTIONS),
+        *(note_terms.HOLIDAYS, OPTIONS),
     ),
     options=(
         *_PRINCIPAL,
@@ -272,12 +240,18 @@ ON_A_RATE = Formula(
         *_MARKET,
         *market.SHIFTS,
     ),
-    measures=(*_VALUES, *shared.GREEKS[3:], *_FURTHER_MEASURES, _CASH_FLOWS),
-    value=structured_notes.value,
-    simulation=_simulation,
+    measures=(
+        *_VALUES,
+        *shared.GREEKS[3:],
+        *note_measures.FURTHER,
+        _CASH_FLOWS,
+        *note_measures.OF_ANY_NOTE,
+    ),
+    value=note_valuation.value,
+    simulation=note_valuation.simulation,
     grid="note",
     vectorised=False,
-    traits=frozenset({"note", "debt", "on_rate"}),
+    traits=frozenset({"note", "range", "debt", "on_rate"}),
     most_rows=2_000,
     example={
         **{"valuation_date": 0, "start": 0, "maturity": 2, "index": "3M", "lower": 0},

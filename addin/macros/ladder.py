@@ -136,7 +136,7 @@ def _unit(job: Job, measure: str) -> str:
         return wording.result(measure, "").unit
     for words, unit in (
         ("probability|leverage$", "as a share of 1"),
-        ("yield|oas|spread|fair_coupon|hazard|vol$", "as a decimal a year"),
+        ("yield|oas|spread|fair_|hazard|vol$", "as a decimal a year"),
         ("duration", "in years"),
         ("convexity", "in years squared"),
         ("days", "in days"),

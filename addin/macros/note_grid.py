@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from addin.formulas import structured_notes
+from addin.formulas import note_valuation
 from addin.macros.declaration import Job
 from addin.pages.report import PERCENT, Plot, Report, Table, headline, nearest, percent
 from pricing import TermsError
@@ -12,18 +12,18 @@ from pricing.interface import Shock, StructuredNoteValue, ticks
 
 _PRICE, _LEVEL_COLUMNS = "#,##0.00", 10
 # By method, how many moves of the first input to price. Each cell is a full solve.
-_RUNGS = {"regression": 5, "local volatility": 9}
+_RUNGS = {"paths": 7, "finite differences": 9}
 _USUAL_RUNGS = 13
 
 
 def run(job: Job) -> Report:
     if job.settings["grid_date"] is not None:
         raise TermsError("grid_date is for callable bonds; a note's map is of today, so remove it")
-    value = structured_notes.value(job.terms)
+    value = note_valuation.value(job.terms)
     on_assets = "spot" in job.terms
     tables = _value_tables(job, value, on_assets)
-    if value.flows.can_end_early:
-        tables.append(_call_region(value, on_assets))
+    if regions := value.solver.call_regions():
+        tables.append(_call_region(value, regions, on_assets))
     straight = 100 * value.straight_price / value.note.face
     top = headline(
         "Today, per 100", {"Price": value.price_per_100, "If it cannot end early": straight}
@@ -76,24 +76,22 @@ def _value_tables(job: Job, value: StructuredNoteValue, on_assets: bool) -> list
     ]
 
 
-def _call_region(value: StructuredNoteValue, on_assets: bool) -> Table:
-    regions, stops = value.solver.call_regions(), value.flows.stops
+def _call_region(value: StructuredNoteValue, regions: list[Any], on_assets: bool) -> Table:
     middle = regions[len(regions) // 2]
     order = middle.drivers.argsort()
-    low, high = np.interp([0.03, 0.95], np.cumsum(middle.weights[order]), middle.drivers[order])
+    low, high = np.interp(
+        [0.03, 0.95], np.cumsum(middle.weights[order]) / middle.weights.sum(), middle.drivers[order]
+    )
     margin = 0.05 * high if on_assets else 0.002
     levels = ticks(low - margin, high + margin, _LEVEL_COLUMNS)
     half, rows = (levels[1] - levels[0]) / 2, []
     for region in regions:
-        row: list[Any] = [stops[region.stop].date]
+        row: list[Any] = [value.resolved.days.time(region.paid)]
         for level in levels:
-            weights = region.weights * (np.abs(region.drivers - level) <= half)
-            likely = weights.sum() > 1e-4
-            row.append(
-                round(float(np.clip(weights @ region.called / weights.sum(), 0, 1)), 2)
-                if likely
-                else None
-            )
+            near = np.abs(region.drivers - level) <= half
+            alive, called = float(region.weights @ near), float(region.called @ near)
+            is_likely = alive > 1e-4 * region.weights.sum() > 0
+            row.append(round(min(max(called / alive, 0.0), 1.0), 2) if is_likely else None)
         rows.append(row)
     driver = "spot" if on_assets else "index"
     return Table(

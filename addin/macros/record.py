@@ -4,6 +4,7 @@ from collections.abc import Container
 
 from addin.cells import kinds
 from addin.cells.grids import is_blank, is_range
+from addin.cells.headed import Table
 from addin.cells.names import key
 from addin.cells.quotes import Kept
 from addin.cells.times import from_flat_time
@@ -43,6 +44,8 @@ def input_line(parameter: Parameter, terms: Terms) -> RecordLine:
     if isinstance(value, Kept):
         unit = f" ({value.unit})" if value.unit else ""
         return RecordLine(name + unit, tuple(value.lines(name, terms.get("valuation_date") or 0.0)))
+    if isinstance(value, Table):
+        return RecordLine(name, tuple(value.lines()))
     if parameter.kind is kinds.FLAT_TIME:
         value = from_flat_time(value)
     return RecordLine(name, value, parameter.is_percent)

@@ -62,7 +62,68 @@ def _bond(
     return Product(name, title, _BY_NAME["CALLABLE_BOND_FD"], groups, sheet, _BOND_LABELS)
 
 
+def _structured(
+    name: str, title: str, years: float, terms: dict[str, Any], assets: dict[str, Any]
+) -> Product:
+    groups: Groups = {
+        "Note": {"face": 1_000_000, "start": _TODAY, "maturity": Years(years), "calendar": "NYSE"},
+        "Coupons and repayment": terms,
+        "Underlyings": assets,
+        "Market": {"valuation_date": _TODAY, "par_curve": _PARS, **_CREDIT},
+    }
+    sheet = name.replace("_", " ").capitalize()
+    return Product(
+        name, title, _BY_NAME["STRUCTURED_NOTE"], groups, sheet, {"start": "Strike Date"}
+    )
+
+
+_INDEX = {"initial_level": 6900, "spot": 6900, "vol": 0.18, "skew": 0.06, "dividend": 0.013}
+_THREE_INDICES = [
+    ["name", "initial_level", "spot", "vol", "skew", "dividend"],
+    ["Example 500", 6900, 6900, 0.18, 0.06, 0.013],
+    ["Example 2000", 2650, 2650, 0.22, 0.05, 0.012],
+    ["Example 100", 25500, 25500, 0.22, 0.06, 0.007],
+]
+_INCOME = {"frequency": "Quarterly", "observation_lag": 3}
 DESK_PRODUCTS = (
+    _structured(
+        "autocallable",
+        "Worst-of autocallable, contingent coupon",
+        3,
+        _INCOME
+        | {"coupon": 0.09, "coupon_barrier": 0.7, "memory": "yes", "autocall": 1.0}
+        | {"autocall_from": Years(0.5), "knock_in": 0.6},
+        {"underlyings": _THREE_INDICES, "spot_correlation": 0.8},
+    ),
+    _structured(
+        "callable_income",
+        "Callable note, contingent coupon",
+        3,
+        _INCOME
+        | {"coupon": 0.07, "coupon_barrier": 0.7, "first_call_date": Years(0.5), "knock_in": 0.7},
+        _INDEX,
+    ),
+    _structured(
+        "snowball",
+        "Autocallable with a premium",
+        5,
+        {"frequency": "Annual", "autocall": 1.0, "autocall_premium": 0.08, "knock_in": 0.7},
+        _INDEX,
+    ),
+    _structured(
+        "buffered",
+        "Buffered growth note",
+        2,
+        {"buffer": 0.1, "participation": 1.5, "cap": 0.22},
+        _INDEX,
+    ),
+    _structured(
+        "digital",
+        "Digital note",
+        2,
+        {"digital": 0.12, "digital_barrier": 0.8, "knock_in": 0.8},
+        _INDEX,
+    ),
     _bond(
         "corporate",
         "Callable corporate bond",
@@ -131,6 +192,7 @@ _TITLES = {
     "VULN_RANGE_OPTION": "Range option",
     "RANGE_ACCRUAL": "Plain range accrual",
     "RATE_RANGE_ACCRUAL": "Plain range accrual on a rate",
+    "STRUCTURED_NOTE": "Plain autocallable",
     "CALLABLE_BOND_FD": "Callable bond with a random hazard",
     "RISKY_BOND": "Bond of a firm that can default",
     "BOND_OPTION": "Option on a risky bond",
@@ -155,6 +217,9 @@ def _of_example(formula: Formula) -> Product:
     """A fit keeps its example's years. A trade gets dates in their place."""
     names = [p.name for p in formula.arguments if p.name in formula.inputs]
     terms: dict[str, Any] = {n: v for n in names if (v := formula.example.get(n)) is not None}
+    for option in filter(None, formula.example.get("options", "").split("; ")):
+        name, _, text = option.partition("=")
+        terms[name] = float(to_number(name, text, PLAIN))
     if formula.traits and "valuation_date" in formula.inputs:
         terms = {"valuation_date": 0} | terms
         terms |= {name: Years(terms[name]) for name in _TIMES if name in terms}

@@ -40,6 +40,7 @@ LAST_ROW = 999
 # So that a schedule can grow without inserting rows first.
 _SPARE_ROWS, _MOST_RESULTS = 3, 18
 _DATE = "yyyy-mm-dd"
+_MOST_SHARE = 3
 
 
 def term_sheet_template(
@@ -143,6 +144,11 @@ class _Terms:
         if is_time or "date" in kind.description:
             is_date = any(isinstance(c, date) for c in filled) or (is_dated and not is_curve)
             return _DATE if is_date else "General"
+        if (
+            any(isinstance(cell, int | float) and cell > _MOST_SHARE for cell in filled)
+            and is_curve
+        ):
+            return "#,##0.00"
         if parameter.is_level and self._product in DESK_PRODUCTS:
             return "[<=3]0.00%;#,##0.00"
         if parameter.is_percent or is_curve or parameter.name in ("rate", "history"):
@@ -154,7 +160,9 @@ def results_of(product: Product) -> list[wording.Result]:
     """For a model, the measures that its example has; one that needs more would show an error."""
     formula = product.formula
     if product in DESK_PRODUCTS:
-        return wording.desk_results(formula)
+        return wording.desk_results(
+            formula, [n for group in product.groups.values() for n in group]
+        )
     table = result_rows(formula.name, (), {**formula.example, "measure": "all"})
     results = [wording.result(name, "#,##0.0000") for name, _ in table[:_MOST_RESULTS]]
     is_in_money = "hedge_model" in formula.inputs

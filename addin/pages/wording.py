@@ -1,6 +1,7 @@
 """Inputs and results in plain English, and the units that a desk reads them in."""
 
 import re
+from collections.abc import Container
 from typing import NamedTuple
 
 from addin.cells import clauses, kinds
@@ -58,7 +59,7 @@ _CASH, _PRICE, _FIGURE = "#,##0.00", "0.000", "#,##0.0000"
 # By the pattern of a measure's name, its unit and its format. The first that matches decides.
 _UNITS = (
     ("^(oas|.*_spread|oas_to_riskless)$", "basis points", "#,##0.0"),
-    ("yield|fair_coupon|(^|_)vol(_2|_error)?$|hazard|last_rate|^mean$|rms", "a year", "0.000%"),
+    ("yield|fair_|(^|_)vol(_2|_error)?$|hazard|last_rate|^mean$|rms", "a year", "0.000%"),
     ("probability|leverage$", "", "0.00%"),
     ("_date$", "", "yyyy-mm-dd"),
     ("duration|life", "years", "0.00"),
@@ -82,7 +83,7 @@ def result(measure: str, cash_format: str) -> Result:
     return Result(label, measure, unit, number or cash_format)
 
 
-def desk_results(formula: Formula) -> list[Result]:
+def desk_results(formula: Formula, given: Container[str]) -> list[Result]:
     """Of a bond or a note, whose face is an amount of money."""
     is_bond = "bond" in formula.traits
 
@@ -98,7 +99,10 @@ def desk_results(formula: Formula) -> list[Result]:
     ]
     names = ["oas", "z_spread", "yield_to_worst", "workout_date", "duration", "convexity"]
     if not is_bond:
-        names = ["fair_coupon", "expected_life"]
-        names += ["knock_in_probability", "delta", "vega"] * ("asset" in formula.traits) + ["theta"]
+        names = ["fair_coupon"] * ("coupon" in given) + ["fair_premium"] * (
+            "autocall_premium" in given
+        )
+        loss = "loss_probability" if "dated" in formula.traits else "knock_in_probability"
+        names += ["expected_life", *[loss, "delta", "vega"] * ("asset" in formula.traits), "theta"]
     names += ["call_probability", "dv01", "cs01", *["rate_vega"] * ("asset" not in formula.traits)]
     return [*first, *(result(name, _CASH) for name in names)]

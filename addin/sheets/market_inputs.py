@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from addin.cells.blocks import Entry
 from addin.cells.errors import pass_on_error
 from addin.cells.grids import is_blank, is_range, quoted
+from addin.cells.headed import Table
 from addin.cells.names import key, suggestion
 from addin.engine.units import read_value
 from addin.formulas import FORMULAS
@@ -19,12 +20,14 @@ Values = Mapping[str, Any]
 
 _RATES = frozenset({"rate", "rate_curve", "par_curve"})
 _HAZARDS = frozenset({"hazard", "hazard_curve", "cds_curve", "spread"})
-_VOLS = frozenset({"vol", "vol_surface"})
+# What a row of underlyings takes from the quotes under its name.
+_OF_A_ROW = ("spot", "vol", "vol_surface", "skew", "dividend", "fixings")
+_ONLY_OF_A_ROW = "decrement", "foreign_rate", "fx_vol", "fx_correlation"
 _RATE_VOLS = frozenset({"rate_vol", "rate_vol_2", "swaption_vols"})
 _RATE_MODEL = _RATE_VOLS | {"rate_speed", "rate_mean", "rate_model", "rate_speed_2"}
 _RATE_MODEL |= {"rate_factor_correlation"}
 # Those of one group say the same thing in different ways.
-_GROUPS = _RATES, _HAZARDS, _VOLS, _RATE_VOLS
+_GROUPS = _RATES, _HAZARDS, _RATE_VOLS
 # With one of these, a trade needs no quotes under its name.
 _OWN = {ISSUER: _HAZARDS | {"assets", "leverage"}, UNDERLYING: {"spot"}, CURRENCY: _RATES}
 _SUFFIXES = "", "_2", "_3"
@@ -38,10 +41,12 @@ class Names(NamedTuple):
     underlying: str = ""
     underlying_2: str = ""
     underlying_3: str = ""
+    # Of the rows of a table of underlyings, which take the place of those.
+    listed: tuple[str, ...] = ()
 
     @property
     def underlyings(self) -> tuple[str, ...]:
-        return self[2:]
+        return self.listed or self[2:5]
 
 
 @lru_cache(maxsize=4096)
@@ -55,14 +60,15 @@ def name_under(label: str) -> tuple[str, int] | None:
     return None
 
 
-def names_in(entries: Sequence[Entry]) -> Names:
+def names_in(entries: Sequence[Entry], own: Values) -> Names:
     found = sorted(
         (*place, str(entry.value).strip())
         for entry in entries
         if (place := name_under(entry.label))
         and not (is_blank(entry.value) or is_range(entry.value))
     )
-    return Names(**{name: text for name, _, text in reversed(found)})
+    listed = tuple(row.get("name", "") for row in own.get("underlyings") or ())
+    return Names(**{name: text for name, _, text in reversed(found)}, listed=listed)
 
 
 class Quote(NamedTuple):
@@ -84,7 +90,7 @@ class Taken(NamedTuple):
 
 def taken_from(market: Market, formula: Formula, names: Names, own: Values) -> Taken:
     """Trades that give the same inputs and names take the same quotes."""
-    kept = formula, names, frozenset(own), own.get("rate_model")
+    kept = formula, names, frozenset(own), own.get("rate_model"), own.get("underlyings")
     if kept not in market.kept:
         try:
             market.kept[kept] = _taken(market, formula, names, own)
@@ -97,18 +103,114 @@ def taken_from(market: Market, formula: Formula, names: Names, own: Values) -> T
 
 def _taken(market: Market, formula: Formula, names: Names, own: Values) -> Taken:
     inputs, unknown, given = dict[str, tuple[Any, str]](), list[str](), set(own)
+    if own.get("underlyings"):
+        names = names._replace(underlying="", underlying_2="", underlying_3="", listed=())
+        inputs |= _for_table(market, formula, own, unknown)
     for section, suffix in _sections(market, formula, names, own):
-        unknown += [
-            e.label for e in section.entries if not any(label_for(f, e.label) for f in FORMULAS)
-        ]
-        unknown += [f"the line below {e.label}" for e in section.entries if e.below]
+        unknown += _unknown_in(section)
         quotes = _needed(formula, _quotes(formula, section, suffix), names, own)
-        closed = given.union(*(group for group in _GROUPS if group & given))
+        closed = _closed(given) | inputs.keys()
+        if names.underlying_2 and section is not market.common:
+            _require_no_row_quotes(formula, section)
+            if "skew" in quotes.keys() - closed:
+                inputs |= _flat_further_assets(market, formula, names, given)
         for name, quote in quotes.items():
             if name not in closed:
                 inputs[name] = _value(market, quote), quote.source
                 given.add(name)
     return Taken(inputs, unknown)
+
+
+def _unknown_in(section: Section) -> list[str]:
+    labels = [e.label for e in section.entries if not any(label_for(f, e.label) for f in FORMULAS)]
+    return labels + [f"the line below {e.label}" for e in section.entries if e.below]
+
+
+def _closed(given: set[str]) -> set[str]:
+    """The inputs that no further quote may give."""
+    closed = given.union(*(group for group in _GROUPS if group & given))
+    for end in _SUFFIXES:
+        if given & {f"vol{end}", f"vol_surface{end}"}:
+            closed |= {f"vol{end}", f"vol_surface{end}", f"skew{end}"}
+        closed |= {f"vol_surface{end}"} if f"skew{end}" in given else set()
+    return closed
+
+
+def _require_no_row_quotes(formula: Formula, section: Section) -> None:
+    for name in _quotes(formula, section, "").keys() & set(_ONLY_OF_A_ROW):
+        raise TermsError(
+            f"{section.name} has {name} in the market, which needs a row of its own; name the "
+            "trade's assets in underlyings"
+        )
+
+
+def _flat_further_assets(
+    market: Market, formula: Formula, names: Names, given: set[str]
+) -> dict[str, tuple[Any, str]]:
+    """The option skew serves every asset, but the first one's quote must not."""
+    sections = (market.named[UNDERLYING].get(name_key(name)) for name in names.underlyings[1:])
+    return {
+        f"skew{end}": (0.0, f"skew{end} (market, none)")
+        for name, section, end in zip(names.underlyings[1:], sections, _SUFFIXES[1:], strict=True)
+        if name
+        and f"skew{end}"
+        not in given | (_quotes(formula, section, end).keys() if section else set())
+    }
+
+
+def _for_table(
+    market: Market, formula: Formula, own: Values, unknown: list[str]
+) -> dict[str, tuple[Any, str]]:
+    """Each row takes what it lacks. A smile or a history goes to that asset's option, if any."""
+    inputs, rows, sections = (
+        dict[str, tuple[Any, str]](),
+        list(own["underlyings"]),
+        market.named[UNDERLYING],
+    )
+    for row, end in zip(rows, (*_SUFFIXES, *[None] * len(rows)), strict=False):
+        options = {name for name in _OF_A_ROW if end is not None and own.get(name + end)}
+        given = row.keys() | (options if end else options & {"vol_surface", "fixings"})
+        given |= {"fixings"} if isinstance(own.get("fixings"), Table) else set()
+        if section := sections.get(name_key(row.get("name", ""))):
+            unknown += _unknown_in(section)
+            for name, quote in _with_best_vol(_quotes(formula, section, "")).items():
+                if name in (*_OF_A_ROW, *_ONLY_OF_A_ROW) and name not in _closed(given):
+                    if name == "vol_surface" and end is not None:
+                        inputs[name + end] = _value(market, quote), quote.source
+                    else:
+                        row[name] = _value(market, quote)
+        elif sections and "name" in row:
+            has = given | own.keys() | _quotes(formula, market.common, "").keys()
+            if "spot" not in has or not has & {"vol", "vol_surface"}:
+                raise _no_quotes("underlyings has", row["name"], sections)
+    if "vol_surface" in inputs and not (
+        {"vol"} & (own.keys() | _quotes(formula, market.common, "").keys())
+    ):
+        for number, row in enumerate(rows[1:], 2):
+            if not {"vol", "vol_surface"} & row.keys() and not {
+                f"vol_{number}",
+                f"vol_surface_{number}",
+            } & (own.keys() | inputs.keys()):
+                raise TermsError(
+                    f"vol in row {number} of underlyings is missing; add it, or quote it"
+                )
+    return inputs | {"underlyings": (Table.of(rows), "underlyings, with the market's quotes")}
+
+
+def _with_best_vol(quotes: dict[str, Quote]) -> dict[str, Quote]:
+    """A smile is better than a flat volatility."""
+    flat = {
+        name + end for end in _SUFFIXES for name in ("vol", "skew") if f"vol_surface{end}" in quotes
+    }
+    return {name: quote for name, quote in quotes.items() if name not in flat}
+
+
+def _no_quotes(subject: str, name: str, sections: Mapping[str, Section]) -> TermsError:
+    hint = suggestion(name, (section.name for section in sections.values()))
+    return TermsError(
+        f"{subject} {quoted(name, 40)}, which has no quotes in the market; add them, or "
+        f"{hint.removesuffix('?').replace('did you mean', 'correct it to')}"
+    )
 
 
 def _sections(
@@ -128,11 +230,7 @@ def _sections(
         elif kind == CURRENCY and not name and len(sections) == 1:
             yield next(iter(sections.values())), ""
         elif sections and name and not any(each + suffix in own for each in _OWN[kind]):
-            hint = suggestion(name, (section.name for section in sections.values()))
-            raise TermsError(
-                f"{kind}{suffix} is {quoted(name, 40)}, which has no quotes in the market; add "
-                f"them, or {hint.removesuffix('?').replace('did you mean', 'correct it to')}"
-            )
+            raise _no_quotes(f"{kind}{suffix} is", name, sections)
     yield market.common, ""
 
 
@@ -169,10 +267,9 @@ def _needed(
         left_out |= _RATE_MODEL if is_optional or own.get("rate_model") == "hull_white" else set()
     elif wants_mean or "swaption_vols" not in formula.inputs:
         left_out |= _RATE_MODEL
-    if quotes.keys() >= _VOLS:
-        has_more = names.underlying_2 or own.keys() & {"spot_2", "index", "float_index", "rate_vol"}
-        left_out.add("vol_surface" if has_more and "note" in formula.traits else "vol")
-    return {name: quote for name, quote in quotes.items() if name not in left_out}
+    if not (names.underlying_2 or {"spot_2", "underlyings"} & (own.keys() | quotes.keys())):
+        left_out.add("spot_correlation")
+    return {name: quote for name, quote in _with_best_vol(quotes).items() if name not in left_out}
 
 
 def _value(market: Market, quote: Quote) -> Any:

@@ -48,6 +48,10 @@ _MOST_SETTLEMENT_DAYS, _DEAREST_PRICE, _LONGEST_FIGURE = 15, 500, 4
 _CHOSEN_BY_KIND = "rate_model", "kind", "exercise"
 
 
+# Inputs of the notes whose labels also head mere descriptions.
+_DESCRIBED_IN_WORDS = frozenset({"underlyings", "payoff", "performance", "observations"})
+
+
 def labelled(
     formula: Formula, entries: Sequence[Entry], known: Values, notation: Notation
 ) -> Iterator[tuple[Entry, Label | None]]:
@@ -74,6 +78,10 @@ def labelled(
                 o and o.name == "fixed_until" and not is_blank(e.value) for e, o in pairs
             )
             label = formula.labels["fixedcoupon"] if has_period else label
+        if label and label.name == "participation" and "range" in formula.traits:
+            # On a range accrual's own sheet, 100% under a plain label is the share of the coupon.
+            is_plain = entry.label != label.name and key(entry.label) == label.name
+            label = None if is_plain and _value(label, entry, notation) == 1 else label
         if label and label.name == "valuation_date" and _is_cycle(entry.value):
             label = None
         if label and label.name == "calendar" and _is_roll_rule(entry.value):
@@ -218,7 +226,9 @@ def _value(label: Label, entry: Entry, notation: Notation) -> Any:
 def has_other_meaning(formula: Formula, entry: Entry) -> bool:
     """Whether an alias whose value cannot be read is better judged as a term."""
     names_a_term = isinstance(entry.value, str) and terms_named_in(formula, entry.value)
-    return bool(names_a_term or term_labelled(formula, entry.label))
+    is_words = isinstance(entry.value, str) and not re.search(r"[|@]", entry.value)
+    is_description = is_words and key(entry.label) in _DESCRIBED_IN_WORDS
+    return bool(names_a_term or is_description or term_labelled(formula, entry.label))
 
 
 class Found(NamedTuple):

@@ -33,11 +33,13 @@ def require_no_final_valuation(formula: Formula, rows: Sequence[Entry], notation
     for day, entry in days["valuation_date"]:
         is_final = 0 <= (days["maturity"][0][0] - day).days <= _MOST_DAYS_TO_PAYMENT
         if is_final and key(entry.label) == "valuationdate" and entry.label != "valuation_date":
-            raise TermsError(
-                f"{quoted(entry.label)} is {day}, the note's final observation, but this note "
-                "observes up to maturity; give that day as maturity with a payment_lag, and "
-                "delete the row"
+            mend = (
+                "; label it final_date"
+                if "final_date" in formula.inputs
+                else ", but this note observes up to maturity; give that day as maturity with a "
+                "payment_lag, and delete the row"
             )
+            raise TermsError(f"{quoted(entry.label)} is {day}, the note's final observation{mend}")
 
 
 def require_daily_range(used: Mapping[str, Entry], rest: Sequence[Entry]) -> Iterator[Line]:
@@ -54,8 +56,8 @@ def require_daily_range(used: Mapping[str, Entry], rest: Sequence[Entry]) -> Ite
         if is_contingent and not label & {"initial", "final", "call", "autocall"}:
             raise TermsError(
                 f"{quoted(entry.label, 40)} beside a coupon barrier makes a contingent coupon, "
-                "decided on one date a period, where a range accrual counts every day; it "
-                "cannot be priced"
+                "decided on one date a period, where a range accrual counts every day; use "
+                "STRUCTURED_NOTE with coupon_barrier"
             )
         if "observation" in label:
             yield Line(entry.label, "dates, but every day is observed", entry.value, True)

@@ -85,7 +85,7 @@ class _Reader:
             self._use(label, entry)
         # What one row gives may settle an earlier one.
         rest = [e for e in rest if key(e.label) == "price" or not self._use_by_value(e)]
-        self._trade.names = names_in(rest)
+        self._trade.names = names_in(rest, self._values)
         quoted_as = self._use_market() if reading.market else {}
         rest = [entry for entry in rest if not self._use_by_value(entry)]
         self._drop_needless(overridden)

@@ -12,6 +12,7 @@ from typing import NamedTuple
 from addin.cells.clauses import non_call_period
 from addin.cells.grids import Cell, is_yes, says_none
 from addin.cells.kinds import frequency_in
+from addin.cells.names import key
 from addin.cells.notation import Notation
 from addin.cells.numbers import Percent, to_number
 from addin.cells.times import dates_in, days_of_the_year_in, parse_time
@@ -74,6 +75,7 @@ def is_comparable(formula: Formula, terms: Terms) -> bool:
     times += [time for name in ("calls", "puts") for time, _ in terms.get(name) or ()]
     alike = len({isinstance(time, date) for time in times}) == 1
     has_coupon = terms["coupon"] is not None or any(map(terms.get, ("index", "float_index")))
+    has_coupon = has_coupon or "dated" in formula.traits
     return alike and has_coupon and None not in (*times, terms["face"])
 
 
@@ -147,10 +149,11 @@ def _is_price(number: float, per_100: float) -> bool:
 
 
 def _redemption(row: Row) -> bool | None:
-    is_at_risk = any(row.terms.get(name) for name in ("knock_in", "buffer"))
+    is_at_risk = any(map(row.terms.get, ("knock_in", "buffer", "put_strike", "payoff")))
     if is_at_risk and "guarantee" in row.term.inputs:
         return says_none(row.value)
-    repaid = row.terms.get("redemption", 100.0) * row.terms.get("guarantee", 1.0)
+    guarantee = row.terms.get("guarantee")
+    repaid = row.terms.get("redemption", 100.0) * (1.0 if guarantee is None else guarantee)
     row = row._replace(value=_FOR_EACH.sub("", row.value)) if row.text else row
     if "price" in row.label and _exercises_at(row):
         return True
@@ -177,6 +180,9 @@ def _exercises_at(row: Row) -> bool:
 def _coupon_dates(row: Row) -> bool:
     terms = row.terms
     frequency, today = terms["frequency"], terms["valuation_date"]
+    if table := terms.get("observations"):
+        listed = {each.get(name) for each in table for name in ("observed", "paid")}
+        return bool(row.times) and listed.issuperset(row.times)
     if frequency not in FREQUENCIES:
         return row.times == [terms["maturity"]] or row.text in ("at maturity", "maturity")
     issued = terms.get("issue_date") or terms.get("start")
@@ -241,9 +247,16 @@ def _underlying(row: Row) -> bool | None:
     ):
         return False
     count = 1 + has_rate + sum(row.terms.get(f"spot_{n}") is not None for n in (2, 3))
+    count = len(table.rows) + has_rate if (table := row.terms.get("underlyings")) else count
     if {"2", "3", "second", "worst", "dual"} & set(row.label):
         return count > 1 + ("3" in row.label)
     return len(_SEVERAL.split(re.sub(r",? and\b", " and", row.text))) <= count
+
+
+def _watch(row: Row) -> bool:
+    """American may mean either on closes or at all times."""
+    watch, choices = row.terms["knock_in_watch"], row.formula.inputs["knock_in_watch"].kind.choices
+    return choices.get(key(row.text)) == watch or (row.text == "american" and watch != "final")
 
 
 def _currency(row: Row) -> bool | None:
@@ -264,4 +277,5 @@ CHECKS: dict[str, Callable[[Row], bool | None]] = {
     "odd_coupon": _odd_coupon,
     "underlying": _underlying,
     "currency": _currency,
+    "watch": _watch,
 }

@@ -101,7 +101,8 @@ def _aliases(formula: Formula) -> dict[str, Alias]:
 
     for section in ("inputs", "stand_ins"):
         for name, text in data("words")[section].items():
-            if name in formula.inputs:
+            # A structured note starts when it is struck, which is not when it is issued.
+            if name in formula.inputs and not (name == "start" and "dated" in formula.traits):
                 add(Phrases(text).all, formula.labels[key(name)], section == "stand_ins")
     for parameter in formula.inputs.values():
         # In the singular, the label of a schedule is that of one date or price.
@@ -123,7 +124,7 @@ def label_for(formula: Formula, text: str) -> Label | None:
 def is_schedule(text: str) -> bool:
     """Whether the label's value may run over several rows and columns, in any formula."""
     labels = filter(None, (label_for(formula, text) for formula in FORMULAS))
-    return any(label.kind.takes_range and not label.kind.takes_number for label in labels)
+    return any(x.kind.is_whole or (x.kind.takes_range and not x.kind.takes_number) for x in labels)
 
 
 @lru_cache(maxsize=4096)

@@ -41,7 +41,8 @@ class Term:
         """Whether the trade, as its inputs have it, has this term."""
         for sign in self.given:
             name, equals, wanted = sign.partition("=")
-            found = terms.get(name)
+            tables = (terms.get(table) or () for table in ("observations", "underlyings"))
+            found = any(name in row for table in tables for row in table) or terms.get(name)
             if str(found) == wanted if equals else found or name in formula.traits:
                 return True
         return False

@@ -110,7 +110,7 @@ def _moved(underlying: Underlying, shock: Shock) -> Underlying:
     """A smile stays with its strikes when the spot moves."""
     vol = underlying.vol
     if isinstance(vol, VolSurface):
-        _shifted_vol("vol", vol.lowest, shock.vol)
+        _shifted_vol("vol", float(vol.at(underlying.spot, 1.0)[0]), shock.vol)
         return replace(underlying, spot=underlying.spot * (1 + shock.spot), vol=vol.plus(shock.vol))
     spot = underlying.spot * (1 + shock.spot)
     return replace(underlying, spot=spot, vol=_shifted_vol("vol", vol, shock.vol))

@@ -12,6 +12,7 @@ from pricing.errors import TermsError, require_choice
 from pricing.market.curves import HazardCurve, ZeroCurve, as_curve, integral
 from pricing.market.snapshot import Market, Shock, require_spread_left
 from pricing.models.cir import CIR
+from pricing.models.gaussian_rates import bond_convexity
 from pricing.models.hull_white import HullWhite
 from pricing.models.reversion import b_factor, b_factors
 from pricing.numerics.arrays import Array, store_copies
@@ -173,9 +174,10 @@ class Factors:
         rate, times = self.rate, np.append(years, years + delays)
         if isinstance(rate, HullWhite):
             durations, today = b_factors(rate.speed, delays), self.rate_integral(times)
-            variance = rate.vol**2 * b_factor(2 * rate.speed, years)
-            centred = rates[..., None] + (rate.vol * b_factor(rate.speed, years)) ** 2 / 2
-            return np.exp(today[0] - today[1:] - durations * (centred + durations * variance / 2))
+            variance = np.array([[rate.vol**2 * b_factor(2 * rate.speed, years)]])
+            mean = np.array([-((rate.vol * b_factor(rate.speed, years)) ** 2) / 2])
+            convexity = bond_convexity(durations[:, None], mean, variance)
+            return np.exp(today[0] - today[1:] + convexity - durations * rates[..., None])
         shift = self.rate_integral(times) - _own_integral(rate, times)
         constants, durations = rate.zero_bond(delays)
         return np.exp(shift[0] - shift[1:] + constants - durations * rates[..., None])

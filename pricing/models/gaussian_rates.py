@@ -63,9 +63,8 @@ class GaussianRates:
         """A and B of exp(A - B·x), the bonds at `years` that pay after `delays`, a last axis."""
         time, durations = np.asarray(years)[..., None], self.durations(delays)
         forward = integral(self.curve, time) - integral(self.curve, time + delays)
-        variance = ((durations @ self.covariance(years)) * durations).sum(axis=-1)
-        centre = (durations * self.forward_mean(years)[..., None, :]).sum(axis=-1)
-        return forward + centre - variance / 2, durations
+        mean, covariance = self.forward_mean(years), self.covariance(years)
+        return forward + bond_convexity(durations, mean, covariance), durations
 
     def normal_vols(self, expiries: Array, tenors: Array) -> Array:
         """Of at-the-money swaptions whose fixed legs are semi-annual.
@@ -96,6 +95,14 @@ class GaussianRates:
                 break
         payer = first[:, None] * ndtr(-root[..., 0]) - (amounts * ndtr(-root - main)).sum(axis=2)
         return payer @ weights / annuity * np.sqrt(2 * np.pi / expiries)
+
+
+def bond_convexity(durations: Array, mean: Array, covariance: Array) -> Array:
+    """A bond is its forward price times exp(this - B·x), for each row B of `durations`.
+
+    `mean` is that of the factors x under the measure of a payment on the day of the price.
+    """
+    return (durations * (mean[..., None, :] - durations @ covariance / 2)).sum(axis=-1)
 
 
 def spread_over(years: Numbers) -> tuple[Array, Array]:

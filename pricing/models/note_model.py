@@ -4,33 +4,50 @@ The state is the rate factors and then the logs of the assets, each less its mea
 of a payment at `horizon`. An asset grows at the random rate.
 """
 
+import math
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Any
+from functools import cached_property, partial
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from pricing.errors import OutOfRangeError, TermsError
+from pricing.errors import OutOfRangeError
 from pricing.market.curves import as_curve, integral
 from pricing.market.snapshot import Market, Shock
 from pricing.market.surface import VolSurface
-from pricing.models.gaussian_rates import GaussianRates, spread_over
+from pricing.models.gaussian_rates import GaussianRates, bond_convexity, spread_over
 from pricing.numerics.arrays import Array, Numbers
 
 # These stand in for no volatility and for a correlation of 1, and keep covariances invertible.
 _LEAST_VOL, _SHRUNK = 1e-9, 1 - 1e-9
 
 
+RecoveryOf = Literal["riskless_note", "market_value", "face"]
+
+
+class AssetDrift(NamedTuple):
+    """What moves an asset's forward, beside the rate and its dividend."""
+
+    # Points a year.
+    decrement: float = 0.0
+    # Of a quanto, which grows at this and not at the note's own rate.
+    foreign_rate: float | None = None
+    # The volatility of its exchange rate, times their correlation.
+    fx_load: float = 0.0
+
+
 @dataclass(frozen=True, eq=False)
 class NoteModel:
     """`correlations` are of the shocks, in the order of the state.
 
-    With `elapsed`, that much time has passed along the curves and the smile.
+    With `elapsed`, that much time has passed along the curves and the smiles.
     """
 
     market: Market
     rate_speeds: tuple[float, ...]
     correlations: Array
+    drifts: tuple[AssetDrift, ...] = ()
+    recovery_of: RecoveryOf = "riskless_note"
     horizon: float = 0.0
     elapsed: float = 0.0
 
@@ -40,12 +57,8 @@ class NoteModel:
                 "spot_correlation, spot_rate_correlation and the other correlations cannot all "
                 "hold at once; move the largest of them towards 0"
             )
-        if self.size > 1 and any(isinstance(u.vol, VolSurface) for u in self.market.underlyings):
-            other = "a random rate" if self.factors else "several assets"
-            raise TermsError(
-                f"vol_surface cannot be priced together with {other}; give vol, at the barrier's "
-                "strike, and note that it leaves out the slope of the smile"
-            )
+        if not self.drifts:
+            object.__setattr__(self, "drifts", (AssetDrift(),) * len(self.market.underlyings))
 
     @property
     def factors(self) -> int:
@@ -55,10 +68,46 @@ class NoteModel:
     def size(self) -> int:
         return len(self.correlations)
 
+    @property
+    def assets(self) -> int:
+        return len(self.market.underlyings)
+
     @cached_property
-    def surface(self) -> VolSurface | None:
-        vol = self.market.underlyings[0].vol if self.market.underlyings else None
-        return replace(vol, elapsed=self.elapsed) if isinstance(vol, VolSurface) else None
+    def spots(self) -> Array:
+        return np.array([asset.spot for asset in self.market.underlyings], float)
+
+    @cached_property
+    def surfaces(self) -> list[VolSurface | None]:
+        vols = (underlying.vol for underlying in self.market.underlyings)
+        return [
+            replace(v, elapsed=self.elapsed) if isinstance(v, VolSurface) else None for v in vols
+        ]
+
+    @cached_property
+    def has_smile(self) -> bool:
+        return any(self.surfaces)
+
+    @cached_property
+    def has_decrement(self) -> bool:
+        return any(drift.decrement for drift in self.drifts)
+
+    @cached_property
+    def grows_at_the_rate(self) -> Array:
+        return np.array([drift.foreign_rate is None for drift in self.drifts], float)
+
+    def typical_vols(self, years: float) -> Array:
+        """By asset: its own, or its smile's at the spot."""
+        return np.array(
+            [
+                surface.at(own.spot, max(years, 1 / 52))[0] if surface else own.vol or _LEAST_VOL
+                for own, surface in zip(self.market.underlyings, self.surfaces, strict=True)
+            ],
+            float,
+        )
+
+    @cached_property
+    def least_vol(self) -> float:
+        return float(self.typical_vols(1.0).min(initial=np.inf))
 
     @cached_property
     def rates(self) -> GaussianRates:
@@ -68,8 +117,10 @@ class NoteModel:
 
     @cached_property
     def shock_covariance(self) -> Array:
-        own = [1.0 if self.surface else u.vol or _LEAST_VOL for u in self.market.underlyings]
-        vols = np.array([*self.rates.vols, *own])
+        return self.shocks_with(self.typical_vols(1.0))
+
+    def shocks_with(self, asset_vols: Array) -> Array:
+        vols = np.array([*self.rates.vols, *asset_vols])
         return np.outer(vols, vols) * np.where(np.eye(self.size), 1.0, _SHRUNK * self.correlations)
 
     def shocked(self, shock: Shock, asset: int | None = None) -> "NoteModel":
@@ -84,6 +135,9 @@ class NoteModel:
     def with_spread(self, spread: float) -> "NoteModel":
         return replace(self, market=self.market._replace(spread=spread))
 
+    def without_default(self) -> "NoteModel":
+        return replace(self, market=self.market._replace(hazard=0.0))
+
     def _integral(self, curve: Any, years: Numbers) -> Array:
         later = np.asarray(integral(curve, years + self.elapsed))
         return later - integral(curve, self.elapsed) if self.elapsed else later
@@ -95,24 +149,51 @@ class NoteModel:
     def survival(self, years: Numbers) -> Array:
         return np.exp(-self._integral(self.market.hazard, years))
 
-    def log_forwards(self, years: Array) -> Array:
-        """By asset, on a last axis."""
-        assets = self.market.underlyings
-        spots, dividends = (
-            np.log(np.array([u.spot for u in assets], float)),
-            np.array([u.dividend for u in assets]),
-        )
-        growth = self._integral(self.market.rate, years)[..., None]
-        return spots + growth - dividends * years[..., None]
+    def skewed(self, size: float) -> "NoteModel":
+        """With so much more skew on every asset."""
+        today, assets = replace(self, elapsed=0.0), []
+        for number, asset in enumerate(self.market.underlyings):
+            surface = asset.vol
+            if not isinstance(surface, VolSurface):
+                surface = VolSurface.flat(asset.vol, partial(today._log_forward, number))
+            assets.append(replace(asset, vol=surface.skewed(size)))
+        return replace(self, market=self.market._replace(underlyings=tuple(assets)))
 
-    def fade(self, years: Array) -> Array:
+    def correlated(self, move: float) -> "NoteModel":
+        """With that added to the correlation of every two assets."""
+        matrix, own = self.correlations.copy(), slice(self.factors, None)
+        matrix[own, own] += move * (1 - np.eye(self.assets))
+        if np.abs(matrix).max() > 1:
+            raise OutOfRangeError("spot_correlation cannot be moved past 100%")
+        return replace(self, correlations=matrix)
+
+    def _log_forward(self, number: int, years: Numbers) -> Array:
+        asset, foreign = self.market.underlyings[number], self.drifts[number].foreign_rate
+        growth = self._integral(self.market.rate, years) if foreign is None else foreign * years
+        return np.asarray(math.log(asset.spot) + growth - asset.dividend * years)
+
+    def log_forwards(self, years: Array) -> Array:
+        """By asset, on a last axis, before any decrement.
+
+        On a smile they are those of its own market, since a quanto's drift is then local.
+        """
+        forwards = np.zeros((*np.shape(years), self.assets))
+        for number, (asset, drift) in enumerate(
+            zip(self.market.underlyings, self.drifts, strict=True)
+        ):
+            quanto = 0.0 if self.surfaces[number] else drift.fx_load * asset.vol
+            forwards[..., number] = self._log_forward(number, years) - quanto * years
+        return forwards
+
+    def transition(self, years: Array) -> Array:
         """The matrix that takes a state to its mean so many years later."""
         count = self.factors
         matrix = np.broadcast_to(np.eye(self.size), (*years.shape, self.size, self.size)).copy()
         if count:
             own = np.arange(count)
             matrix[..., own, own] = np.exp(-np.array(self.rate_speeds) * years[..., None])
-            matrix[..., count:, :count] = self.rates.durations(years)[..., None, :]
+            durations = self.rates.durations(years)[..., None, :]
+            matrix[..., count:, :count] = durations * self.grows_at_the_rate[:, None]
         return matrix
 
     def covariance(self, years: Array) -> Array:
@@ -120,48 +201,69 @@ class NoteModel:
         count, shocks = self.factors, self.shock_covariance
         if count == self.size:
             return self.rates.covariance(years)
-        matrix = shocks * years[..., None, None]
-        if count:
-            with_factors, variance, with_shocks = self._growth(years)
-            cross = shocks[count:, :count] * self.rates.durations(years)[..., None, :]
-            cross += with_factors[..., None, :]
-            matrix[..., :count, :count] = self.rates.covariance(years)
-            matrix[..., count:, :count], matrix[..., :count, count:] = cross, cross.swapaxes(-1, -2)
-            matrix[..., count:, count:] += (variance[..., None] + with_shocks)[..., None]
-            matrix[..., count:, count:] += with_shocks[..., None, :]
+        if not count:
+            return shocks * years[..., None, None]
+        # An asset is its own shock plus the rate's integral, which is the last of the drivers.
+        loads = np.hstack(
+            [np.eye(self.size), np.append([0] * count, self.grows_at_the_rate)[:, None]]
+        )
+        return loads @ self.driver_covariance(years, shocks) @ loads.T
+
+    def driver_covariance(self, years: Array, shocks: Array) -> Array:
+        """Of the rate factors, the assets' own shocks and then the rate's integral."""
+        count, size = self.factors, self.size
+        matrix = np.zeros((*years.shape, size + 1, size + 1))
+        matrix[..., :size, :size] = shocks * years[..., None, None]
+        cross = shocks[count:, :count] * self.rates.durations(years)[..., None, :]
+        matrix[..., :count, :count] = self.rates.covariance(years)
+        matrix[..., count:size, :count], matrix[..., :count, count:size] = (
+            cross,
+            cross.swapaxes(-1, -2),
+        )
+        with_factors, variance, with_shocks = self._growth(years, shocks)
+        last = np.concatenate([with_factors, with_shocks, variance[..., None]], axis=-1)
+        matrix[..., size, :] = matrix[..., :, size] = last
         return matrix
 
-    def _growth(self, years: Array) -> tuple[Array, Array, Array]:
+    def _growth(self, years: Array, shocks: Array) -> tuple[Array, Array, Array]:
         """The covariance of the rate's integral with the factors, itself and the assets' shocks."""
         count, (delays, weights) = self.factors, spread_over(years)
         durations = self.rates.durations(delays)
-        loads = (weights[..., None] * durations) @ self.shock_covariance[:count]
-        fades = np.exp(-np.array(self.rate_speeds) * delays[..., None])
+        loads = (weights[..., None] * durations) @ shocks[:count]
+        decays = np.exp(-np.array(self.rate_speeds) * delays[..., None])
         own = loads[..., :count]
         variance = (own * durations).sum(axis=(-1, -2))
-        return (own * fades).sum(axis=-2), variance, loads[..., count:].sum(axis=-2)
+        return (own * decays).sum(axis=-2), variance, loads[..., count:].sum(axis=-2)
 
-    def tilt(self, years: Array, paid: Numbers) -> Array:
+    def forward_drift(self, years: Array, paid: Numbers) -> Array:
         """How the log of a payment's value, in bonds of the horizon, moves with the state."""
-        tilt = np.zeros((*np.broadcast(years, paid).shape, self.size))
+        drift = np.zeros((*np.broadcast(years, paid).shape, self.size))
         if self.factors:
             to_horizon = self.rates.durations(self.horizon - years)
-            tilt[..., : self.factors] = to_horizon - self.rates.durations(paid - years)
-        return tilt
+            drift[..., : self.factors] = to_horizon - self.rates.durations(paid - years)
+        return drift
 
     def log_levels(self, years: Array, covariance: Array) -> Array:
         """Of the assets at a state of 0. `covariance` is the state's at `years`."""
         own = covariance[..., self.factors :, :]
         variances = np.einsum("...ii->...i", own[..., self.factors :])
-        shift = (own * self.tilt(years, years)[..., None, :]).sum(axis=-1)
+        shift = (own * self.forward_drift(years, years)[..., None, :]).sum(axis=-1)
+        if self.factors and not self.grows_at_the_rate.all():
+            # A quanto has its forward under the risk-neutral measure, and not under a bond's.
+            neutral = self.risk_neutral_mean(years)[..., self.factors :]
+            shift = np.where(self.grows_at_the_rate, shift, neutral)
         return self.log_forwards(years) - variances / 2 - shift
 
     def risk_neutral_mean(self, years: Array) -> Array:
         if not self.factors:
             return np.zeros((*years.shape, self.size))
-        with_factors, variance, with_shocks = self._growth(years)
-        later = (self.covariance(years) * self.tilt(years, years)[..., None, :]).sum(axis=-1)
-        return later + np.concatenate([with_factors, variance[..., None] + with_shocks], axis=-1)
+        with_factors, variance, with_shocks = self._growth(years, self.shock_covariance)
+        later = (self.covariance(years) * self.forward_drift(years, years)[..., None, :]).sum(
+            axis=-1
+        )
+        return later + np.concatenate(
+            [with_factors, variance[..., None] * self.grows_at_the_rate + with_shocks], axis=-1
+        )
 
     def zero_bonds(self, years: Array, delays: Array) -> tuple[Array, Array]:
         """A and B of exp(A - B·x), the riskless bonds that pay after `delays`, a last axis."""
@@ -169,8 +271,9 @@ class NoteModel:
         curve = self.market.rate
         forward = self._integral(curve, times) - self._integral(curve, times + delays)
         to_horizon = self.rates.durations(self.horizon - times)
-        loads = durations @ self.rates.covariance(years)
-        return forward + (loads * (to_horizon - durations / 2)).sum(axis=-1), durations
+        covariance = self.rates.covariance(years)
+        mean = (to_horizon @ covariance)[..., 0, :]
+        return forward + bond_convexity(durations, mean, covariance), durations
 
     def forward_bonds(self, years: float, delays: Array) -> Array:
         """The same as today's curve implies them."""

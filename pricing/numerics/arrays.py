@@ -13,6 +13,8 @@ from pricing.errors import TermsError
 
 Array: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.intp]
+# In single or in double precision.
+Floats: TypeAlias = NDArray[Any]
 Numbers: TypeAlias = float | Array
 
 _LEAST_SHARED_CHUNKS = 4

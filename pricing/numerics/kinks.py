@@ -60,6 +60,18 @@ def smooth_step(cells: Array) -> Array:
     return _STEPS.take(below) + (places - below) * _RISES.take(below)
 
 
+def quick_step(widths: Array) -> Array:
+    """A unit step at 0, smoothed from -1 to 1 by a kernel whose first three moments vanish."""
+    x = widths.clip(-1, 1)
+    square = x * x
+    steps = square * (-45 / 64)
+    for constant, factor in ((147 / 64, square), (-175 / 64, square), (105 / 64, x)):
+        steps += constant
+        steps *= factor
+    steps += 0.5
+    return steps
+
+
 def blurred_chance(gap: Array, std: Array, cell: Array) -> Array:
     """The chance that `gap` plus a normal noise is above 0, as a grid can hold it.
 

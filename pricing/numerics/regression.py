@@ -20,15 +20,17 @@ class ExerciseRule(NamedTuple):
     @classmethod
     def fitted(cls, features: Array, gains: Array) -> "ExerciseRule":
         """`features` has one a row, and a path a column."""
-        overall = _least_squares(features, gains)
+        return cls.around(least_squares(features, gains), features, gains)
+
+    @classmethod
+    def around(cls, overall: Array, features: Array, gains: Array) -> "ExerciseRule":
+        """Given the first fit."""
         distances = np.abs(overall @ features)
         width = float(np.quantile(distances, _NEAR_SHARE)) + 1e-300
         near = distances < width
         if near.sum() < _LEAST_PATHS * len(features):
             return cls(overall, overall, width)
-        surprise = _least_squares(
-            features[:, near], gains[near] - overall @ features[:, near], 1e-6
-        )
+        surprise = least_squares(features[:, near], gains[near] - overall @ features[:, near], 1e-6)
         return cls(overall, overall + surprise, width)
 
     def gain(self, features: Array) -> Array:
@@ -38,8 +40,9 @@ class ExerciseRule(NamedTuple):
         return overall + trust * (self.near @ features - overall)
 
 
-def _least_squares(features: Array, values: Array, ridge: float = 1e-10) -> Array:
+def least_squares(features: Array, values: Array, ridge: float = 1e-10) -> Array:
+    """Of each row of `values`, if it has several."""
     products = features @ features.T
     scale = np.sqrt(np.diag(products)) + 1e-30
     products = products / np.outer(scale, scale) + ridge * np.eye(len(scale))
-    return np.linalg.solve(products, features @ values / scale) / scale
+    return np.linalg.solve(products, (values @ features.T / scale).T).T / scale

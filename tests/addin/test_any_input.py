@@ -12,6 +12,7 @@ from addin.cells import kinds
 from addin.evaluation import result_rows
 from addin.formulas import FORMULAS, FUNCTIONS
 from pricing import limits
+from tests.terms import example_by_name
 
 JUNK = [
     None,
@@ -53,7 +54,7 @@ def figure(rng, parameter, usual):
 
 
 def extreme_terms(rng, formula, changes):
-    terms = dict(formula.example)
+    terms = example_by_name(formula)
     parameters = [p for p in formula.inputs.values() if p.name not in EFFORT]
     for parameter in rng.choice(parameters, rng.integers(1, changes + 1)):
         name, kind = parameter.name, parameter.kind
@@ -111,7 +112,7 @@ def ceiling(formula, terms):
         shares *= math.exp(max(-terms.get("asset_payout", 0), 0) * years)
         value = math.inf if normal else bond + shares + SLACK * face / 100
         return terms["strike"] + SLACK * face / 100 if terms.get("kind") == "put" else value
-    if terms.get("rate_vol") is not None:
+    if terms.get("rate_vol") is not None or name == "STRUCTURED_NOTE":
         return math.inf
     years = terms.get("payment", terms.get("expiry", terms.get("maturity")))
     if name == "RANGE_ACCRUAL":
@@ -132,7 +133,10 @@ def check(formula, terms, measures):
     assert all(map(is_sound, row)), (terms, row)
     found = {m: cell for m, cell in zip(measures, row, strict=False) if isinstance(cell, float)}
     assert 0 <= found.get("default_probability", 0) <= 1, terms
-    assert found.get("credit_charge", 0) >= 0, terms
+    if terms.get("recovery_of") == "face" and "note" in formula.traits:
+        found.pop("riskless_price", None)  # the face can be more than the note is worth
+    else:
+        assert found.get("credit_charge", 0) >= 0, terms
     assert found.get("early_exercise_premium", 0) >= 0, terms
     if "price" in found:
         price = found.get("dirty_price", found["price"])
@@ -149,7 +153,10 @@ def measures_to_check(formula):
 
 @pytest.mark.parametrize("formula", FORMULAS, ids=lambda formula: formula.name)
 def test_figures_from_one_end_of_their_limits_to_the_other(formula):
-    rng, count = np.random.default_rng(11), 24 if "accuracy" in formula.inputs else 60
+    rng, count = (
+        np.random.default_rng(11),
+        24 if "accuracy" in formula.inputs and "note" not in formula.traits else 60,
+    )
     cases = [extreme_terms(rng, formula, 3) for _ in range(count)]
     assert (
         sum(bool(check(formula, terms, measures_to_check(formula))) for terms in cases) > 2

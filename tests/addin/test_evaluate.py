@@ -10,7 +10,7 @@ from addin import CellError, FormulaError, evaluate
 from addin.engine import batches
 from addin.formulas import FORMULAS, FUNCTIONS, function_named
 from pricing import limits
-from tests.terms import BOND, NOTE, OPTION, bond, call, note, refusal
+from tests.terms import BOND, NOTE, OPTION, bond, call, example_by_name, note, refusal
 
 TEN = "spot strike expiry rate vol assets debt asset_vol correlation deadweight"
 ELEVEN = (
@@ -24,6 +24,8 @@ RELEASED = {
     "measure fixings holidays options",
     "RATE_RANGE_ACCRUAL": "valuation_date start maturity index lower upper coupon rate rate_speed "
     "rate_vol hazard loss measure fixings holidays options",
+    "STRUCTURED_NOTE": "valuation_date start maturity spot coupon rate vol hazard loss measure "
+    "fixings holidays options",
     "CALLABLE_BOND_FD": "valuation_date maturity coupon frequency calls rate rate_speed rate_mean "
     "rate_vol hazard hazard_speed hazard_mean hazard_vol loss correlation measure puts options",
     **dict.fromkeys(
@@ -69,7 +71,7 @@ def test_declared_limits_are_the_enforced_ones(formula):
     extra = {"rate_speed": 0.5, "rate_mean": 0.05, "rate_vol": 0.01}
     base = {
         name: value for name, value in extra.items() if name in formula.inputs
-    } | formula.example
+    } | example_by_name(formula)
     for parameter in formula.inputs.values():
         if parameter.limit and not parameter.kind.takes_range:
             # A price of 1 is a cell that shows 100%.
@@ -93,7 +95,9 @@ BESIDE = {
     **{f"float_{part}": {"index": "3M"} for part in ("gearing", "spread", "floor", "cap")},
     **{f"{name}_2": SECOND for name in ("spot", "vol", "dividend", "lower", "upper")},
     **{f"{name}_3": THIRD for name in ("spot", "vol", "dividend", "lower", "upper")},
-    "initial_level_2": SECOND,
+    **dict.fromkeys(("initial_level_2", "skew_2", "weight_2"), SECOND),
+    **dict.fromkeys(("skew_3", "weight_3"), THIRD),
+    **{name: {"knock_in": None, "buffer": 0.1} for name in ("downside_gearing", "buffer")},
     **dict.fromkeys(("initial_level_3", "spot_correlation_3", "spot_correlation_23"), THIRD),
     "spot_correlation": SECOND,
     **dict.fromkeys((*G2, "spot_rate_correlation_2"), G2),

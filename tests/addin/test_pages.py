@@ -46,7 +46,7 @@ def sources():
     for name in ("notes", "desk", "term_sheets"):
         yield from open_book(WORKBOOKS / f"{name}.xlsx").trades()
     for product in (*DESK_PRODUCTS, *MODELS):
-        yield trade_in(grid_of(term_sheet_template(product.name, []), range(5, 9)))
+        yield trade_in(grid_of(term_sheet_template(product.name, []), range(5, 14)))
     credit = "rate, spread, hazard, hazard_speed, hazard_mean, hazard_vol, loss"
     yield trade_in(changed(BOND, *TREASURY, *IN_POINTS, ["loss", 0.6], without=credit))
 

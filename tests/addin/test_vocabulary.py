@@ -386,7 +386,7 @@ def test_a_knock_in_that_is_watched_daily_is_refused():
             "cannot be matched",
         ),
         (DESK, "Final Redemption Amount: 1020", "a repayment other than the face"),
-        (NOTE, "Buffer: 20% | Downside Leverage Factor: 1.25", "RANGE_ACCRUAL cannot price"),
+        (NOTE, "Buffer: 20% | Geared Buffer: 1.25", "give downside_gearing"),
         (NOTE, "Lock-out Period: 5 business days", "give cutoff_days"),
         (NOTE, "Credit Linked: Example Corp", "the credit of another name"),
     ],

@@ -134,7 +134,7 @@ def test_regression_against_the_rollback(monkeypatch, kind):
     names = ["price", "error_estimate", "expected_life", "knock_in_probability", "straight_price"]
     (grid,) = price(KINDS[kind], names)
     VALUATIONS.clear()
-    monkeypatch.setattr(solver.NoteSolver, "method", "regression")
+    monkeypatch.setattr(solver, "method_for", lambda *_: "paths")
     (paths,) = price(KINDS[kind], names)
     VALUATIONS.clear()
     assert grid[1] < 0.02
@@ -297,8 +297,6 @@ def test_the_grid_maps_the_value_and_the_call_region(kind):
         (ASSET | CALLS | {"call_style": "anytime"}, "call_style coupon"),
         (ASSET | CALLS | {"call_frequency": 12}, "call_frequency frequency"),
         (ASSET | CALLS | {"autocall": 100, "notice_days": 100}, "notice_days autocall"),
-        (ASSET | SECOND | {"vol_surface": DISPLACED}, "vol_surface several"),
-        (DUAL | {"vol_surface": DISPLACED}, "vol_surface random"),
         (DUAL | {"rate_vol": None}, "rate_vol index"),
         (DUAL | {"index_upper": None}, "index index_upper"),
         (ASSET | {"vol_2": 0.2}, "spot_2 vol_2"),

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
-from pricing.contracts.note_flows import NoteFlows
+from pricing.contracts.notes.flows import NoteFlows
 from pricing.engines.notes.days import Samples
 from pricing.engines.notes.index_curves import IndexCurves
 from pricing.models.note_model import NoteModel
@@ -30,6 +30,25 @@ class Edge(NamedTuple):
     along: Array
     level: Array
     is_upper: bool
+    across: Array | None = None
+
+    def margin(self, sample: int, states: Array) -> Array:
+        """How far inside it each state is. States are columns, of the rate factors alone."""
+        level, own = self.level[sample], slice(len(states))
+        if len(level) > 1 and self.across is not None:
+            level = np.polyval(level[::-1], np.clip(self.across[sample, own] @ states, -6, 6))
+        return (self.along[sample, own] @ states - level) * (-1) ** self.is_upper
+
+
+def index_edges(flows: NoteFlows, model: NoteModel, samples: Samples) -> list[Edge]:
+    """Of the range that is on a rate, if there is one."""
+    if not flows.index or not len(samples.years):
+        return []
+    bounds = np.array([period.bounds[-1] for period in flows.periods])[samples.period]
+    if not (sides := [side for side in (0, 1) if np.isfinite(bounds[:, side]).any()]):
+        return []
+    along, across, curves = IndexCurves(flows.index, model, samples.years).through(bounds[:, sides])
+    return [Edge(along, curves[:, n], bool(side), across) for n, side in enumerate(sides)]
 
 
 class Conditions:
@@ -39,23 +58,18 @@ class Conditions:
         years, self.ranges = samples.years, list[list[Edge]]()
         self.covariance = model.covariance(years)
         self.paid = np.array([period.paid for period in flows.periods])[samples.period]
-        self.tilts = model.tilt(years, self.paid)
-        self.across: Array | None = None
+        self.drifts = model.forward_drift(years, self.paid)
         bounds = np.array([period.bounds for period in flows.periods])[samples.period]
-        levels = model.log_levels(years, self.covariance) if model.size > model.factors else None
-        for number in range(bounds.shape[1]):
+        levels = model.log_levels(years, self.covariance)
+        for number in range(model.assets):
             sides = [side for side in (0, 1) if np.isfinite(bounds[:, number, side]).any()]
-            own = bounds[:, number, sides]
-            if not sides:
-                continue
-            if levels is not None and number < levels.shape[1]:
-                along = np.zeros((len(years), model.size))
-                along[:, model.factors + number] = 1
-                curves = np.clip(own - levels[:, number, None], -1e4, 1e4)[..., None]
-            else:
-                assert flows.index
-                along, self.across, curves = IndexCurves(flows.index, model, years).through(own)
-            self.ranges.append([Edge(along, curves[:, n], bool(s)) for n, s in enumerate(sides)])
+            along = np.zeros((len(years), model.size))
+            along[:, model.factors + number] = 1
+            curves = np.clip(bounds[:, number] - levels[:, number, None], -1e4, 1e4)[..., None]
+            self.ranges.append([Edge(along, curves[:, side], bool(side)) for side in sides])
+        on_rate = index_edges(flows, model, samples)
+        self.across = on_rate[0].across if on_rate else None
+        self.ranges = [edges for edges in (*self.ranges, on_rate) if edges]
 
     def gaps(self, edge: Edge, own: slice, means: Array, covariance: Array) -> tuple[Array, Array]:
         """How far `means`, by state and sample, lie above an edge; and the deviation of that."""
@@ -72,13 +86,6 @@ class Conditions:
         variance = variance + slope * (slope * spread - 2 * _form(along, covariance, across))
         return gaps - value - half_curvature * spread, np.sqrt(np.maximum(variance, 1e-40))
 
-    def margin(self, edge: Edge, sample: int, states: Array) -> Array:
-        """How far inside an edge each state is. States are columns."""
-        level = edge.level[sample]
-        if len(level) > 1 and self.across is not None:
-            level = np.polyval(level[::-1], np.clip(self.across[sample] @ states, -6, 6))
-        return (edge.along[sample] @ states - level) * (-1) ** edge.is_upper
-
     def chances(self, own: slice, means: Array, covariance: Array) -> Array:
         """By state and sample, of a Gaussian state with those means and that covariance."""
         total = np.zeros(means.shape[:-1])
@@ -89,7 +96,7 @@ class Conditions:
     def chances_today(self, own: slice) -> Array:
         """Each under the measure of its own payment."""
         covariance = self.covariance[own]
-        means = (covariance * self.tilts[own, None]).sum(axis=-1)[None]
+        means = (covariance * self.drifts[own, None]).sum(axis=-1)[None]
         if self.across is None:
             return self.chances(own, means, covariance)[0]
         # Given the other coordinate, a curved edge is a straight one.

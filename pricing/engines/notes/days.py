@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pricing.contracts.note_flows import NoteFlows
+from pricing.contracts.notes.flows import NoteFlows
 from pricing.numerics.arrays import Array, Indices
 from pricing.numerics.quadrature import gauss_legendre
 
@@ -48,10 +48,10 @@ def samples(flows: NoteFlows, counts: list[int], origins: list[float]) -> Sample
         rules = _quadratures([times[number] for number in numbers], count)
         for number, nodes, days in zip(numbers, *rules, strict=True):
             times[number], weights[number] = nodes, days
-    sizes = list(map(len, times))
+    sizes = np.array(list(map(len, times)), int)
     period_of, edges = np.repeat(np.arange(len(sizes)), sizes), np.cumsum([0, *sizes]).tolist()
-    years = np.concatenate(times) + np.array(origins)[period_of]
-    return Samples(years, np.concatenate(weights), period_of, edges)
+    years = np.concatenate([[], *times]) + np.array(origins)[period_of]
+    return Samples(years, np.concatenate([[], *weights]), period_of, edges)
 
 
 def _quadratures(delays: list[Array], count: int) -> tuple[Array, Array]:
@@ -74,7 +74,3 @@ def _rule(count: int) -> tuple[Array, Array]:
     nodes = gauss_legendre(count)[0]
     values = np.polynomial.chebyshev.chebvander(2 * nodes - 1, count - 1)
     return nodes, np.asarray(np.linalg.inv(values), float)
-
-
-def origins(flows: NoteFlows) -> list[float]:
-    return [stop.years for stop in flows.stops for _ in stop.periods]

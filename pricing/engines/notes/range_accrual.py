@@ -188,6 +188,14 @@ class RangeAccrualValue:
         return PAR * self.price / self._face
 
     @property
+    def clean_price(self) -> Numbers:
+        return PAR * (self.price - self.accrued) / self._face
+
+    @property
+    def loss_probability(self) -> Numbers:
+        return np.less(self._shaped(self._inputs.principal), self._face).astype(float)
+
+    @property
     def dv01(self) -> Numbers:
         return -BASIS_POINT * self.rho
 
@@ -202,6 +210,7 @@ class RangeAccrualValue:
     # It has no call and no knock-in, its rate is not random, and its price is exact.
     straight_price = price
     option_value = call_probability = knock_in_probability = rate_vega = error_estimate = 0.0
+    correlation_risk = 0.0
 
     @property
     def cashflows(self) -> list[NotePayment]:

@@ -1,123 +1,111 @@
-"""Carry a note back through its stops, on a grid or on paths.
+"""Carry a note's values back through its dates, on any lattice.
 
-Default follows Wu: the holder is left with a share of the note's riskless twin, which has its own
-best call. So two values are carried: the twin's, and what the issuer's survival adds to that share
-of it. Both are in today's money.
+Values are per 100 and in today's money, by layer of credit, state and node.
 """
 
-from typing import NamedTuple, Protocol
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
-from pricing.contracts.bonds import PAR
-from pricing.contracts.note_flows import NoteFlows
+from pricing.contracts.notes.flows import NoteFlows
+from pricing.contracts.notes.steps import Step
+from pricing.engines.notes.credit import Credit
+from pricing.engines.notes.lattice import Lattice, OnDate
 from pricing.engines.notes.strip import Strip
+from pricing.models.note_model import NoteModel
 from pricing.numerics.arrays import Array
 
-TWIN, NOTE = 0, 1
+COUPONS, PRINCIPAL = 0, 1
+_EITHER_CASE = np.eye(2)[:, :, None]
 
 
-class NoteStates(Protocol):
-    """The nodes or the paths at each stop but today's. Values have them as their last axis."""
+class Rollback:
+    def __init__(
+        self, lattice: Lattice, flows: NoteFlows, model: NoteModel, strip: Strip | None
+    ) -> None:
+        self.lattice, self.flows, self.model, self._strip = lattice, flows, model, strip
+        self.credit, self._type = Credit(flows, model), lattice.today.dtype
+        # By step of the issuer's choice, the share of each node that is called.
+        self.calls: dict[Step, Array] = {}
 
-    def back(self, values: Array, index: int, neutral: bool = False) -> Array:
-        """From the stop after to this one. `neutral` is for chances, which are risk-neutral."""
+    def on_date(self, index: int) -> OnDate:
+        return OnDate(self.lattice, index, self.model, self._strip)
 
-    def coupons(self, index: int) -> Array:
-        """The value of each of a stop's periods."""
-
-    def unit(self, index: int, paid: float) -> Array:
-        """The value of a payment of 1."""
-
-    def principal(self) -> Array:
-        """Its value at the last stop."""
-
-    def knocked_in(self) -> Array:
-        """The chance of that at the last stop."""
-
-    def autocalled(self, index: int) -> Array: ...
-
-    def called(self, gains: Array, index: int) -> Array:
-        """The share of each node that is called, given the issuer's gain in the twin and the
-        note."""
-
-    def weights(self, index: int) -> Array:
-        """The chance of each node."""
-
-    def drivers(self, index: int) -> Array:
-        """The level of what the first range is on."""
-
-
-class Solved(NamedTuple):
-    """Per 100, by today's node or by path. The details are empty unless they are asked for."""
-
-    price: Array
-    riskless_price: Array
-    principal_value: Array
-    call_probability: Array
-    expected_life: Array
-    knock_in_probability: Array
-    # The value of each period's coupon in a riskless note that runs to maturity.
-    coupons: Array
-
-
-class CallRegion(NamedTuple):
-    """At one stop, by node."""
-
-    stop: int
-    drivers: Array
-    weights: Array
-    called: Array
-
-
-def roll_back(
-    states: NoteStates, strip: Strip, details: bool = False, regions: list[CallRegion] | None = None
-) -> Solved:
-    """Today's own periods are taken from the `strip`."""
-    flows: NoteFlows = strip.flows
-    loss, stops = float(strip.model.market.loss or 0.0), flows.stops
-    alive = strip.model.survival(np.array([[stop.years, stop.paid] for stop in stops]).T) + 1e-300
-    coupons = strip.coupons * strip.discounts
-    # By layer and period: what a payment counts for, given survival to today.
-    counts = np.array([np.ones(len(coupons)), loss * strip.survival])
-    # By part (the whole, and with details the principal), layer and node.
-    money = np.array([counts[:, -1:] * states.principal()] * (1 + details))
-    chances = np.zeros((3, money.shape[-1]))
-    if details:
-        chances[1], chances[2] = strip.paid[-1], states.knocked_in()
-    for index in range(len(stops) - 1, 0, -1):
-        stop = stops[index]
-        if own := stop.periods:
-            values = states.coupons(index)
-            money[0] += counts[:, own.start : own.stop] @ values
-            if details and flows.floats:
-                coupons[own.start : own.stop] = values @ states.weights(index)
-        if stop.call is not None or stop.autocalls:
-            # From the two layers to the twin and the note, given survival to this stop.
-            mix = np.array([[1, 0], [1 - loss, 1 / alive[0, index]]])
-            money = mix @ money
-            unit = mix @ [[1], [loss * alive[1, index]]] * states.unit(index, stop.paid)
-            ended = np.zeros(money.shape[-1])
-            if stop.call is not None:
-                called = states.called(money[0] - stop.call * unit, index)
-                money += called * (stop.call * unit - money)
-                ended = called[NOTE]
-            if stop.autocalls:
-                called = states.autocalled(index)
-                money += called * (PAR * unit - money)
-                ended = ended + called * (1 - ended)
-            money = np.array([[1, 0], alive[0, index] * np.array([loss - 1, 1])]) @ money
-            if details:
-                chances += ended * (np.array([[1], [stop.paid], [0]]) - chances)
-            if regions is not None:
-                regions.append(
-                    CallRegion(index, states.drivers(index), states.weights(index), ended)
+    def values(self, parts: Sequence[int] = (COUPONS, PRINCIPAL)) -> Array:
+        """By today's node. The calls are decided the first time, which must be for the whole."""
+        flows, lattice, credit = self.flows, self.lattice, self.credit
+        values = np.zeros((len(credit.shares), 0, 1), self._type)
+        alive = values[0]
+        for index in reversed(range(len(flows.dates))):
+            market, steps = self.on_date(index), flows.reduced[index].steps
+            if credit.recovers_face and values.size and PRINCIPAL in parts:
+                recovery = self._recovery(market, *flows.times[index : index + 2].tolist())
+                values = values + alive * recovery
+            alive = steps[0].every_state.astype(self._type)[:, None] if steps else alive
+            watch = steps[0] if steps and steps[0].watched else None
+            for place in reversed(range(bool(watch), len(steps))):
+                step = steps[place]
+                after = self._stepped(step, values, market.zones(step.levels), index, parts)
+                values = (
+                    self._chosen(step, values, after, index, place) if step.is_choice else after
                 )
-        money = states.back(money, index - 1)
-        if details:
-            chances = states.back(chances, index - 1, neutral=True)
-    first = slice(stops[0].periods.stop)
-    money[0] += (counts[:, first] @ coupons[first])[:, None]
-    notes = (1 - loss) * money[:, TWIN] + money[:, NOTE]
-    called, life, knocked_in = chances
-    return Solved(notes[0], money[0, TWIN], notes[-1], called, life, knocked_in, coupons)
+            if watch:
+                untouched, touched = (
+                    self._stepped(watch, values, case.astype(self._type), index, parts)
+                    for case in _EITHER_CASE
+                )
+                values = lattice.back(touched, index - 1)
+                if watch.depends_on_case:
+                    values = values + lattice.back(untouched - touched, index - 1, untouched=True)
+            elif index:
+                values = lattice.back(values, index - 1)
+        return credit.shares @ values[:, 0]
+
+    def _recovery(self, market: OnDate, start: float, end: float) -> Any:
+        unit = market.unit((start + end) / 2)
+        return self.credit.recovery(start, end) * (1.0 if unit is None else unit)
+
+    def _stepped(
+        self, step: Step, later: Array, weights: Array, index: int, parts: Sequence[int]
+    ) -> Array:
+        market, paid = self.on_date(index), self.flows.paid(step)
+        layers = self.credit.weights[paid].astype(self._type)[:, None, None]
+        values = self.amounts(step, weights, market, parts, layers)
+        if (unit := market.unit(paid)) is not None and values.any():
+            values = values * unit
+        if self.credit.recovers_face and PRINCIPAL in parts:
+            recovery = self._recovery(market, float(self.flows.times[index]), paid)
+            values = values + step.ended.T.astype(self._type) @ weights * recovery
+        for case, move in step.moves:
+            onward = move.astype(self._type) @ later if np.ndim(move) == 2 else later[:, move]
+            onward = onward * weights[case] if len(weights) > 1 else onward
+            is_wide = values.shape[-1] >= onward.shape[-1]
+            values = np.add(values, onward, out=values if is_wide else None)
+        return values
+
+    def amounts(
+        self, step: Step, weights: Array, market: OnDate, parts: Sequence[int], scale: Any = 1.0
+    ) -> Array:
+        """What a step pays, by state and node."""
+        if step.is_live:
+            by_case = (
+                np.broadcast_arrays(*own, 0.0 * weights[0]) for own in step.amounts(market, parts)
+            )
+            paid = (w * np.array(own[:-1]) for w, own in zip(weights, by_case, strict=True))
+            return scale * np.asarray(sum(paid), self._type)
+        bases, slopes = (
+            scale * table[list(parts)].sum(axis=0).T.astype(self._type)
+            for table in (step.bases, step.slopes)
+        )
+        if not slopes.any():
+            return bases @ weights
+        return bases @ weights + slopes @ weights * market.performance
+
+    def _chosen(self, step: Step, later: Array, called: Array, index: int, place: int) -> Array:
+        years = float(self.flows.times[index])
+        kept = self.credit.given_survival(later[:, : len(step.states)], years)
+        gains = kept - self.credit.given_survival(called, years)
+        if step not in self.calls:
+            self.calls[step] = self.lattice.called(gains, index, place, self.flows.paid(step))
+        return self.credit.as_layers(kept - self.calls[step] * gains, years)

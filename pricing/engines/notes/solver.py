@@ -1,197 +1,305 @@
 """Choose the method for a note, and solve it."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, cast
 
 import numpy as np
 
-from pricing.contracts.note_flows import NoteFlows
-from pricing.engines.notes.gaussian_grid import GaussianStates
-from pricing.engines.notes.local_vol import LocalVolStates
-from pricing.engines.notes.paths import PathPlan, PathStates
-from pricing.engines.notes.rollback import CallRegion, Solved, roll_back
-from pricing.engines.notes.strip import Strip, settled_strip
+from pricing.contracts.notes.flows import NoteFlows
+from pricing.engines.notes.closing import Closed, can_close
+from pricing.engines.notes.gaussian_grid import GaussianGrid
+from pricing.engines.notes.lattice import Lattice
+from pricing.engines.notes.line import Line, can_diffuse
+from pricing.engines.notes.outlook import CallRegion, call_regions, outlook
+from pricing.engines.notes.paths.calls import CallPolicy
+from pricing.engines.notes.paths.controls import controlled, fitted_slopes
+from pricing.engines.notes.paths.lattice import Paths
+from pricing.engines.notes.paths.normals import BLOCK, REPLICATES
+from pricing.engines.notes.paths.plan import Layout, PathPlan
+from pricing.engines.notes.rollback import PRINCIPAL, Rollback
+from pricing.engines.notes.strip import Strip, has_closed_form, settled_strip
+from pricing.engines.notes.watch import first_closes, watch_error
 from pricing.models.note_model import NoteModel
-from pricing.numerics.arrays import Array
+from pricing.numerics.arrays import Array, cores
 
-NoteMethod = Literal["strip", "rollback", "local volatility", "regression"]
+NoteMethod = Literal["closed form", "Gaussian grid", "finite differences", "paths"]
 
-_FINER, _FINEST = 1.5, 3.0
-# Per 100: a plane of nodes is refined until the price moves by less than this.
-_PLANE_TOLERANCE = 0.012
-_LEAST_ERROR = 5e-4
-_BATCH, _LEAST_BATCHES, _MOST_BATCHES, _MOST_ERROR = 2048, 16, 64, 0.048
-_TRAINING_PATHS, _SHOCKS_IN_MEMORY = 32_768, 24_000_000
+# Per 100: what is aimed for on a grid, on paths, and on paths of one asset.
+_GRID_ACCURACY, _PATH_ACCURACY, _ONE_ASSET_ACCURACY = 0.01, 0.02, 0.003
+_FINER, _FINEST, _LEAST_ERROR = 1.5, 3.0, 5e-4
+_USUAL_SAMPLES, _MOST_BLOCKS, _MOST_USUAL_BLOCKS = 6, 1024, 64
+_LONG_PATHS, _MOST_THREADS = 60, 4
 # A fitted rule leaves about this share of a call's value unused.
 _UNUSED_SHARE = 0.002
+# Under a smile, a note that is struck within so many years is taken as struck at today's level.
+_STRUCK_SOON = 0.1
+# So many closes are quick enough to take one by one on a grid.
+_FEW_CLOSES = 90
 
 
 class Effort(NamedTuple):
     """What is held while a note is solved again in a shifted market."""
 
+    method: NoteMethod
     strip_samples: int
-    grid_samples: int
-    batches: int = 0
+    layout: Layout
     fineness: float = 0.0
+    blocks: int = 0
+    policy: CallPolicy | None = None
 
 
-class Figures(NamedTuple):
-    """As in Solved, at today's state."""
-
-    price: float
-    riskless_price: float
-    principal_value: float
-    call_probability: float
-    expected_life: float
-    knock_in_probability: float
-    coupons: Array
-    # On paths: the standard error, with an allowance for the rule.
-    error: float = 0.0
-
-
-def _figures(solved: Solved) -> Figures:
-    *values, coupons = solved
-    return Figures(*(float(np.mean(value)) for value in values), coupons)  # type: ignore[call-arg,arg-type]
+def method_for(flows: NoteFlows, model: NoteModel) -> NoteMethod:
+    performance, is_known = flows.performance, has_closed_form(flows, model) and not flows.watched
+    if len(flows.dates) == 1 and (is_known or not flows.counts_days):
+        return "closed form"
+    if is_known and len(flows.dates) == 2 and can_close(flows):
+        return "closed form"
+    # Where two assets have no range, paths are quicker than a plane.
+    if is_known and not model.has_smile and model.size <= 2 and (model.assets < 2 or flows.periods):
+        return "Gaussian grid"
+    delay = performance.struck_in
+    if model.size == model.assets == 1 and delay is not None and not performance.final:
+        is_soon = delay <= (_STRUCK_SOON if model.has_smile or model.has_decrement else math.inf)
+        return "finite differences" if is_soon and can_diffuse(flows, model) else "paths"
+    return "paths"
 
 
 class NoteSolver:
-    def __init__(self, flows: NoteFlows, model: NoteModel, effort: Effort | None = None) -> None:
-        self.flows, self.model = flows, replace(model, horizon=flows.periods[-1].paid)
-        self._strip_error = self._change = 0.0
+    """Per 100. `accuracy` is the error to aim for: on paths, a standard error."""
+
+    def __init__(
+        self,
+        flows: NoteFlows,
+        model: NoteModel,
+        accuracy: float | None = None,
+        effort: Effort | None = None,
+        method: NoteMethod | None = None,
+    ) -> None:
+        self.flows, self.model = flows, replace(model, horizon=flows.horizon)
+        self._accuracy, self._strip_error = accuracy, 0.0
+        self._error: float | None = None
+        self.strip: Strip | None = None
         if effort is None:
-            self.strip, enough, self._strip_error = settled_strip(flows, self.model)
-            effort = Effort(self.strip.count, enough)
-        else:
+            count, has_strip = _USUAL_SAMPLES, has_closed_form(flows, self.model)
+            if has_strip:
+                self.strip, count, self._strip_error = settled_strip(flows, self.model)
+            fineness = min(max(_PATH_ACCURACY / self._aim("paths"), 1) ** 0.25, 3.0)
+            method = method or method_for(flows, self.model)
+            is_fine = self._aim(method) < _GRID_ACCURACY
+            every = 0 if method == "paths" else math.inf if is_fine else _FEW_CLOSES
+            layout = Layout(count, not has_strip, first_closes(flows, self.model, every), fineness)
+            strip_samples = self.strip.count if self.strip else 0
+            effort = Effort(method, strip_samples, layout)
+        elif effort.strip_samples:
             self.strip = Strip(flows, self.model, effort.strip_samples)
-        self._effort = effort
+        self._effort, self.method = effort, effort.method
 
-    @property
-    def method(self) -> NoteMethod:
-        if len(self.flows.stops) == 1:
-            return "strip"
-        if self.model.surface:
-            return "local volatility"
-        return "rollback" if self.model.size < 3 else "regression"
+    def _aim(self, method: NoteMethod) -> float:
+        on_paths = _ONE_ASSET_ACCURACY if self.model.size == 1 else _PATH_ACCURACY
+        return self._accuracy or (on_paths if method == "paths" else _GRID_ACCURACY)
 
-    def like_this(self, model: NoteModel, flows: NoteFlows | None = None) -> "NoteSolver":
-        """With the same samples, nodes and paths, so that differences are smooth."""
-        _ = self.figures
-        return NoteSolver(flows or self.flows, model, self._effort)
+    def like_this(
+        self, model: NoteModel, flows: NoteFlows | None = None, refit: bool = False
+    ) -> "NoteSolver":
+        """With the same samples, nodes and paths, so that differences are smooth.
+
+        The rule for the call is kept too, which is right for a small shift, unless `refit`.
+        """
+        if not (self._effort.blocks and self._effort.policy):
+            _ = self.price
+        effort = self._effort._replace(policy=None) if refit else self._effort
+        return NoteSolver(flows or self.flows, model, self._accuracy, effort)
+
+    def for_risk(self, blocks: int) -> "NoteSolver":
+        """On paths, with wider kernels, and with so many blocks unless `accuracy` asks for more."""
+        if self.method != "paths":
+            return self
+        if self._accuracy:
+            _ = self.price
+        elif self._effort.policy is None:
+            _ = self._unused
+        layout, blocks = (
+            self._effort.layout,
+            max(blocks, self._effort.blocks * bool(self._accuracy)),
+        )
+        effort = self._effort._replace(
+            layout=layout._replace(is_for_risk=True, steps=()), blocks=blocks
+        )
+        solver = NoteSolver(self.flows, self.model, self._accuracy, effort)
+        _ = solver._plan  # its steps are then held
+        return solver
 
     @cached_property
-    def figures(self) -> Figures:
-        """Only the prices are sure to be filled in."""
-        if self.method == "regression":
-            return self.details
-        if self.method != "rollback" or self.model.size == 1 or self._effort.fineness:
-            return self._solved(self._effort.fineness or 1.0)
-        fineness, coarse, fine = 1.0, self._solved(1 / _FINER), self._solved(1.0)
-        while abs(fine.price - coarse.price) > _PLANE_TOLERANCE and fineness * _FINER < _FINEST:
-            coarse, fine = fine, self._solved(fineness := fineness * _FINER)
-        self._effort, self._change = (
-            self._effort._replace(fineness=fineness),
-            abs(fine.price - coarse.price),
-        )
-        return fine
-
-    @cached_property
-    def details(self) -> Figures:
-        if self.method == "regression":
-            return self._on_paths()
-        _ = self.figures
-        figures = self._solved(self._effort.fineness or 1.0, details=True)
-        if self.method == "strip":
-            knocked_in = self.strip.final_levels(neutral=True).knocked_in()
-            return figures._replace(knock_in_probability=float(knocked_in[0]))
-        return figures
-
-    def straight(self, coupons: Array) -> tuple[float, float]:
-        """The price if it runs to maturity, and the riskless one, given the coupons' values."""
-        strip = self.strip
-        principal = strip.principal * strip.discounts[-1]
-        return float(coupons @ strip.kept + principal * strip.kept[-1]), float(
-            coupons.sum() + principal
-        )
+    def price(self) -> float:
+        effort = self._effort
+        if self.method == "paths" and not effort.blocks:
+            return self._settled_on_paths()
+        if self.method == "paths":
+            return float(self._mean(lambda rollback: self._path_values(rollback).mean(dtype=float)))
+        if self.method == "closed form" or effort.fineness:
+            return float(self._mean(_price))
+        return self._settled_on_a_grid()
 
     @cached_property
     def error_estimate(self) -> float:
-        if self.method == "strip":
+        price = self.price
+        if self.method == "closed form":
             return self._strip_error
-        if self.method == "regression":
-            return self.figures.error + self._strip_error
-        price = self.figures.price
-        change = self._change or 1.5 * abs(self._solved(_FINER).price - price)
-        return change + self._strip_error + _LEAST_ERROR
+        if self._error is None:
+            self._error = 1.5 * abs(float(self._on_grid(_price, _FINER)) - price) + _LEAST_ERROR
+        moved = (
+            0.0 if self.method == "paths" else watch_error(self.flows, self._effort.layout.closes)
+        )
+        return self._error + self._strip_error + moved
+
+    @cached_property
+    def principal_value(self) -> float:
+        return float(self._after_calls(lambda rollback: rollback.values((PRINCIPAL,)).mean()))
+
+    @cached_property
+    def chances(self) -> Array:
+        """The risk-neutral outlook."""
+        return self._after_calls(lambda rollback: outlook(rollback, True))
+
+    @cached_property
+    def amounts(self) -> Array:
+        """The outlook under the measures of the payments."""
+        return self._after_calls(lambda rollback: outlook(rollback, False))
 
     def call_regions(self) -> list[CallRegion]:
-        regions: list[CallRegion] = []
-        if self.method == "regression":
-            roll_back(PathStates(self._trained()[0], 4 * _BATCH, 1), self.strip, regions=regions)
-        elif self.method != "strip":
-            roll_back(self._grid(1.0, 1.0), self.strip, regions=regions)
-        return regions[::-1]
+        if self.method == "closed form":
+            return []
+        rollback = self._block(0) if self.method == "paths" else self._grid(1.0)
+        rollback.values()
+        return call_regions(rollback)
 
-    def _grid(self, fineness: float, sampling: float) -> GaussianStates | LocalVolStates:
-        kind = LocalVolStates if self.model.surface else GaussianStates
-        count = round(self._effort.grid_samples * max(sampling, 1))
-        return kind(self.flows, self.model, count, fineness)
+    def _after_calls(self, measure: Callable[[Rollback], Array]) -> Array:
+        def decided(rollback: Rollback) -> Array:
+            if self.flows.has_choice:
+                rollback.values()
+            return measure(rollback)
 
-    def _solved(self, fineness: float, details: bool = False) -> Figures:
-        strip = self.strip
-        if self.method == "strip":
-            coupons = strip.coupons * strip.discounts
-            principal = strip.principal * float(strip.discounts[-1] * strip.kept[-1])
-            return Figures(*self.straight(coupons), principal, 0.0, strip.paid[-1], 0.0, coupons)
-        levels = (fineness,) if self.method == "rollback" else (1, 2) if fineness == 1 else (2, 4)
-        *coarse, fine = (
-            _figures(roll_back(self._grid(f, fineness), strip, details)) for f in levels
+        _ = self.price
+        return self._mean(decided)
+
+    def _mean(self, measure: Callable[[Rollback], Array]) -> Array:
+        if self.method != "paths":
+            return self._on_grid(measure, self._effort.fineness)
+        return np.mean(self._over_blocks(measure, range(self._effort.blocks)), axis=0)
+
+    def _grid(self, fineness: float, sampling: float = 1.0) -> Rollback:
+        flows, model, layout = self.flows, self.model, self._effort.layout
+        count, is_closed = round(layout.samples * max(sampling, 1)), can_close(flows)
+        lattice: object
+        if self.method == "finite differences":
+            lattice = Line(flows, model, min(count, 400), layout.closes, round(fineness))
+        elif self.method == "closed form":
+            lattice = Closed(None, np.zeros((1, model.size)), flows, model)
+        else:
+            dates = len(flows.dates) - is_closed
+            lattice = grid = GaussianGrid(flows, model, dates, count, fineness)
+            lattice = Closed(grid, grid.states(dates - 1), flows, model) if is_closed else grid
+        return Rollback(cast(Lattice, lattice), flows, model, self.strip)
+
+    def _on_grid(self, measure: Callable[[Rollback], Array], fineness: float) -> Array:
+        if self.method != "finite differences":
+            return measure(self._grid(fineness, fineness))
+        # The scheme is of second order.
+        size = 2 ** round(math.log(fineness, _FINER))
+        coarse, fine = (measure(self._grid(n * size, fineness)) for n in (1, 2))
+        return (4 * fine - coarse) / 3
+
+    def _settled_on_a_grid(self) -> float:
+        """A plane is refined until its price settles, and a line only if `accuracy` asks."""
+        fineness, price = 1.0, self._on_grid(_price, 1.0)
+        if self.model.size > 1 or self._accuracy:
+            is_plane = self.model.size > 1
+            before = self._on_grid(_price, 1 / _FINER) if is_plane else math.inf
+            aim = self._aim(self.method) * (1.2 if is_plane else 1 / 3)
+            while abs(price - before) > aim and fineness * _FINER < _FINEST * (2 - is_plane):
+                before, price = price, self._on_grid(_price, fineness := fineness * _FINER)
+            self._error = float(abs(price - before)) + min(_LEAST_ERROR, aim)
+        self._effort = self._effort._replace(fineness=fineness)
+        return float(price)
+
+    @cached_property
+    def _plan(self) -> PathPlan:
+        plan = PathPlan(self.flows, self.model, self._effort.layout)
+        self._effort = self._effort._replace(layout=plan.layout)
+        return plan
+
+    def _training(self) -> Iterator[Array]:
+        """Two blocks as one, with points of their own."""
+        blocks = [self._plan.normals.steps(block, seed=1) for block in range(2)]
+        return (np.concatenate(draws, axis=1) for draws in zip(*blocks, strict=True))
+
+    @cached_property
+    def _unused(self) -> float:
+        """What the rule for the call may leave of its value. It is fitted here."""
+        plan, policy = self._plan, CallPolicy()
+        self._effort = self._effort._replace(policy=policy)
+        has_controls = self.strip and self.flows.counts_days and any(self.flows.counted_on[1:])
+        if not (self.flows.has_choice or has_controls):
+            return 0.0
+        paths = Paths(plan, self._training(), 2 * BLOCK, policy)
+        rollback = Rollback(paths, self.flows, self.model, self.strip)
+        values = np.broadcast_to(rollback.values(), 2 * BLOCK)
+        if self.strip and has_controls:
+            policy.slopes = fitted_slopes(paths, self.strip, values)
+        rollback.calls = dict.fromkeys(rollback.calls, np.zeros(1, np.float32))
+        return (
+            _UNUSED_SHARE
+            * max(float(_price(rollback) - values.mean()), 0.0)
+            * self.flows.has_choice
         )
-        if not coarse:
-            return fine
-        # The scheme under local volatility is of second order.
-        return Figures(*((4 * b - a) / 3 for a, b in zip(coarse[0], fine, strict=True)))  # type: ignore[operator,arg-type]
 
-    def _trained(self) -> tuple[PathPlan, Array]:
-        """The plan with its rules, and how much of the control to take from each price."""
-        plan = PathPlan(self.flows, self.model, self._effort.grid_samples)
-        count = min(_TRAINING_PATHS, _SHOCKS_IN_MEMORY // (len(plan.times) * self.model.size))
-        states = PathStates(plan, 2 ** max(count, _BATCH).bit_length() // 2, 0)
-        solved, control = roll_back(states, self.strip), self._control(states)
-        control -= control.mean()
-        return plan, np.array(solved[:2]) @ control / (control @ control + 1e-20)
+    def _block(self, block: int) -> Rollback:
+        if self._effort.policy is None:
+            _ = self._unused
+        plan, policy = self._plan, cast(CallPolicy, self._effort.policy)
+        paths = Paths(plan, plan.normals.steps(block), BLOCK, policy)
+        return Rollback(paths, self.flows, self.model, self.strip)
 
-    def _control(self, states: PathStates) -> Array:
-        """By path, the note without its call less that of the strip, which is 0 on average."""
-        strip, stops = self.strip, self.flows.stops
-        total = strip.kept[-1] * (states.principal() - strip.principal * strip.discounts[-1])
-        for index, stop in enumerate(stops[1:], 1):
-            if own := list(stop.periods):
-                expected = (strip.coupons * strip.discounts)[own, None]
-                total = total + strip.kept[own] @ (states.coupons(index, strip.rates) - expected)
-        return total
+    def _over_blocks(self, measure: Callable[[Rollback], Array], blocks: range) -> list[Array]:
+        """Long paths run on threads, since numpy works outside the interpreter's lock."""
+        if self._effort.policy is None:
+            _ = self._unused
 
-    def _batches(self) -> Iterator[Figures]:
-        plan, slopes = self._trained()
-        for seed in range(1, _MOST_BATCHES + 1):
-            states = PathStates(plan, _BATCH, seed)
-            figures = _figures(roll_back(states, self.strip, details=True))
-            price, riskless = np.array(figures[:2]) - slopes * self._control(states).mean()
-            yield figures._replace(price=price, riskless_price=riskless)
+        def work(block: int) -> Array:
+            return measure(self._block(block))
 
-    def _on_paths(self) -> Figures:
-        """Each batch has Sobol points of its own, so their spread gives the standard error."""
-        batches, calls = [], any(stop.call is not None for stop in self.flows.stops)
-        for figures in self._batches():
-            batches.append(figures)
-            if len(batches) >= _LEAST_BATCHES and not len(batches) % 8:
-                means = Figures(*(np.mean(column, axis=0) for column in zip(*batches, strict=True)))
-                noise = np.std([each.price for each in batches], ddof=1) / len(batches) ** 0.5
-                unused = _UNUSED_SHARE * (self.straight(means.coupons)[0] - means.price) * calls
-                error, wanted = math.hypot(noise, unused), self._effort.batches
-                if len(batches) == wanted if wanted else error <= _MOST_ERROR or noise < unused / 2:
-                    break
-        self._effort = self._effort._replace(batches=len(batches))
-        return means._replace(error=error)
+        if min(len(blocks), cores()) < 2 or len(self._plan.times) * self.model.size < _LONG_PATHS:
+            return list(map(work, blocks))
+        with ThreadPoolExecutor(min(cores(), _MOST_THREADS)) as pool:
+            return list(pool.map(work, blocks))
+
+    def _path_values(self, rollback: Rollback) -> Array:
+        values, policy = np.broadcast_to(rollback.values(), BLOCK), self._effort.policy
+        if self.strip and policy and policy.slopes is not None:
+            return controlled(cast(Paths, rollback.lattice), self.strip, values, policy.slopes)
+        return values
+
+    def _settled_on_paths(self) -> float:
+        totals, noise, aim = np.zeros(REPLICATES), 0.0, self._aim("paths")
+        aim = math.sqrt(max(aim**2 - self._unused**2, aim**2 / 4)) - min(self._strip_error, aim / 4)
+        blocks, most = 0, _MOST_BLOCKS if self._accuracy else _MOST_USUAL_BLOCKS
+        while blocks < most and (not blocks or noise > aim):
+            before, blocks = blocks, blocks + (2 if blocks < 8 else 4 * (1 + blocks // 64))
+            for values in self._over_blocks(self._path_values, range(before, blocks)):
+                totals += values.reshape(REPLICATES, -1).mean(axis=1, dtype=float)
+            # Replicates can agree by luck, so the error may fall no faster than the paths grow.
+            own = float(totals.std(ddof=1)) / blocks / math.sqrt(REPLICATES)
+            noise = max(own, noise * before / blocks)
+        self._effort, self._error = (
+            self._effort._replace(blocks=blocks),
+            math.hypot(noise, self._unused),
+        )
+        return float(totals.mean()) / blocks
+
+
+def _price(rollback: Rollback) -> Array:
+    return rollback.values().mean(dtype=float)

@@ -7,6 +7,7 @@ the spline's density negative, it is smoothed just enough to mend that.
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -14,8 +15,8 @@ import numpy as np
 
 from pricing import limits
 from pricing.errors import OutOfRangeError
-from pricing.market.curves import ZeroCurve, integral
-from pricing.market.surface import VolSurface, density_ratio
+from pricing.market.curves import ZeroCurve
+from pricing.market.surface import VolSurface, density_ratio, log_forward
 from pricing.numerics.arrays import Array
 from pricing.schedules.tenors import tenor_name
 
@@ -38,10 +39,8 @@ def fit_surface(
 ) -> VolSurface:
     from scipy.interpolate import CubicSpline  # only a smile needs it, and it is slow to import
 
-    def log_forward(years: Any) -> Any:
-        return math.log(spot) + integral(rate, years) - dividend * years
-
-    smiles = [_Smile(*each, log_forward(each[0])) for each in slices]
+    forward = partial(log_forward, spot, rate, dividend)
+    smiles = [_Smile(*each, forward(each[0])) for each in slices]
     widest = max(math.sqrt(smile.variances.max()) for smile in smiles)
     reach = max(_REACH * widest, *(2 * np.abs(smile.moneyness).max() for smile in smiles))
     unit = min(math.sqrt(smile.variances.min()) for smile in smiles)
@@ -51,9 +50,10 @@ def fit_surface(
         table.append(smile.fitted(nodes, table[-1]))
     return VolSurface(
         expiries=np.array([smile.years for smile in smiles]),
-        variances=CubicSpline(nodes, np.transpose(table[1:])),
-        reach=float(nodes[-1]),
-        log_forward=log_forward,
+        nodes=nodes,
+        cubics=np.ascontiguousarray(CubicSpline(nodes, np.transpose(table[1:])).c),
+        quoted=np.array([(min(strikes), max(strikes)) for _, strikes, _ in slices]),
+        log_forward=forward,
         flat_until=smiles[-1].years * _most_scaling(nodes, table[-1]),
         lowest=min(math.sqrt(w.min() / s.years) for w, s in zip(table[1:], smiles, strict=True)),
     )

@@ -1,0 +1,1 @@
+"""A note, from its terms to a list of dated rules."""
