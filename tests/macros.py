@@ -56,3 +56,8 @@ def tables(name, formula, terms, **more):
     assert shares == sorted(shares)
     assert 0 < shares[-1] <= 1 + 1e-12
     return report.tables
+
+
+def grid_of(page, columns):
+    cells = cells_of(page)
+    return [[cells.get((row, c)) for c in columns] for row in range(3, max(cells)[0] + 1)]

@@ -101,7 +101,9 @@ def entries_in_rows(
                 unit = unit_of(label) or (remark.lower() if remark.lower() in _UNITS else "")
                 entries.append(Entry(label, value, unit, place, remark))
     for entry in schedules:
-        entry.value, entry.remark = _without_remarks(entry.value, key(entry.label) in _HEADED)
+        entry.value, entry.remark = _without_remarks(
+            entry.value, key(entry.label) in _HEADED or "correlation" in key(entry.label)
+        )
         # One cell of words, such as None or NC5, is judged as under any other label.
         if entry.value and len(entry.value) == 1 and _is_words(words := entry.value[0][0]):
             beside = [str(cell) for cell in entry.value[0][1:] if not is_blank(cell)]
@@ -156,7 +158,12 @@ def _without_remarks(lines: list[list[Cell]], is_headed: bool) -> tuple[Grid | N
         return sum(not is_blank(row[column]) and is_figure(row[column]) for row in pairs)
 
     width = 2
-    while is_headed and len(pairs) > 1 and width < len(pairs[0]) and not is_blank(pairs[0][width]):
+    while (
+        is_headed
+        and len(pairs) > 1
+        and width < len(pairs[0])
+        and not (is_blank(pairs[0][width]) and not figures(width))
+    ):
         width += 1
     while width < len(pairs[0]) and (
         2 * figures(width) >= max(figures(1), 1)

@@ -75,7 +75,7 @@ def to_payoff(name: str, cells: Cell, notation: Notation) -> Any:
 def _is_matrix(grid: Grid) -> bool:
     """Any other range is a correlation for each of several trades."""
     if min(len(grid), len(grid[0])) < 2:
-        return False
+        return len(grid) == 1 and sum(not is_blank(cell) for cell in grid[0]) == 1
     has_names = any(isinstance(cell, str) and not is_figure(cell) for cell in grid[0] if cell)
     diagonal = [row[n] for n, row in enumerate(grid[: len(grid[0])])]
     is_symmetric = [list(row) for row in grid] == [list(row) for row in zip(*grid, strict=True)]

@@ -91,7 +91,7 @@ DESK_PRODUCTS = (
         "Worst-of autocallable, contingent coupon",
         3,
         _INCOME
-        | {"coupon": 0.09, "coupon_barrier": 0.7, "memory": "yes", "autocall": 1.0}
+        | {"coupon": 0.105, "coupon_barrier": 0.7, "memory": "yes", "autocall": 1.0}
         | {"autocall_from": Years(0.5), "knock_in": 0.6},
         {"underlyings": _THREE_INDICES, "spot_correlation": 0.8},
     ),
@@ -107,7 +107,7 @@ DESK_PRODUCTS = (
         "snowball",
         "Autocallable with a premium",
         5,
-        {"frequency": "Annual", "autocall": 1.0, "autocall_premium": 0.08, "knock_in": 0.7},
+        {"frequency": "Annual", "autocall": 1.0, "autocall_premium": 0.095, "knock_in": 0.7},
         _INDEX,
     ),
     _structured(
@@ -121,7 +121,7 @@ DESK_PRODUCTS = (
         "digital",
         "Digital note",
         2,
-        {"digital": 0.12, "digital_barrier": 0.8, "knock_in": 0.8},
+        {"digital": 0.155, "digital_barrier": 0.8, "knock_in": 0.8},
         _INDEX,
     ),
     _bond(

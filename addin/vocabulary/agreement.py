@@ -138,8 +138,8 @@ def _floating(row: Row) -> bool | None:
     return None if is_lag or (row.number is None and not re.search(r"\d", row.text)) else False
 
 
-def _odd_coupon(row: Row) -> bool | None:
-    """Its amount follows from its dates."""
+def _given(row: Row) -> bool | None:
+    """The inputs say all of it, so its words are only listed."""
     return row.term.is_in(row.formula, row.terms) and None
 
 
@@ -274,7 +274,7 @@ CHECKS: dict[str, Callable[[Row], bool | None]] = {
     "coupon_dates": _coupon_dates,
     "coupon_amount": _coupon_amount,
     "floating": _floating,
-    "odd_coupon": _odd_coupon,
+    "given": _given,
     "underlying": _underlying,
     "currency": _currency,
     "watch": _watch,

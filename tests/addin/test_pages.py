@@ -18,7 +18,7 @@ from addin.pages.report_page import report_page
 from addin.pages.template import term_sheet_template
 from addin.sheets.layout import find_trades
 from addin.sheets.trades import read_trades
-from tests.macros import SHEETS, cells_of, page_of, term_sheet
+from tests.macros import SHEETS, cells_of, grid_of, page_of, term_sheet
 from tests.sheets import BOND, changed
 from tests.terms import OPTION
 
@@ -29,11 +29,6 @@ TREASURY = [
     [None, "03/29/2011", 0.17, 0.85, 3.5],
 ]
 IN_POINTS = [["CDS Spreads (bp)", "1Y", 40], [None, "5Y", 95]]
-
-
-def grid_of(page, columns):
-    cells = cells_of(page)
-    return [[cells.get((row, c)) for c in columns] for row in range(3, max(cells)[0] + 1)]
 
 
 def trade_in(grid):

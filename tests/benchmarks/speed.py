@@ -12,7 +12,7 @@ import numpy as np
 from addin import evaluate
 from addin.engine.cache import VALUATIONS
 from addin.formulas import function_named
-from tests.benchmarks import book, issued
+from tests.benchmarks import book, issued, structured
 from tests.benchmarks.yardsticks import report, seconds
 from tests.oracles import structural
 from tests.terms import BOND, BOND_OPTION, NOTE, OPTION, WRITTEN
@@ -153,6 +153,7 @@ PARTS = {
     "scaling": scaling,
 }
 PARTS |= {"bonds": issued.bonds, "notes": issued.notes, "book": book.book}
+PARTS |= {"structured": structured.structured}
 
 if __name__ == "__main__":
     for part in sys.argv[1:] or PARTS:

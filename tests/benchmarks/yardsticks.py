@@ -47,21 +47,22 @@ def black_scholes():
 
 
 @cache
-def _financepy():
-    """It is GPL and pins its numpy, so it runs in an environment of its own."""
-    folder = Path(os.environ.get("FINANCEPY_VENV") or user_cache_path("xlcredit") / "financepy")
+def apart(name, requirement, script):
+    """A script that runs in an environment of its own, which is made on first use."""
+    folder = Path(os.environ.get(f"{name.upper()}_VENV") or user_cache_path("xlcredit") / name)
     python = folder / ("Scripts" if os.name == "nt" else "bin") / "python"
     if not folder.exists():
         subprocess.run([sys.executable, "-m", "venv", folder], check=True)
-        subprocess.run([python, "-m", "pip", "install", "-q", "financepy==1.1.2"], check=True)
-    script = Path(__file__).with_name("financepy_tree.py")
+        subprocess.run([python, "-m", "pip", "install", "-q", requirement], check=True)
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
-    return subprocess.Popen([python, script], text=True, **pipes)
+    return subprocess.Popen([python, Path(__file__).with_name(script)], text=True, **pipes)
 
 
 def financepy_tree():
-    print(file=_financepy().stdin, flush=True)
-    return float(_financepy().stdout.readline())
+    """It is GPL and pins its numpy."""
+    process = apart("financepy", "financepy==1.1.2", "financepy_tree.py")
+    print(file=process.stdin, flush=True)
+    return float(process.stdout.readline())
 
 
 YARDSTICKS = {

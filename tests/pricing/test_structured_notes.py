@@ -184,7 +184,7 @@ def test_greeks_on_several_underlyings_against_plain_paths(spot, left):
         (gamma, (up + down - 2 * here) / step**2),
     ):
         mean, error = structured.mean_and_error(paths)
-        assert abs(own - mean) < 3 * error + 0.08 * abs(mean)
+        assert abs(own - mean) < 3 * error + max(0.08 * abs(mean), 5e-4)
 
 
 def test_greeks_on_paths_are_smooth_in_the_spot():

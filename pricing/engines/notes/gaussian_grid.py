@@ -26,6 +26,8 @@ _REACH, _STEP_REACH, _MOST_REFINEMENT = 4.8, 5.0, 5.0
 _MOMENT, _MOST_DRIFT, _VALUES_AT_ONCE = 1e-9, 6.0, 400_000
 # Counts of cells are often whole numbers. Rounding, which differs by processor, must not tip them.
 _HAIR = 1e-7
+# For so few, a sparse matrix takes longer to build than it saves.
+_FEW_LINES = 4
 
 
 class GaussianGrid:
@@ -106,15 +108,21 @@ class GaussianGrid:
             self._kept = index, (cells - self._halves[index]) @ self._axes[index].T
         return self._kept[1]
 
+    def _means(self, index: int, neutral: bool) -> Array:
+        """Where each node is expected on the next date, in that date's cells."""
+        later, means = index + 1, self.states(index)
+        if neutral:
+            means = means - self._neutral_means[index]
+        means = means @ self._transitions[later].T + self._neutral_means[later] * neutral
+        return (means @ self._inverse[later].T + self._halves[later]).reshape(
+            *self.shape(index), -1
+        )
+
     def _step(self, index: int, neutral: bool) -> tuple[Array | None, Any]:
         """The weights of the next date's nodes: along a plane's first axis, and along the last."""
         from scipy.sparse import csr_array  # only a grid needs it
 
-        later, means = index + 1, self.states(index) - self._neutral_means[index] * neutral
-        means = means @ self._transitions[later].T + self._neutral_means[later] * neutral
-        means = (means @ self._inverse[later].T + self._halves[later]).reshape(
-            *self.shape(index), -1
-        )
+        later, means = index + 1, self._means(index, neutral)
         sizes, first = self.shape(later), None
         places, weights = self._window(means[..., -1], later, len(sizes) - 1)
         if len(sizes) > 1:
@@ -127,8 +135,11 @@ class GaussianGrid:
         return first, csr_array((weights.ravel(), places.ravel(), starts), shape)
 
     def back(self, values: Array, index: int, untouched: bool = False) -> Array:
-        (first, last), lead = self._step(index, False), values.shape[:-1]
-        sizes = self.shape(index + 1)
+        sizes, lead = self.shape(index + 1), values.shape[:-1]
+        if len(sizes) == 1 and values.size == sizes[0] * math.prod(lead) <= _FEW_LINES * sizes[0]:
+            places, weights = self._window(self._means(index, False)[:, 0], index + 1, 0)
+            return np.einsum("...nw,nw->...n", values.take(places, axis=-1), weights)
+        first, last = self._step(index, False)
         values = np.broadcast_to(values, (*lead, math.prod(sizes))).reshape(-1, *sizes)
         values = values if first is None else first @ values
         return (last @ values.reshape(len(values), -1).T).T.reshape(*lead, -1)

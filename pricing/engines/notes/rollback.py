@@ -89,11 +89,13 @@ class Rollback:
     ) -> Array:
         """What a step pays, by state and node."""
         if step.is_live:
-            by_case = (
-                np.broadcast_arrays(*own, 0.0 * weights[0]) for own in step.amounts(market, parts)
-            )
-            paid = (w * np.array(own[:-1]) for w, own in zip(weights, by_case, strict=True))
-            return scale * np.asarray(sum(paid), self._type)
+            paid: Any = 0.0
+            for weight, own in zip(weights, step.amounts(market, parts), strict=True):
+                rows = np.broadcast_arrays(*own) if len(own) > 1 else own
+                paid = paid + weight * np.array(rows, self._type).reshape(len(own), -1)
+            return scale * paid
+        if not step.needs_performance:
+            return scale * step.bases[list(parts)].sum(axis=0).T.astype(self._type)
         bases, slopes = (
             scale * table[list(parts)].sum(axis=0).T.astype(self._type)
             for table in (step.bases, step.slopes)

@@ -32,7 +32,7 @@ NoteMethod = Literal["closed form", "Gaussian grid", "finite differences", "path
 _GRID_ACCURACY, _PATH_ACCURACY, _ONE_ASSET_ACCURACY = 0.01, 0.02, 0.003
 _FINER, _FINEST, _LEAST_ERROR = 1.5, 3.0, 5e-4
 _USUAL_SAMPLES, _MOST_BLOCKS, _MOST_USUAL_BLOCKS = 6, 1024, 64
-_LONG_PATHS, _MOST_THREADS = 60, 4
+_LONG_PATHS, _MOST_THREADS = 100, 4
 # A fitted rule leaves about this share of a call's value unused.
 _UNUSED_SHARE = 0.002
 # Under a smile, a note that is struck within so many years is taken as struck at today's level.
@@ -152,7 +152,9 @@ class NoteSolver:
         if self._error is None:
             self._error = 1.5 * abs(float(self._on_grid(_price, _FINER)) - price) + _LEAST_ERROR
         moved = (
-            0.0 if self.method == "paths" else watch_error(self.flows, self._effort.layout.closes)
+            0.0
+            if self.method == "paths"
+            else watch_error(self.flows, self.model, self._effort.layout.closes)
         )
         return self._error + self._strip_error + moved
 
@@ -285,7 +287,9 @@ class NoteSolver:
 
     def _settled_on_paths(self) -> float:
         totals, noise, aim = np.zeros(REPLICATES), 0.0, self._aim("paths")
-        aim = math.sqrt(max(aim**2 - self._unused**2, aim**2 / 4)) - min(self._strip_error, aim / 4)
+        aim = math.sqrt(max(aim**2 - self._unused**2, aim**2 / 4, self._unused**2 / 3)) - min(
+            self._strip_error, aim / 4
+        )
         blocks, most = 0, _MOST_BLOCKS if self._accuracy else _MOST_USUAL_BLOCKS
         while blocks < most and (not blocks or noise > aim):
             before, blocks = blocks, blocks + (2 if blocks < 8 else 4 * (1 + blocks // 64))

@@ -55,6 +55,10 @@ def watching(flows: NoteFlows, first: int, with_last: bool = True) -> Watching:
     return Watching(single, start, closes[last - 1], _OVERSHOOT * float(root))
 
 
-def watch_error(flows: NoteFlows, first: int) -> float:
+def watch_error(flows: NoteFlows, model: NoteModel, first: int) -> float:
     watch = watching(flows, first)
-    return _ERROR / math.sqrt(max(watch.end, 0.3)) if watch.shift else 0.0
+    return (
+        _ERROR * (2 if model.has_smile else 1) / math.sqrt(max(watch.end, 0.3))
+        if watch.shift
+        else 0.0
+    )

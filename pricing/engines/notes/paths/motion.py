@@ -65,17 +65,19 @@ class _LocalSteps:
         constant = a * gaps + (a * a1 + a2 * b * b / 2) * gaps**2 / 2 - square
         places = reach * np.linspace(-1, 1, _TABULATED)
         tables = [across(places, values) for values in (constant, linear, square, vols)]
-        self._tables = np.stack(tables, axis=-1).astype(np.float32)
+        self._tables = np.stack(tables, axis=1).astype(np.float32)
         self._scales = ((_TABULATED - 1) / (2 * reach[:, 0])).tolist()
 
-    def at(self, step: int, moneyness: Floats) -> Floats:
-        """The three coefficients, and the volatility."""
-        places = (moneyness * self._scales[step] + _TABULATED / 2).astype(np.int32)
-        return self._tables[step].take(places, axis=0, mode="clip").T
+    def _places(self, step: int, moneyness: Floats) -> Floats:
+        return (moneyness * self._scales[step] + _TABULATED / 2).astype(np.intp)
+
+    def vols(self, step: int, moneyness: Floats) -> Floats:
+        return self._tables[step, -1].take(self._places(step, moneyness), mode="clip")
 
     def move(self, step: int, moneyness: Floats, draws: Floats) -> Floats:
-        constant, linear, square, _ = self.at(step, moneyness)
-        moves = square * draws
+        places = self._places(step, moneyness)
+        constant, linear, moves = (own.take(places, mode="clip") for own in self._tables[step, :-1])
+        moves *= draws
         moves += linear
         moves *= draws
         moves += constant
@@ -160,7 +162,7 @@ class Motion:
         """By asset, at those levels."""
         vols = np.repeat(self._vols, logs.shape[1] if self._smiles else 1, axis=1)
         for number, smile in self._smiles.items():
-            vols[number] = smile.at(step, logs[number] - self._forwards[step, number])[-1]
+            vols[number] = smile.vols(step, logs[number] - self._forwards[step, number])
         return vols
 
     def _less_decrement(self, logs: Floats, step: int) -> Floats:

@@ -16,7 +16,7 @@ from pricing.numerics.arrays import Array, Indices
 
 REPLICATES, POINTS = 8, 2048
 BLOCK = REPLICATES * POINTS
-MOST_DIMENSIONS, _MOST_KEPT = 200, 72
+MOST_DIMENSIONS, _MOST_KEPT = 200, 50
 # A normal is read from a table of so many quantiles.
 _BITS, _POOL = 18, 2**21
 
@@ -69,7 +69,7 @@ def _bridge_order(count: int) -> list[int]:
     return order
 
 
-@lru_cache(maxsize=12)
+@lru_cache(maxsize=18)
 def _broad(knots: tuple[float, ...], drivers: int, block: int, seed: int) -> Array:
     """The move from each knot to the next, as a standard normal, by driver and path."""
     times, size = np.array(knots), len(knots) * drivers

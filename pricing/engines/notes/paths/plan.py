@@ -105,7 +105,7 @@ class PathPlan:
         needs = (
             _SMILE_STEPS * model.has_smile / (2 if layout.is_for_risk else 1),
             _DECREMENT_STEPS * model.has_decrement,
-            watch * (self.watch.start < observed[-1]),
+            watch * (self.watch.start < observed[-1]) * (2.5 if model.has_smile else 1),
         )
         per_year = max(needs) and layout.fineness * max(
             *needs, _LEAST_STEPS / max(observed[-1], 1e-9)
