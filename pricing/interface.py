@@ -1,10 +1,10 @@
 """What `addin` may use of `pricing` beyond its public names. It is no promise to other programs."""
 
-from pricing.contracts.bonds import PAR, Bond
+from pricing.contracts.bonds import PAR, Bond, FloatingLeg
 from pricing.contracts.coupons.floating import FloatingCoupon
 from pricing.contracts.coupons.steps import CouponSteps
 from pricing.contracts.exercises import accretion
-from pricing.contracts.indices import RateIndex
+from pricing.contracts.indices import OVERNIGHT, RateIndex
 from pricing.contracts.notes.payoff import RepaymentTerms
 from pricing.contracts.notes.terms import (
     MOST_UNDERLYINGS,
@@ -26,6 +26,7 @@ from pricing.engines.first_passage.bond import value_firms_bond
 from pricing.engines.first_passage.method import Method
 from pricing.engines.first_passage.option import Firms, value_firms_option
 from pricing.engines.notes.range_accrual import value_plain_note
+from pricing.engines.notes.simplifications import Simplifications
 from pricing.engines.notes.valuation import Quote, Request, StructuredNoteValue
 from pricing.engines.options.on_market import OnMarket, rate_to_expiry
 from pricing.engines.papers.belhaj_lattice import USUAL_LATTICE_STEP
@@ -40,13 +41,15 @@ from pricing.engines.simulation.hedging import (
 )
 from pricing.engines.simulation.structured_note import simulate_structured_note
 from pricing.engines.simulation.vulnerable_option import USUAL_STEPS
-from pricing.engines.swaption_fit import SwaptionFit, fit_swaptions
+from pricing.engines.swaption_fit import HeldSpread, SwaptionFit, fit_swaptions
 from pricing.limits import Limit
-from pricing.market.curves import as_curve, checked_rate
+from pricing.market.curves import as_curve, checked_rate, integral
 from pricing.market.fits.cds import bootstrap_spreads
+from pricing.market.fits.chain import ChainQuotes, fit_chain
 from pricing.market.fits.isda import bootstrap_standard_cds
 from pricing.market.fits.smile import fit_surface
 from pricing.market.fits.zero_curve import QUOTE_KINDS, FittedCurve, bootstrap_zero_curve
+from pricing.market.index_smile import IndexSmile
 from pricing.market.issuer import BASIS_POINT
 from pricing.market.snapshot import Market, Shock
 from pricing.market.surface import VolSurface, log_forward
@@ -73,6 +76,7 @@ __all__ = [
     "MODELS",
     "MOST_DRAWS",
     "MOST_UNDERLYINGS",
+    "OVERNIGHT",
     "PAR",
     "QUOTE_KINDS",
     "USUAL_HEDGE_PATHS",
@@ -86,6 +90,7 @@ __all__ = [
     "Bond",
     "BondSettings",
     "Boundary",
+    "ChainQuotes",
     "Clock",
     "CouponSteps",
     "DatedCoupons",
@@ -93,8 +98,11 @@ __all__ = [
     "Firms",
     "FittedCurve",
     "FloatingCoupon",
+    "FloatingLeg",
     "GaussianRates",
+    "HeldSpread",
     "History",
+    "IndexSmile",
     "Inverse",
     "Limit",
     "Market",
@@ -116,6 +124,7 @@ __all__ = [
     "RepaymentTerms",
     "Request",
     "Shock",
+    "Simplifications",
     "StructuredNoteValue",
     "Survey",
     "SwaptionFit",
@@ -129,9 +138,11 @@ __all__ = [
     "bootstrap_zero_curve",
     "checked_rate",
     "cores",
+    "fit_chain",
     "fit_surface",
     "fit_swaptions",
     "in_order",
+    "integral",
     "invert",
     "likely_range",
     "log_forward",

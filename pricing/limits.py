@@ -102,6 +102,7 @@ PARTICIPATION = Limit(0, 20, percent=True, ordinary=5)
 DOWNSIDE_GEARING = Limit(0.01, 20, percent=True, ordinary=5)
 SKEW = Limit(-0.12, 0.12, percent=True)
 COUNT = Limit(0, 10_000)
-ACCURACY = Limit(0.001, 1)
+NOTE_ACCURACY = Limit(0.001, 1)
 # A share of a basket, as a decimal or in percent.
 WEIGHT = Limit(0, 100)
+SPREAD_VOLATILITY = Limit(1e-4, 0.05, percent=True)

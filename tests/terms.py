@@ -58,7 +58,7 @@ def slope(function, at, step):
 
 def figures(result):
     """Of one cell or of an array, in one list."""
-    return np.ravel(result).tolist()
+    return np.ravel(np.array(result, object)).tolist()
 
 
 def example_by_name(formula):

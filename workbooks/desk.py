@@ -9,10 +9,12 @@ from workbooks.canvas import FIGURE, MONEY, PERCENT, Area, Canvas
 from workbooks.term_sheets import TODAY
 
 _HEADER, _ROWS = 6, 200
-_MEASURES = {"price": FIGURE, "position_value": MONEY, "check": "General", "unused": "General"}
+_MEASURES = {"price": FIGURE, "position_value": MONEY}
+_MEASURES |= dict.fromkeys(("check", "unused", "caveats"), "General")
 _FIRST_INPUT = len(_MEASURES) + 2
 _NUMBERS = dict.fromkeys(("coupon", "upper", "float_spread"), PERCENT) | {"quantity": "#,##0"}
 _WIDTHS = {"formula": 23, "issuer": 19, "underlying": 14, "calls": 17, "coupons": 19}
+_WIDTHS |= {"underlyings": 56}
 
 
 def _trades() -> list[dict[str, Any]]:
@@ -39,6 +41,10 @@ def _trades() -> list[dict[str, Any]]:
         {"formula": "VULN_CALL_VDB", "quantity": 25_000} | option,
         {"formula": "VULN_PUT_VDB", "quantity": 25_000} | option,
         {"formula": "VULN_CALL_FDB", "quantity": 5_000} | option | {"strike": 60},
+        {"formula": "STRUCTURED_NOTE", "issuer": "Example Bank", "quantity": 10_000, "start": TODAY}
+        | {"maturity": date(2029, 1, 16), "frequency": 4, "coupon": 0.1, "knock_in": "60%"}
+        | {"underlyings": "name | initial_level; Example Share | 50; Example Index | 6900"}
+        | {"coupon_barrier": "70%", "memory": "yes", "autocall": "100%"},
     ]
 
 
@@ -51,7 +57,7 @@ def build(book: Any) -> None:
         f"Illustrative trades, priced from the Market sheet. Add, sort and filter rows down to row "
         f"{_HEADER + _ROWS + 1}. For the risk, choose Risk report on the xlcredit menu."
     )
-    canvas = Canvas(book, "Book", "A mixed book", note, [11, 16, 8, 9, 2, *widths])
+    canvas = Canvas(book, "Book", "A mixed book", note, [11, 16, 8, 9, 30, 2, *widths])
     market = desk_market.build(book)
     canvas.headings(_HEADER, 1, *_MEASURES, align="right")
     canvas.headings(_HEADER, _FIRST_INPUT, *labels, align="left")

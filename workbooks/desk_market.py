@@ -64,6 +64,7 @@ def build(book: Any) -> Expression:
     )
     quotes = _Quotes(Canvas(book, "Market", "Market quotes", note, [30, 16, *[9] * _WIDTH]))
     quotes.add("Valuation Date", (TODAY,))
+    quotes.add("Asset Correlation", (0.65,), number=MONEY)
     fitted = {}
     for currency, pars in _PARS.items():
         quotes.heading("Currency", currency)
@@ -86,13 +87,17 @@ def build(book: Any) -> Expression:
         ("Deadweight Cost", 0.25, PERCENT),
     ):
         quotes.add(label, (figure,), number=number)
-    quotes.heading("Underlying", "Example Share")
-    quotes.add("Spot Price", (50,), number=MONEY)
-    quotes.add("Dividend Yield", (0.015,), number=PERCENT)
-    smile = ((expiry, *(vol / 100 for vol in vols)) for expiry, vols in _SMILE.items())
-    quotes.add("Volatility Surface", ("Expiry", *_STRIKES), *smile, number="0.0%")
+    for name, spot, lower in (("Example Index", 6900, 8), ("Example Share", 50, 0)):
+        quotes.heading("Underlying", name)
+        level = quotes.add("Spot Price", (spot,), number=MONEY)
+        quotes.add("Dividend Yield", (0.015,), number=PERCENT)
+        smile = (
+            (expiry, *((vol - lower) / 100 for vol in vols)) for expiry, vols in _SMILE.items()
+        )
+        surface = quotes.add("Volatility Surface", ("Expiry", *_STRIKES), *smile, number="0.0%")
     _scenarios(book)
     _fits(book, *map(quotes.linked, fitted["USD"]))
+    _smile(book, quotes.linked(surface), quotes.linked(level), quotes.linked(fitted["USD"][0]))
     return quotes.linked(Area(3, 1, _LAST_ROW, 2 + _WIDTH, fixed=True))
 
 
@@ -117,3 +122,33 @@ def _fits(book: Any, pars: Expression, swaptions: Expression) -> None:
     canvas.headings(3, 4, "Hull-White against each swaption", *[None] * 4)
     formats = ["0", "0", "0.000%", "0.000%", "0.000%"]
     canvas.call(4, 4, "SWAPTION_FIT", swaptions, zeros, "errors", number=formats)
+
+
+def _smile(book: Any, surface: Expression, spot: Expression, pars: Expression) -> None:
+    note = "The fit to Example Share's quotes. The same formula takes an option chain."
+    canvas = Canvas(book, "Smile", "A smile beside its quotes", note, [*[10] * 8, 3, 10, 12])
+    canvas.headings(3, 10, "Years", "Zero rate")
+    dated = Expression("Market!$B$4:$C$4", [["Valuation Date", TODAY]])
+    zeros = canvas.call(4, 10, "ZERO_CURVE", pars, None, None, dated, number=["0.00", "0.000%"])
+    canvas.headings(3, 1, "Each quote and its fit", *[None] * 7)
+    formats = ["0.00", MONEY, *["0.00%"] * 5, "General"]
+    canvas.call(4, 1, "VOL_FIT", surface, spot, zeros, "errors", "dividend=1.5%", number=formats)
+    chart = book.add_chart({"type": "scatter", "subtype": "smooth"})
+    for number, (expiry, colour) in enumerate(
+        zip(_SMILE, ("#1F3864", "#2E75B6", "#C55A11"), strict=True)
+    ):
+        first, last = 5 + number * len(_STRIKES), 4 + (number + 1) * len(_STRIKES)
+        marker = {"type": "circle", "fill": {"color": colour}, "border": {"color": colour}}
+        looks: dict[str, Any] = {
+            "quoted": {"marker": marker, "line": {"none": True}},
+            "fitted": {"line": {"color": colour}},
+        }
+        for column, (name, look) in enumerate(looks.items(), 3):
+            ranges = {
+                part: ["Smile", first, n, last, n]
+                for part, n in (("categories", 2), ("values", column))
+            }
+            chart.add_series({"name": f"{expiry} {name}", **ranges, **look})
+    chart.set_x_axis({"name": "Strike", "min": 25})
+    chart.set_y_axis({"name": "Volatility", "num_format": "0%", "min": 0.2})
+    canvas.sheet.insert_chart(22, 1, chart)

@@ -40,7 +40,11 @@ def build(book: Any) -> None:
 def _formula_check(function: Function) -> tuple[str, str, Any]:
     call, result = example_call(function)[1:], evaluate(function.name, **function.example)
     if isinstance(result, list):
-        return function.name, f"SUMPRODUCT({call})", sum(map(sum, result))
+        return (
+            function.name,
+            f"SUMPRODUCT({call})",
+            sum(x for row in result for x in row if not isinstance(x, str)),
+        )
     return function.name, call, result
 
 

@@ -51,7 +51,7 @@ class TermSheetPage:
 
     def results(self, measures: Mapping[str, str]) -> None:
         """Each is TERM_SHEET on the whole block, with its label as the measure."""
-        measures = {**measures, "check": MESSAGE, "unused": MESSAGE}
+        measures = {**measures, "check": MESSAGE, "unused": MESSAGE, "caveats": MESSAGE}
         self.canvas.headings(self.next_row, self._results, "Results", None)
         for row, (measure, number) in enumerate(measures.items(), self.next_row + 1):
             label = self.canvas.put(row, self._results, measure, "label")

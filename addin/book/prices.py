@@ -11,7 +11,7 @@ from addin.cells.names import key, suggestion
 from addin.engine.account import unused_text
 from addin.engine.batches import Trade, measure_trades
 from addin.engine.cache import VALUATIONS
-from addin.engine.measures import ALL, CHECK, UNUSED, is_word
+from addin.engine.measures import ALL, CAVEATS, CHECK, UNUSED, is_word
 from addin.formulas import FORMULAS
 from addin.formulas.declaration import Formula
 from addin.sheets.sheet_trade import SheetTrade
@@ -35,7 +35,7 @@ def measure_names(
     for text in asked:
         if is_word(text, ALL):
             names += known.values()
-        elif key(text) in known or key(text) in (CHECK, UNUSED):
+        elif key(text) in known or key(text) in (CHECK, UNUSED, CAVEATS):
             names.append(known.get(key(text), key(text)))
         else:
             raise TermsError(

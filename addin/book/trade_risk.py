@@ -5,10 +5,12 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from addin.book.scenarios import Scenario, Shifts, on_top
-from addin.cells.errors import CellError
+from addin.cells.errors import CellError, fitted
 from addin.cells.times import from_flat_time
+from addin.engine.account import NOTHING
 from addin.engine.batches import Trade
 from addin.formulas import market, positions
+from addin.formulas.caveats import caveats
 from addin.formulas.declaration import Formula, Terms
 from pricing import PricingError, TermsError
 from pricing.interface import BASIS_POINT, KEY_TENORS, Clock, Shock, offers
@@ -42,6 +44,7 @@ class TradeRisk(NamedTuple):
     profits: list[float | str]
     # The shifts that can move it.
     moved_by: frozenset[str]
+    caveats: str
 
 
 def risks(
@@ -92,6 +95,7 @@ class _Repricer:
             self._exposures(),
             changes[len(falls) :],
             self._moved_by,
+            fitted("; ".join(caveats(self._formula, self._terms, lambda: self._valued))) or NOTHING,
         )
 
     def _tenors(self) -> int:
@@ -140,15 +144,16 @@ class _Repricer:
         loss = terms["deadweight" if "deadweight" in terms else "loss"]
         if loss is None:
             return None
+        rule = terms.get("recovery_of") or "riskless_note"
         # Without a hazard, the price or the spread holds the expected loss already.
         is_in_the_spread = "spread" in terms and not market.has_hazard(terms)
-        if is_in_the_spread and terms.get("recovery_of") == "riskless_note":
+        if is_in_the_spread and "note" in self._formula.traits and rule == "riskless_note":
             return (1 - loss) * self._repriced(
                 {"spread": 0.0, "market_price": None, "risk_at": None}
             )
         if is_in_the_spread:
             return (1 - loss) * terms["face"]
-        if terms.get("recovery_of", "riskless_note") != "riskless_note":
+        if rule != "riskless_note":
             return (1 - loss) * (terms["face"] if terms["recovery_of"] == "face" else self._value)
         return (1 - loss) * float(self._valued.riskless_price)
 

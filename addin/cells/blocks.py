@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from addin.cells.chains import header_of
 from addin.cells.errors import pass_on_error
 from addin.cells.grids import Cell, Grid, as_grid, is_blank, is_figure, quoted, says_none, tidy
 from addin.cells.names import key, unit_of
@@ -149,6 +150,8 @@ def _is_header(label: str, value: Cell, rows: Grid) -> bool:
 
 def _without_remarks(lines: list[list[Cell]], is_headed: bool) -> tuple[Grid | None, str]:
     """A schedule is two columns wide, and wider for as long as its columns hold figures."""
+    if header_of(lines) is not None:
+        return as_grid(lines), ""
     rows = [[*row, None, None] for row in lines if not all(map(is_blank, row[:2]))]
     # Text such as `3 @ 100` is a whole schedule, so what stands beside it is a remark.
     texts = [row for row in rows if isinstance(row[0], str) and re.search(r"[@|]", row[0])]

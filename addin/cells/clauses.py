@@ -3,14 +3,16 @@
 import re
 
 from addin.cells.errors import pass_on_error
-from addin.cells.grids import Cell, quoted, tidy
+from addin.cells.grids import Cell, is_blank, is_figure, quoted, tidy
+from addin.cells.headed import rows_of
 from addin.cells.kinds import Kind
 from addin.cells.notation import Notation
 from addin.cells.numbers import to_number, to_price
+from addin.cells.schedules import split_list
 from addin.cells.times import to_time
 from addin.cells.units import scaled
 from pricing import TermsError
-from pricing.interface import Time
+from pricing.interface import OVERNIGHT, Time
 
 _NON_CALL = re.compile(
     r"(?:(\d+(?:\.\d+)?) ?(?:y|yr|years?)?[ /-]*)?(?:nc|non?[- ]?call)[ -]?(\d+(?:\.\d+)?) ?"
@@ -27,6 +29,11 @@ _TENOR = r"(\d+(?:\.\d+)?)[ -]?(d|w|m|y)(?:ays?|eeks?|o|onths?|rs?|ears?)?\b"
 _RATE_NAMES = re.compile(
     r"\b(usd|eur|gbp|jpy|chf|us|u\.s\.|dollar|ice|term|sofr|libor|euribor|sonia|cms|cmt|swap|mid|"
     r"treasury|ust|t-bill|constant|maturity|rate|yield|index|the)\b"
+)
+_OVERNIGHT = re.compile(
+    r"((daily )?compounded (daily )?)?(usd |gbp |eur "
+    r")?(sofr|sonia|[e\u20ac]str|saron|tona|overnight)"
+    r"( compounded( daily| in arrears)?)?"
 )
 _BUSINESS_DAYS = {
     "modified_following": r"mod(ified)?\.?[ _]?fol(lowing)?|mf",
@@ -94,6 +101,8 @@ def _to_index(name: str, cell: Cell, notation: Notation) -> str:
     """The name of the rate is passed over, since one curve stands for them all."""
     pass_on_error(name, cell)
     text = tidy(str(cell)).lower()
+    if _OVERNIGHT.fullmatch(text):
+        return OVERNIGHT
     text = re.sub(rf"\b({'|'.join(_WORDS)})\b", lambda word: str(_WORDS[word[1]]), text)
     text = re.sub(r"\b(?:cms|cmt) ?(\d+)y?\b", r"\1y", text)
     text = re.sub(r"\b(\d+)s ?[/-]? ?(\d+)s\b", r"\2y-\1y", text)
@@ -102,7 +111,7 @@ def _to_index(name: str, cell: Cell, notation: Notation) -> str:
     if not found or not isinstance(cell, str):
         raise TermsError(
             f"{name} is {quoted(cell)}; type the tenor of the rate alone, such as 3M or 10Y, or "
-            "a difference such as 30Y-2Y"
+            "SOFR, or a difference such as 30Y-2Y"
         )
     return found[0].upper()
 
@@ -120,6 +129,30 @@ def _to_business_day(name: str, cell: Cell, notation: Notation) -> str:
     )
 
 
+def _to_windows(name: str, cells: Cell, notation: Notation) -> tuple[tuple[Time, Time, float], ...]:
+    rows = rows_of(name, cells)[0]
+    if rows and len(rows[0]) == 1:
+        rows = [re.split(r" to |@", part) for (text,) in rows for part in split_list(str(text))]
+    rows = rows[
+        bool(rows) and not any(is_figure(cell) for cell in rows[0] if cell) and len(rows) > 1 :
+    ]
+    notation = notation.learned_from(cell for row in rows for cell in row)
+    for number, row in enumerate(rows, 1):
+        if len(row) != 3 or any(map(is_blank, row)):
+            raise TermsError(
+                f"row {number} of {name} is not a first day, a last day and a price; give all three"
+            )
+    return tuple(
+        (
+            to_time(f"a day in {name}", first, notation),
+            to_time(f"a day in {name}", last, notation),
+            _to_share_of_principal(f"a price in {name}", price, notation),
+        )
+        for first, last, price in rows
+    )
+
+
+WINDOWS = Kind("table", _to_windows, takes_range=True)
 FIRST_CALL = Kind("date or years, or such as NC5", _to_first_call)
 CALL_PRICE = Kind("price per 100, or accreted", _to_call_price)
 SHARE_OF_PRINCIPAL = Kind("price per 100", _to_share_of_principal)

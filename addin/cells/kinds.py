@@ -10,7 +10,7 @@ from addin.cells import series, units
 from addin.cells.discount_factors import to_zero_curve
 from addin.cells.errors import pass_on_error
 from addin.cells.grids import Cell, Grid, as_grid, is_blank, quoted, tidy
-from addin.cells.matrices import to_matrix
+from addin.cells.matrices import to_matrix, to_surface
 from addin.cells.names import key, suggestion
 from addin.cells.notation import Notation
 from addin.cells.numbers import Percent, to_number, to_price, to_whole_number
@@ -176,7 +176,8 @@ CDS_CURVE = Kind(
     "curve", partial(to_quotes, series=series.CDS_QUOTES, usual_tenor=5.0), takes_range=True
 )
 RATE_QUOTES = Kind("curve", partial(to_quotes, series=series.RATE_QUOTES), takes_range=True)
-VOL_SURFACE = Kind("table", partial(to_matrix, of_tenors=False), takes_range=True)
+VOL_SURFACE = Kind("table", to_surface, takes_range=True)
+INDEX_VOLS = Kind("table", partial(to_matrix, of_tenors=False, of_rates=True), takes_range=True)
 SWAPTION_VOLS = Kind("table", partial(to_matrix, of_tenors=True), takes_range=True)
 NUMBER_OR_CURVE = Kind("number or curve", _to_number_or_curve, takes_range=True, takes_number=True)
 PRICE = Kind("price per 100, such as 97.25, 97.25% or 97-08", to_price, plain_below=1e300)

@@ -6,9 +6,11 @@ from datetime import date
 from typing import Any
 
 from addin.cells import units
+from addin.cells.chains import Chain, header_of, to_chain
 from addin.cells.columns import Headings, require_meaning
 from addin.cells.errors import pass_on_error
 from addin.cells.grids import Cell, as_grid, is_blank, is_figure, no_figure, quoted, says_none
+from addin.cells.headed import rows_of
 from addin.cells.names import key
 from addin.cells.notation import Notation
 from addin.cells.numbers import Percent, to_number
@@ -23,7 +25,6 @@ _EXPIRY, _TENOR = "expir|option|exp\\b", "tenor|swap|term"
 _OF_STRIKES = Headings(
     (),
     {
-        r"delta|\u03b4": "its columns are deltas; give them as strikes or percentages of spot",
         r"\b(log|ln)\b(?!.?normal)|std|standard dev|offset|(% of |/ ?)(forward|fwd|f\b)"
         "|(forward|fwd) moneyness": "give the strikes as levels, or as percentages of spot",
         r"variance|premium|option price|(?<!log)(?<!log.)\bnormal\b": "give Black volatilities",
@@ -36,7 +37,24 @@ _OF_TENORS = Headings(
         r"(/|per |a )day\b|\bdaily bp|premium": "give normal volatilities a year",
     },
 )
+_OF_RATES = Headings(
+    (), {r"offset|log.?normal|black": "give normal volatilities, by the strike itself"}
+)
 _AT_THE_MONEY = re.compile(r"atmf?|atthemoney|spot")
+_DELTA = re.compile(
+    r"(\d+(?:\.\d+)?) ?%?[ -]?(?:d|delta|\u03b4)?[ -]?(c|p|call|put)s?|(c|p|call|put) ?(\d+) ?d?"
+)
+_STRIKES_DOWN = re.compile(r"^\W*(k|strikes?|moneyness)\b[^/\\]*([/\\] *(t\b|exp|mat|te).*)?$")
+
+
+class Delta(float):
+    """A forward delta in place of a strike: below 0 a put's, and 0 at the money."""
+
+
+def _written_column(column: float) -> str:
+    if not isinstance(column, Delta):
+        return written(column)
+    return f"{100 * abs(column):.15g}D{'C' if column > 0 else 'P'}" if column else "ATM"
 
 
 class Matrix(Kept):
@@ -47,14 +65,29 @@ class Matrix(Kept):
         self._key = str(self), heading
 
     def __str__(self) -> str:
-        return "; ".join(f"{written(a)} {written(b)} @ {written(c)}" for a, b, c in self.quotes)
+        return "; ".join(
+            f"{written(a)} {_written_column(b)} @ {written(c)}" for a, b, c in self.quotes
+        )
 
     def lines(self, name: str, valuation_date: Time) -> list[str]:
-        return [f"{written_time(a)} {written(b)} @ {written(c)}" for a, b, c in self.quotes]
+        return [f"{written_time(a)} {_written_column(b)} @ {written(c)}" for a, b, c in self.quotes]
 
 
-def to_matrix(name: str, cells: Cell, notation: Notation, of_tenors: bool) -> Matrix | tuple[()]:
-    """An empty cell is a strike or a tenor that is not quoted at that expiry."""
+def to_surface(name: str, cells: Cell, notation: Notation) -> Matrix | Chain | tuple[()]:
+    if isinstance(cells, Kept):
+        return cells  # type: ignore[return-value]
+    rows = as_grid(cells)
+    if any("|" in str(row[0]) for row in rows[:2]):
+        rows = rows_of(name, rows)[0]
+    if (top := header_of(rows)) is not None:
+        return to_chain(name, rows, top, notation)
+    return to_matrix(name, rows, notation, of_tenors=False)
+
+
+def to_matrix(
+    name: str, cells: Cell, notation: Notation, of_tenors: bool, of_rates: bool = False
+) -> Matrix | tuple[()]:
+    """An empty cell, or 0, is a strike or a tenor that is not quoted at that expiry."""
     if isinstance(cells, Matrix):
         return cells
     rows = [list(row) for row in as_grid(cells) if not all(map(is_blank, row))]
@@ -67,7 +100,11 @@ def to_matrix(name: str, cells: Cell, notation: Notation, of_tenors: bool) -> Ma
     notation = notation.learned_from(filled)
     triples, heading = _from_text(name, filled) or _from_rows(name, rows, notation, of_tenors)
     heading = heading.lower().replace("_", " ")
-    require_meaning(name, heading, "", _OF_TENORS if of_tenors else _OF_STRIKES)
+    require_meaning(
+        name, heading, "", _OF_TENORS if of_tenors else _OF_RATES if of_rates else _OF_STRIKES
+    )
+    if not of_tenors and not of_rates:
+        triples = _by_delta(name, triples, heading, notation)
     if of_tenors and re.search(rf"(?:{_TENOR})[^/\\]*[/\\] *(?:{_EXPIRY})[^/\\]*$", heading):
         triples = [(across, down, cell) for down, across, cell in triples]
     expiry_unit, tenor_unit = _units(heading, of_tenors)
@@ -79,11 +116,46 @@ def to_matrix(name: str, cells: Cell, notation: Notation, of_tenors: bool) -> Ma
         expiry = in_years(expiry, down, expiry_unit)
         place = expiry, in_years(_column(name, across, notation, of_tenors), across, tenor_unit)
         subject = f"the value at {tenor_name(expiry)} and {quoted(across)} in {name}"
-        if found.setdefault(place, figure := to_number(subject, cell, notation)) != figure:
+        figure = to_number(subject, cell, notation)
+        if figure and found.setdefault(place, figure) != figure:
             raise TermsError(f"{subject} is given twice; keep one")
     if not found:
         raise TermsError(f"{name} has no figure; {_FORMS}")
     return Matrix([(*place, figure) for place, figure in found.items()], heading)
+
+
+def _by_delta(name: str, triples: list[Any], heading: str, notation: Notation) -> list[Any]:
+    """Bare deltas need a heading that says whose they are, or a put's minus sign."""
+    columns = dict.fromkeys(across for _, across, _ in triples if not is_blank(across))
+    named = {cell: _DELTA.fullmatch(str(cell).strip().lower()) for cell in columns}
+    if not any(named.values()) and not re.search(r"delta|\u03b4", heading):
+        return triples
+    sides = {word[0] for word in re.findall(r"\b(call|put)s?\b", heading)}
+    bare = {
+        cell: to_number(
+            f"a delta in {name}",
+            re.sub(r"(?i) ?d(elta)?$", "", cell) if isinstance(cell, str) else cell,
+            notation,
+        )
+        for cell in columns
+        if not named[cell] and not _AT_THE_MONEY.fullmatch(key(str(cell)))
+    }
+    if bare and len(sides) != 1 and min(bare.values()) > 0:
+        raise TermsError(
+            f"{name} has deltas, but does not say whose; head its columns such as 25DP, ATM and "
+            "25DC, or its corner Call delta"
+        )
+    deltas = dict.fromkeys(columns, Delta(0.0))
+    for cell, found in named.items():
+        if found:
+            size = float(found[1] or found[4]) / 100
+            deltas[cell] = Delta(size if (found[2] or found[3])[0] == "c" else -size)
+        elif cell in bare:
+            size = bare[cell] / (100 if max(map(abs, bare.values())) > 1 else 1)
+            deltas[cell] = Delta(-abs(size) if sides == {"p"} else size)
+        if abs(deltas[cell]) >= 1:
+            raise TermsError(f"{name} has the delta {quoted(cell)}; type one below 100")
+    return [(down, deltas.get(across), cell) for down, across, cell in triples]
 
 
 def _units(heading: str, of_tenors: bool) -> tuple[float | None, float | None]:
@@ -99,6 +171,8 @@ def _units(heading: str, of_tenors: bool) -> tuple[float | None, float | None]:
 def _column(name: str, cell: Cell, notation: Notation, of_tenors: bool) -> float:
     if is_blank(cell):
         raise TermsError(f"{name} has a figure under no heading; {_FORMS}")
+    if isinstance(cell, Delta):
+        return cell
     if not of_tenors:
         if _AT_THE_MONEY.fullmatch(key(str(cell))):
             return Percent(1.0)
@@ -148,7 +222,15 @@ def _from_rows(
             raise TermsError(f"{name} has no header row above its figures; {_FORMS}")
         corner, header = None, [corner, *header[:-1]]
     triples = [(row[0], *pair) for row in body[1:] for pair in zip(header, row[1:], strict=True)]
-    if not of_tenors and all(_is_written_as_time(cell, notation) for cell in header if cell):
+    is_turned = not of_tenors and _STRIKES_DOWN.match(str(corner).lower())
+    if is_turned and not re.search(r"[/\\]", str(corner)):
+        # A corner that says only Strike may head the row beside it.
+        is_turned = all(str(row[0]).endswith("%") for row in body[1:])  # type: ignore[assignment]
+    if is_turned or (
+        not of_tenors
+        and all(_is_written_as_time(cell, notation) for cell in header if cell)
+        and not any(_DELTA.fullmatch(str(cell).lower()) for cell in header)
+    ):
         triples = [(across, down, cell) for down, across, cell in triples]
     return triples, f"{heading} {corner or ''}"
 

@@ -10,7 +10,8 @@ from rich.cells import cell_len
 from addin.cells.grids import Cell
 from addin.cells.notation import PLAIN
 from addin.cells.times import Serial
-from addin.engine.measures import UNUSED
+from addin.engine.account import NOTHING
+from addin.engine.measures import CAVEATS, UNUSED
 from addin.hosts.files.priced import PricedFile
 from addin.hosts.files.results import as_text
 from addin.pages.report import Report
@@ -38,6 +39,14 @@ def print_priced(priced: PricedFile) -> None:
         _say([f"\nNot priced: sheet {name} holds the results of a macro"])
     for name in priced.book.passed_over:
         _say([f"\nNot priced: sheet {name} has terms, but no formula label"])
+    doubts = [
+        f"  {p.sheet.name}, row {t.row + 1}: {t.caveats}"
+        for p in priced.parts
+        for t in p.trades
+        if t.caveats not in ("", NOTHING) and CAVEATS not in measures
+    ]
+    if doubts:
+        _say(["\nCaveats:", *doubts])
     failures = [
         f"  {p.sheet.name}, row {t.row + 1}: {t.error}"
         for p in priced.parts

@@ -2,22 +2,23 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from addin.cells.errors import NUM, CellError
+from addin.cells.errors import NUM, CellError, fitted
 from addin.cells.grids import Cell
 from addin.cells.names import key
 from addin.cells.notation import PLAIN, Notation
 from addin.cells.times import Serial, to_cell
-from addin.engine.account import unused_text
+from addin.engine.account import NOTHING, unused_text
 from addin.engine.cache import VALUATIONS
 from addin.engine.effects import idle_inputs
-from addin.engine.measures import CHECK, OK, UNUSED, is_word, measure_named
+from addin.engine.measures import CAVEATS, CHECK, OK, UNUSED, is_word, measure_named
 from addin.formulas import positions
+from addin.formulas.caveats import caveats
 from addin.formulas.declaration import Formula, Terms
 from pricing import OutOfRangeError, PricingError, TermsError
 from pricing.interface import offers
@@ -84,7 +85,9 @@ def measure_batch(
     `check` speaks for the measures beside it, or for the default one if it stands alone.
     """
     words = [key(measure) if isinstance(measure, str) else "" for measure in measures]
-    asked = [m for m, word in zip(measures, words, strict=True) if word not in (CHECK, UNUSED)]
+    asked = [
+        m for m, word in zip(measures, words, strict=True) if word not in (CHECK, UNUSED, CAVEATS)
+    ]
     columns = _columns(formula, terms, count, asked or [None]) if asked or CHECK in words else []
     if len(asked) == len(measures):
         return columns
@@ -94,16 +97,37 @@ def measure_batch(
             for row in zip(*columns, strict=True)
         ],
         UNUSED: _unused(formula, terms, count) if UNUSED in words else [],
+        CAVEATS: _caveats(formula, terms, count) if CAVEATS in words else [],
     }
     remaining = iter(columns)
     return [texts[word] if word in texts else next(remaining) for word in words]
 
 
-def _unused(formula: Formula, terms: Terms, count: int) -> Column:
-    trades = (
-        {name: v[index] if isinstance(v, np.ndarray) else v for name, v in terms.items()}
+def _caveats(formula: Formula, terms: Terms, count: int) -> Column:
+    def text(own: Terms) -> str | CellError:
+        try:
+            return (
+                fitted("; ".join(caveats(formula, own, lambda: valuation(formula, own)))) or NOTHING
+            )
+        except PricingError as error:
+            return CellError.of(error)
+
+    return (
+        list(map(text, _each(terms, count)))
+        if "note" in formula.traits
+        else [text(next(_each(terms, 1)))] * count
+    )
+
+
+def _each(terms: Terms, count: int) -> Iterator[dict[str, Any]]:
+    return (
+        {name: float(v[index]) if isinstance(v, np.ndarray) else v for name, v in terms.items()}
         for index in range(count)
     )
+
+
+def _unused(formula: Formula, terms: Terms, count: int) -> Column:
+    trades = _each(terms, count)
     # Once a level is worked out, it no longer shows whether initial_level went into it.
     return [unused_text(idle_inputs(formula, t | {"initial_level": None})) for t in trades]
 

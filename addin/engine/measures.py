@@ -7,6 +7,7 @@ from addin.formulas.declaration import Formula, Measure
 from pricing import TermsError
 
 ALL, CHECK, OK, UNUSED, TERMS = "all", "check", "OK", "unused", "terms"
+CAVEATS = "caveats"
 
 
 def is_word(cell: Cell, word: str) -> bool:
@@ -21,7 +22,7 @@ def measure_named(formula: Formula, cell: Cell) -> Measure:
     if is_word(cell, ALL) or is_word(cell, TERMS):
         raise TermsError(f"measure is {key(cell)}, which is a table; ask for it alone")
     if measure is None:
-        names = [*(m.name for m in formula.measures), ALL, CHECK, UNUSED, TERMS]
+        names = [*(m.name for m in formula.measures), ALL, CHECK, UNUSED, CAVEATS, TERMS]
         raise TermsError(
             f"measure is {quoted(cell)}, which {formula.name} does not have; "
             f"{suggestion(str(cell), names)}"

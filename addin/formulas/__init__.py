@@ -13,6 +13,7 @@ from addin.formulas import (
     range_accrual,
     risky_bonds,
     structured_note,
+    vol_fit,
     vulnerable_options,
 )
 from addin.formulas.declaration import MEASURE, Formula, Function, Parameter
@@ -27,6 +28,7 @@ _DECLARED = (
     *risky_bonds.FORMULAS,
     hedge.FORMULA,
     *calibration.FORMULAS,
+    vol_fit.FORMULA,
 )
 FORMULAS: tuple[Formula, ...] = tuple(map(positions.with_position, _DECLARED))
 _MARKET = Parameter(

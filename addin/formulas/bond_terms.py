@@ -6,16 +6,16 @@ from typing import Any
 
 from addin.cells import clauses, kinds
 from addin.cells.kinds import Kind
-from addin.formulas import doubts
+from addin.formulas import doubts, market
 from addin.formulas.declaration import Measure, Parameter, Terms
 from pricing import OutOfRangeError, TermsError, limits
 from pricing.interface import (
     FREQUENCIES,
+    OVERNIGHT,
     PAR,
     Bond,
     Clock,
     FloatingCoupon,
-    RateIndex,
     Time,
     accretion,
     after_tenor,
@@ -23,6 +23,8 @@ from pricing.interface import (
     regular_periods,
     show,
 )
+
+_OF_A_FLOATING_BOND = "float_from", "reset_years", "float_frequency", "float_day_count"
 
 
 def option(
@@ -148,8 +150,8 @@ def _no_schedule(terms: Terms) -> str:
 
 
 def _no_calls(terms: Terms) -> str:
-    others = terms.get("par_call_date"), terms.get("make_whole")
-    return _no_schedule(terms) * (others == (None, None))
+    others = terms.get("par_call_date"), terms.get("make_whole"), terms.get("call_windows") or None
+    return _no_schedule(terms) * (others == (None, None, None))
 
 
 CALL_OPTIONS = (
@@ -237,6 +239,22 @@ FLOATING_OPTIONS = (
         "The greatest floating coupon",
         *("Coupon Cap", "Interest Rate Cap", "Rate Cap", "Maximum Interest Rate", "Maximum Coupon"),
     ),
+    *(
+        option(
+            f"float_{name}s",
+            f"Dates and values of float_{name}, as coupons has them",
+            kinds.RATE_STEPS,
+            idle=_floats_nothing,
+        )
+        for name in ("spread", "cap")
+    ),
+    option(
+        "current_coupon",
+        "The rate of the running floating period, in place of fixings",
+        limit=limits.RATE,
+        doubt=doubts.RATE,
+        idle=_floats_nothing,
+    ),
 )
 INDEX_FIXINGS = option(
     "index_fixings",
@@ -254,10 +272,12 @@ def fields_of(kind: type[Bond], terms: Terms) -> dict[str, Any]:
 def floating_coupon(terms: Terms, index: str, **more: Any) -> tuple[FloatingCoupon, ...]:
     """`index` is the input that names it."""
     parts = {name: terms[f"float_{name}"] for name in ("gearing", "spread", "floor", "cap")}
+    parts |= {name: terms[f"float_{name}"] for name in ("spreads", "caps")}
+    parts |= {"current_coupon": terms["current_coupon"], "in_arrears": terms[index] == OVERNIGHT}
     if terms[index] is not None:
-        return (FloatingCoupon(index=RateIndex.named(terms[index], index), **parts, **more),)
+        return (FloatingCoupon(index=market.rate_index(terms, index), **parts, **more),)
     given = [p.name for p in FLOATING_OPTIONS if terms[p.name] != p.default]
-    for name in given + [n for n in ("float_from", "reset_years") if terms.get(n) is not None]:
+    for name in given + [n for n in _OF_A_FLOATING_BOND if terms.get(n) is not None]:
         raise TermsError(f"{name} needs {index}, the tenor that the coupon floats with, such as 3M")
     return ()
 

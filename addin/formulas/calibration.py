@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass, replace
 from datetime import date
 from types import SimpleNamespace
-from typing import Any
 
 import numpy as np
 
@@ -17,7 +16,6 @@ from pricing import (
     OutOfRangeError,
     RateFit,
     TermsError,
-    ZeroCurve,
     fit_short_rate,
     implied_firm,
     limits,
@@ -33,15 +31,6 @@ class _Bootstrapped:
     survival: list[tuple[Time, float]]
 
 
-def _riskless(terms: Terms) -> Any:
-    """Here `rate` may itself be a curve."""
-    if not isinstance(terms["rate"], tuple):
-        return market.rate(terms)
-    if market.has_rate_curve(terms):
-        raise TermsError("rate is a curve, and so is rate_curve or par_curve; keep one")
-    return fitting.as_given(ZeroCurve, "rate", terms["rate"], terms["valuation_date"])
-
-
 def _bootstrap(terms: Terms) -> _Bootstrapped:
     today, names = terms["valuation_date"], fitting.Contract._fields
     contract = fitting.Contract(*(terms[name] for name in names))
@@ -50,7 +39,7 @@ def _bootstrap(terms: Terms) -> _Bootstrapped:
     if not terms["cds_spreads"]:
         raise OutOfRangeError("cds_spreads has no quotes; give tenors and par spreads")
     curve, pillars, maturities = fitting.hazard_curve(
-        "cds_spreads", terms["cds_spreads"], terms["loss"], _riskless(terms), today, contract
+        "cds_spreads", terms["cds_spreads"], terms["loss"], market.riskless(terms), today, contract
     )
     years = np.array([Clock(today).years(t) if isinstance(t, date) else t for t in maturities])
     totals = curve.average(years)
@@ -82,7 +71,7 @@ def _swaptions(terms: Terms) -> SimpleNamespace:
         raise TermsError("speed can be held only under Hull-White; leave it out for model=g2")
     fit = fitting.swaption_fit(
         terms["swaption_vols"] or Matrix((), ""),
-        _riskless(terms),
+        market.riskless(terms),
         terms["valuation_date"],
         factors,
         speed,
@@ -95,7 +84,7 @@ def _swaptions(terms: Terms) -> SimpleNamespace:
             "vol_2": rates.vols[1],
             "correlation": rates.correlation,
         }
-    return SimpleNamespace(**found, errors=fit.errors)
+    return SimpleNamespace(**found, errors=fit.errors, left_out=fit.left_out)
 
 
 def _firm(terms: Terms) -> ImpliedFirm:
@@ -121,7 +110,7 @@ _FITTED = {
 }
 # A made-up path that swings around 4%.
 _HISTORY = "; ".join(f"{k / 4} @ {0.04 + 0.01 * math.sin(0.9 * k):.3f}" for k in range(14))
-_RISKLESS = replace(
+RISKLESS = replace(
     market.RATE,
     help="The riskless rate, or tenors and zero rates",
     kind=kinds.NUMBER_OR_CURVE,
@@ -140,7 +129,7 @@ FORMULAS = (
                 synonyms=("CDS Curve",),
             ),
             shared.LOSS,
-            _RISKLESS,
+            RISKLESS,
             replace(MEASURE, help="What to return: the curve if empty, another measure, or check"),
             OPTIONS,
         ),
@@ -312,7 +301,7 @@ FORMULAS = (
                 help=market.SWAPTION_VOLS.help.rpartition(",")[0],
                 optional=False,
             ),
-            _RISKLESS,
+            RISKLESS,
             replace(MEASURE, help=MEASURE.help.replace("price", "speed and vol")),
             OPTIONS,
         ),

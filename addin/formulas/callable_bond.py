@@ -29,12 +29,19 @@ from pricing import (
 from pricing.interface import (
     CHANCES_PER_YEAR,
     BondSettings,
+    FloatingLeg,
+    offers,
     simulate_callable_bond,
     value_on_market,
 )
 
 # Where a desk gives only a curve and a normal volatility.
 _USUAL_SPEED, _MOST_INFERRED_VOL = 0.03, 0.03
+_WITHOUT_CALLS = (
+    *("price", "dirty_price", "accrued", "yield_to_maturity", "modified_duration", "z_spread"),
+    *("average_life", "cashflows", "discount_margin"),
+)
+_AT_MATURITY = "at maturity"
 _RANDOM_HAZARD = "hazard_speed", "hazard_mean", "hazard_vol"
 
 
@@ -45,11 +52,13 @@ def _bond(terms: Terms) -> CallableBond:
         start=terms["float_from"],
         reset_years=terms["reset_years"],
         fixings=terms["index_fixings"],
-        day_count=terms["day_count"] or "30/360",
+        day_count=terms["float_day_count"] or terms["day_count"] or "30/360",
     )
+    leg = FloatingLeg(terms["float_from"], terms["float_frequency"], terms["float_day_count"])
     own = {
         "calls": bond_terms.call_schedule(terms, terms["issue_date"]),
         "coupon": terms["coupon"] or 0.0,
+        "floating_leg": leg if leg.frequency or leg.day_count else None,
     }
     return CallableBond(**bond_terms.fields_of(CallableBond, terms) | own, coupon_types=floating)
 
@@ -68,7 +77,7 @@ def _rate_factor(terms: Terms, curve: ZeroCurve | None) -> CIR | HullWhite:
     if terms["rate_risk_price"]:
         raise TermsError("rate_risk_price has no effect on hull_white, whose drift is fitted")
     if terms["swaption_vols"]:
-        fitted = market.fitted_rates(terms, 1)
+        fitted = market.swaption_fit(terms, 1).rates
         return HullWhite(level=level, speed=fitted.speeds[0], vol=fitted.vols[0])
     return HullWhite(level=level, speed=terms["rate_speed"], vol=terms["rate_vol"])
 
@@ -95,7 +104,41 @@ def _takes_oas(terms: Terms) -> bool:
     return terms["spread"] is None and not market.has_hazard(terms) and terms["risk_at"] != "model"
 
 
-def _value(terms: Terms) -> CallableBondValue:
+class _WithUnlistedCalls:
+    """Only what a call cannot change, and a price that is the market's."""
+
+    def __init__(self, value: CallableBondValue, is_quoted: bool) -> None:
+        self._value, self._known = value, _WITHOUT_CALLS if is_quoted else ("accrued", "cashflows")
+
+    def offers(self, measure: str) -> bool:
+        return offers(self._value, measure)
+
+    def __getattr__(self, measure: str) -> Any:
+        if measure in self._known:
+            return getattr(self._value, measure)
+        raise TermsError(
+            f"calls is missing, and {measure} needs it, since the bond is callable; "
+            "add its dates and "
+            "prices, or ask for yield_to_maturity at a market_price"
+        )
+
+
+def _value(terms: Terms) -> Any:
+    value = _with_its_calls(terms)
+    has_calls = (
+        terms["calls"]
+        or terms["first_call_date"]
+        or terms["call_windows"]
+        or terms["par_call_date"]
+    )
+    if terms["unlisted_calls"] != "yes" or has_calls:
+        return value
+    return _WithUnlistedCalls(
+        value, terms["market_price"] is not None and _takes_oas(terms) and not market.shock(terms)
+    )
+
+
+def _with_its_calls(terms: Terms) -> CallableBondValue:
     settings = BondSettings(*(terms[name] for name in BondSettings._fields))
     return value_on_market(
         _bond(terms),
@@ -109,6 +152,8 @@ def _value(terms: Terms) -> CallableBondValue:
 
 def _simulation(terms: Terms, steps: dict[str, Any]) -> Simulation:
     bond, model, shock = _bond(terms), _model(terms), market.shock(terms)
+    if terms["unlisted_calls"] == "yes":
+        _ = _value(terms).option_value  # it is refused, unless the calls are given too
     if _takes_oas(terms):
         model = replace(model, spread=_value({**terms, **market.NO_SHIFTS}).oas)
     model = model.shocked(shock) if shock else model
@@ -120,6 +165,7 @@ def _simulation(terms: Terms, steps: dict[str, Any]) -> Simulation:
         **steps,
     )
     any_day = bond.call_style == "anytime" or bond.par_call_date or bond.make_whole is not None
+    any_day = bool(any_day or bond.call_windows)
     remark = (
         " Calls and puts are decided by regression, which leaves a little of their value unused."
     )
@@ -162,6 +208,38 @@ def _floating_steps(terms: Terms) -> str:
     return "the coupon floats by then" * (bool(terms["index"]) and any(is_late))
 
 
+def _to_frequency(name: str, cell: Any, notation: Any) -> Any:
+    frequency = kinds.FREQUENCY_OR_ONCE.convert(name, cell, notation)
+    return _AT_MATURITY if frequency is None else frequency
+
+
+def _periods_a_year(name: str, frequency: Any, terms: Terms) -> Any:
+    """A bond that pays only at maturity has one long period. A zero's yield is semi-annual."""
+    if frequency != _AT_MATURITY:
+        return frequency
+    if terms["coupon"] and terms["issue_date"] is None:
+        raise TermsError(
+            "frequency is at maturity, which needs issue_date, from which the coupon accrues"
+        )
+    return 1 if terms["coupon"] else 2
+
+
+def _only_coupon(terms: Terms) -> Any:
+    return (
+        terms.get("maturity")
+        if terms.get("frequency") == _AT_MATURITY and terms.get("coupon")
+        else None
+    )
+
+
+def _cash_flow_option(parameter: Parameter) -> Parameter:
+    if parameter.name == "first_coupon_date":
+        return replace(parameter, inferred=_only_coupon)
+    return (
+        replace(parameter, idle=_floating_steps) if parameter is bond_terms.COUPONS else parameter
+    )
+
+
 def _no_loss(terms: Terms) -> str:
     return "loss is 0" * (terms["loss"] == 0 and terms["recovery_of"] != "face")
 
@@ -196,7 +274,11 @@ FORMULA = Formula(
             needless=lambda t: bool(t["index"]) and t["float_from"] is None,
             idle=lambda t: "every coupon floats" * (bool(t["index"]) and t["float_from"] is None),
         ),
-        shared.FREQUENCY,
+        replace(
+            shared.FREQUENCY,
+            kind=replace(kinds.FREQUENCY, convert=_to_frequency),
+            resolve=_periods_a_year,
+        ),
         bond_terms.exercises(
             "call", "Dates and clean call prices per 100, each until the next; may be empty"
         ),
@@ -279,6 +361,36 @@ FORMULA = Formula(
             doubt=doubts.SPREAD,
         ),
         option(
+            "make_whole_from", "The first day of the make-whole call; today if empty", kinds.TIME
+        ),
+        option(
+            "make_whole_to",
+            "Where that call ends, and whose price it discounts: par_call_date, or the "
+            "first of calls",
+            kinds.choice("par_call", "first_call"),
+            default="par_call",
+            idle=lambda t: "there is no make_whole" * (t["make_whole"] is None),
+        ),
+        option(
+            "call_windows",
+            "First days, last days and prices; callable on any day between",
+            clauses.WINDOWS,
+        ),
+        option(
+            "unlisted_calls",
+            "With yes and no calls, every measure that depends on the calls is refused",
+            kinds.choice("yes", "no"),
+        ),
+        option(
+            "put_style",
+            "When a put can be used: on its date, on later coupon dates too, or on any later day",
+            kinds.choice(
+                "listed", "coupon_dates", "anytime", american="anytime", european="listed"
+            ),
+            default="listed",
+            idle=lambda t: "there are no puts" * (not t["puts"]),
+        ),
+        option(
             "accretion_rate",
             "For a zero: each call price grows at this yield, compounded at frequency",
             kinds.SINGLE_NUMBER,
@@ -287,14 +399,12 @@ FORMULA = Formula(
             doubt=doubts.RATE,
         ),
         shared.DAY_COUNT,
-        *(
-            replace(each, idle=_floating_steps) if each is bond_terms.COUPONS else each
-            for each in bond_terms.CASH_FLOW_OPTIONS
-        ),
+        *map(_cash_flow_option, bond_terms.CASH_FLOW_OPTIONS),
         shared.FACE,
         option(
             "index",
-            "The tenor that floating coupons follow: a simple rate up to 1Y, and a par rate beyond",
+            "What floating coupons follow: SOFR and its like in arrears, a simple rate "
+            "up to 1Y, or a par rate",
             clauses.INDEX,
             *(
                 "Float Index",
@@ -312,6 +422,19 @@ FORMULA = Formula(
             *("Floating From", "First Reset Date", "Floating Rate Start Date", "Reset Date"),
         ),
         *bond_terms.FLOATING_OPTIONS,
+        option(
+            "float_frequency",
+            "Floating coupons a year; frequency if empty",
+            kinds.FREQUENCY,
+            "Floating Frequency",
+        ),
+        option(
+            "float_day_count",
+            "That of the floating periods; day_count if empty",
+            kinds.DAY_COUNT,
+            "Floating Day Count",
+        ),
+        market.INDEX_CURVE,
         option(
             "reset_years",
             "How long each floating rate is held, counted from float_from; one period if empty",
@@ -415,6 +538,9 @@ FORMULA = Formula(
             ("tenor", "duration"),
         ),
         bond_terms.CASH_FLOWS,
+        Measure(
+            "discount_margin", "The margin over today's index that discounts the flows to the price"
+        ),
     ),
     value=_value,
     simulation=_simulation,

@@ -1,23 +1,31 @@
 """From a trade's quotes to curves and models. Each fit is done once for the trades that share
 it."""
 
+import math
 import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from datetime import date
 from functools import lru_cache
+from statistics import NormalDist
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from addin.cells import series, units
+from addin.cells.chains import Chain
 from addin.cells.grids import quoted
-from addin.cells.matrices import Matrix
+from addin.cells.matrices import Delta, Matrix
 from addin.cells.numbers import Percent
 from addin.cells.quotes import Quotes
 from addin.cells.units import Figures
 from pricing import HazardCurve, PricingError, TermsError, Underlying, ZeroCurve, limits
 from pricing.interface import (
+    ChainQuotes,
     Clock,
     FittedCurve,
+    HeldSpread,
+    IndexSmile,
     SwaptionFit,
     Time,
     VolSurface,
@@ -26,8 +34,10 @@ from pricing.interface import (
     bootstrap_standard_cds,
     bootstrap_zero_curve,
     checked_rate,
+    fit_chain,
     fit_surface,
     fit_swaptions,
+    log_forward,
     show,
 )
 
@@ -146,39 +156,86 @@ def hazard_curve(
 
 @_once
 def swaption_fit(
-    matrix: Matrix, rate: float | ZeroCurve, today: Time, factors: int, speed: float | None
+    matrix: Matrix,
+    rate: float | ZeroCurve,
+    today: Time,
+    factors: int,
+    speed: float | None,
+    held: HeldSpread | None = None,
 ) -> SwaptionFit:
-    figures, heading = Figures.of(vol for *_, vol in matrix.quotes), matrix.heading
-    if re.search(r"log.?normal|black", heading):
+    if re.search(r"log.?normal|black", matrix.heading):
         raise TermsError("swaption_vols are headed as lognormal; give normal ones, such as 95bp")
-    exponent = 0
-    if figures.median >= (1 if units.BASIS_POINTS.search(heading) else 35):
-        exponent = -4
-    elif units.PERCENT.search(heading) and figures.median > limits.NORMAL_VOLATILITY.usual:
-        exponent = -2
+    exponent = _normal_exponent([vol for *_, vol in matrix.quotes], matrix.heading)
     quotes = [
         (_years("swaption_vols", expiry, today), tenor, float(units.scaled(vol, exponent)))
         for expiry, tenor, vol in matrix.quotes
     ]
-    return fit_swaptions(quotes, as_curve(checked_rate(rate)), factors, speed)
+    return fit_swaptions(quotes, as_curve(checked_rate(rate)), factors, speed, held)
+
+
+def _normal_exponent(vols: list[float], heading: str) -> int:
+    median = Figures.of(vols).median
+    if median >= (1 if units.BASIS_POINTS.search(heading) else 35):
+        return -4
+    return -2 * bool(units.PERCENT.search(heading) and median > limits.NORMAL_VOLATILITY.usual)
 
 
 @_once
 def surface(
-    matrix: Matrix, spot: float, rate: float | ZeroCurve, dividend: float, today: Time
+    matrix: Matrix | Chain, spot: float, rate: float | ZeroCurve, dividend: float, today: Time
 ) -> VolSurface:
     Underlying(spot=spot, vol=0.0, dividend=dividend)
+    checked_rate(rate)
+    if isinstance(matrix, Chain):
+        return fit_chain(_chain_quotes(matrix, today), spot, rate, dividend)
     exponent = -2 * (Figures.of(vol for *_, vol in matrix.quotes).median > limits.VOLATILITY.high)
     unit, by_expiry = _strike_unit(matrix, spot), defaultdict[float, dict[float, float]](dict)
     for expiry, strike, vol in matrix.quotes:
+        years, vol = _years("vol_surface", expiry, today), float(units.scaled(vol, exponent))
         level = strike * (spot if isinstance(strike, Percent) else unit)
-        by_expiry[_years("vol_surface", expiry, today)][level] = float(units.scaled(vol, exponent))
+        if isinstance(strike, Delta):
+            std = min(vol, limits.VOLATILITY.high) * math.sqrt(max(years, 0.0))
+            above = strike and std * (std / 2 - NormalDist().inv_cdf(strike % 1))
+            level = math.exp(log_forward(spot, rate, dividend, years) + above)
+        by_expiry[years][level] = vol
     slices = [
         (years, sorted(own), [own[k] for k in sorted(own)])
         for years, own in sorted(by_expiry.items())
     ]
-    checked_rate(rate)
     return fit_surface(slices, spot, rate, dividend)
+
+
+def _chain_quotes(chain: Chain, today: Time) -> ChainQuotes:
+    """An option that has expired is passed over, as is one about to."""
+    if not chain.options:
+        raise TermsError("vol_surface is an option chain with no rows; add them")
+    times, *columns = zip(*chain.options, strict=True)
+    clock = Clock(today)
+    years = {
+        t: clock.years(t, "an expiry in vol_surface") if isinstance(t, date) else t
+        for t in set(times)
+    }
+    quotes = ChainQuotes(np.array([years[time] for time in times]), *map(np.array, columns))
+    given = quotes.vols[quotes.vols > 0]
+    is_percent = len(given) and np.median(given) > limits.VOLATILITY.high
+    return quotes._replace(vols=quotes.vols / 100) if is_percent else quotes
+
+
+@_once
+def index_smile(matrix: Matrix, today: Time) -> IndexSmile:
+    strikes, vols = [abs(k) for _, k, _ in matrix.quotes], [v for *_, v in matrix.quotes]
+    strike_exponent, exponent = (
+        -2 * (max(strikes) > limits.RATE.usual),
+        _normal_exponent(vols, matrix.heading),
+    )
+    return IndexSmile.of(
+        (
+            _years("index_vols", t, today),
+            float(units.scaled(k, strike_exponent)),
+            float(units.scaled(v, exponent)),
+        )
+        for t, k, v in matrix.quotes
+    )
 
 
 def _years(name: str, expiry: Time, today: Time) -> float:
@@ -191,7 +248,7 @@ def _years(name: str, expiry: Time, today: Time) -> float:
 
 def _strike_unit(matrix: Matrix, spot: float) -> float:
     """What a bare strike is multiplied by. It is a level, unless that is absurd."""
-    bare = [strike for _, strike, _ in matrix.quotes if not isinstance(strike, Percent)]
+    bare = [strike for _, strike, _ in matrix.quotes if not isinstance(strike, Percent | Delta)]
     if not bare:
         return 1.0
 

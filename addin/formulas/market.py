@@ -6,17 +6,33 @@ from dataclasses import replace
 from functools import partial
 from typing import Any, cast
 
+import numpy as np
+
 from addin.cells import discount_factors, kinds
+from addin.cells.times import from_flat_time
 from addin.formulas import fitting, shared
 from addin.formulas.declaration import Parameter, Terms
-from pricing import HazardCurve, Issuer, PricingError, TermsError, Underlying, ZeroCurve, limits
+from pricing import (
+    HazardCurve,
+    Issuer,
+    OutOfRangeError,
+    PricingError,
+    TermsError,
+    Underlying,
+    ZeroCurve,
+    limits,
+)
 from pricing.interface import (
-    GaussianRates,
+    Clock,
+    HeldSpread,
     Market,
+    RateIndex,
     Shock,
+    SwaptionFit,
     Time,
     VolSurface,
     checked_rate,
+    integral,
     log_forward,
 )
 
@@ -82,8 +98,7 @@ SWAPTION_VOLS = Parameter(
 )
 VOL_SURFACE = Parameter(
     "vol_surface",
-    "Implied volatilities, expiries down and strikes or percentages of spot across, in place of "
-    "vol",
+    "An option chain, or implied volatilities by expiry and by strike or delta, in place of vol",
     kinds.VOL_SURFACE,
     optional=True,
     default=(),
@@ -93,9 +108,23 @@ VOL_SURFACE = Parameter(
         "Volatility Smile",
         "Vol Smile",
         "Implied Vol Surface",
+        "Option Chain",
     ),
     pins=("spot", "rate", "dividend"),
     everyday=True,
+)
+INDEX_CURVE = Parameter(
+    "index_curve",
+    "Tenors and continuous zero rates that project the rate indices; the riskless ones if empty",
+    kinds.ZERO_CURVE,
+    limits.RATE,
+    optional=True,
+    default=(),
+    synonyms=("Projection Curve",),
+    resolve=discount_factors.as_zero_rates,
+    idle=lambda t: "there is no index" * (not t.get("index") and not t.get("float_index")),
+    everyday=True,
+    shared_beside=("index", "float_index"),
 )
 RATE_OPTIONS = RATE_CURVE, PAR_CURVE
 CREDIT_OPTIONS = HAZARD_CURVE, CDS_CURVE, _CDS_CONVENTION
@@ -232,6 +261,15 @@ def rate(terms: Terms) -> Any:
     return zero_curve(terms) or terms["rate"]
 
 
+def riskless(terms: Terms) -> Any:
+    """For a fit, whose `rate` may itself be a curve."""
+    if not isinstance(terms["rate"], tuple):
+        return rate(terms)
+    if has_rate_curve(terms):
+        raise TermsError("rate is a curve, and so is rate_curve or par_curve; keep one")
+    return fitting.as_given(ZeroCurve, "rate", terms["rate"], terms["valuation_date"])
+
+
 def hazard_curve(terms: Terms) -> HazardCurve | None:
     """CDS quotes are fitted before any shift, so that a shift of the rates moves no hazard."""
     hazards, quotes, today = terms["hazard_curve"], terms["cds_curve"], terms["valuation_date"]
@@ -253,11 +291,24 @@ def underlying(terms: Terms, riskless: Any, label: str = "{}") -> Underlying:
             vol = fitting.surface(
                 terms["vol_surface"], spot, riskless, dividend, terms["valuation_date"]
             )
+            if any(a + 1e-9 < end < b - 1e-9 for a, b in vol.gaps for end in _ends(terms)):
+                raise OutOfRangeError(vol.failure)
+        dividend = dividend or vol.dividend or 0.0
     elif terms.get("skew"):
         Underlying(spot=spot, vol=vol, dividend=dividend)
         forward = partial(log_forward, spot, riskless, dividend)
         vol = VolSurface.flat(vol, forward).skewed(terms["skew"], label.format("skew"))
     return Underlying(spot=spot, vol=vol, dividend=dividend)
+
+
+def _ends(terms: Terms) -> list[float]:
+    """The years to the expiry or the maturity of each trade."""
+    ends, clock = (
+        np.ravel(terms.get("expiry", terms.get("maturity", 0.0))),
+        Clock(terms["valuation_date"]),
+    )
+    times = (from_flat_time(end) if isinstance(end, float) else end for end in set(ends.tolist()))
+    return [clock.years(time, "the trade's last date") for time in times]
 
 
 @contextmanager
@@ -268,12 +319,35 @@ def naming(label: str, name: str) -> Iterator[None]:
         raise type(error)(str(error).replace(name, label.format(name), 1)) from None
 
 
-def fitted_rates(terms: Terms, factors: int) -> GaussianRates:
+def rate_index(terms: Terms, name: str) -> RateIndex:
+    """With its basis, which is set before any shift so that both curves move together."""
+    index = RateIndex.named(terms[name], name)
+    if not terms["index_curve"]:
+        return index
+    own = fitting.as_given(ZeroCurve, "index_curve", terms["index_curve"], terms["valuation_date"])
+    if not has_rate_curve(terms) and terms.get("rate_model") == "cir":
+        raise TermsError(
+            "index_curve needs rate_curve or par_curve under CIR, to stand beside; add one"
+        )
+    return replace(index, curves=(partial(integral, own), partial(integral, rate(terms))))
+
+
+def difference(terms: Terms) -> str | None:
+    """The input that names a difference of two rates, if any does."""
+    named = (name for name in ("index", "float_index") if terms.get(name))
+    return next((n for n in named if RateIndex.named(terms[n], n).is_difference), None)
+
+
+def swaption_fit(terms: Terms, factors: int) -> SwaptionFit:
     """A speed that is given with no volatility is held in the fit."""
     speed = terms["rate_speed"] if terms["rate_vol"] is None and factors == 1 else None
+    held = None
+    if factors == 2 and (name := difference(terms)):
+        expiry = max(round(_ends(terms)[0]) / 2, 0.5)
+        held = HeldSpread(RateIndex.named(terms[name]), expiry, terms.get("spread_vol"))
     return fitting.swaption_fit(
-        terms["swaption_vols"], rate(terms), terms["valuation_date"], factors, speed
-    ).rates
+        terms["swaption_vols"], rate(terms), terms["valuation_date"], factors, speed, held
+    )
 
 
 def shift_curve(points: Any, today: Time) -> ZeroCurve:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from addin.formulas import market
+from addin.formulas import fitting, market
 from addin.formulas.declaration import Terms
 from addin.formulas.note_assets import Asset, correlations_of, market_asset
 from pricing import TermsError, limits
@@ -28,11 +28,26 @@ def model_of(terms: Terms, assets: list[Asset]) -> NoteModel:
         limits.CORRELATION.check(name, figure := terms.get(name) or 0.0)
         if factor < factors:
             matrix[factors:, factor] = matrix[factor, factors:] = figure
+    vols = terms.get("index_vols")
+    smile = fitting.index_smile(vols, terms["valuation_date"]) if vols and terms["index"] else None
     drifts = tuple(drift for _, drift in own)
-    return NoteModel(seen, rates.speeds if rates else (), matrix, drifts, terms["recovery_of"])
+    return NoteModel(
+        seen,
+        rates.speeds if rates else (),
+        matrix,
+        drifts,
+        terms["recovery_of"] or "riskless_note",
+        smile,
+    )
 
 
 def _rates(terms: Terms) -> GaussianRates | None:
+    if terms.get("spread_vol") is not None:
+        limits.SPREAD_VOLATILITY.check("spread_vol", terms["spread_vol"])
+        if not (terms["swaption_vols"] and market.difference(terms)):
+            raise TermsError(
+                "spread_vol needs swaption_vols, and an index that is a difference; add them"
+            )
     indices = [name for name in ("index", "float_index") if terms.get(name)]
     differences = [name for name in indices if RateIndex.named(terms[name], name).is_difference]
     second = [name for name in _SECOND_FACTOR if terms[name] is not None]
@@ -41,7 +56,7 @@ def _rates(terms: Terms) -> GaussianRates | None:
         raise TermsError(f"{second[0]} is for g2, but rate_model is hull_white; keep one")
     if terms["swaption_vols"]:
         is_g2 = is_g2 or (bool(differences) and not terms["rate_model"])
-        rates = market.fitted_rates(terms, 1 + is_g2)
+        rates = market.swaption_fit(terms, 1 + is_g2).rates
     else:
         names = "rate_speed", "rate_vol", *_SECOND_FACTOR * is_g2
         causes = [name for name in (*indices, *names) if terms[name] is not None] + [

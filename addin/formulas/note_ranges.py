@@ -4,11 +4,11 @@ import math
 from dataclasses import fields
 from typing import Any
 
-from addin.formulas import bond_terms
+from addin.formulas import bond_terms, market
 from addin.formulas.declaration import Terms
 from addin.formulas.note_assets import Asset
 from pricing import AccrualSchedule, OutOfRangeError, TermsError, limits
-from pricing.interface import CouponSteps, History, NoteAsset, NoteRange, RangeCoupons, RateIndex
+from pricing.interface import CouponSteps, History, NoteAsset, NoteRange, RangeCoupons
 
 _OF_THE_SCHEDULE = [field.name for field in fields(AccrualSchedule)]
 _SIDES = "lower", "upper"
@@ -81,11 +81,16 @@ def _index_range(terms: Terms) -> list[NoteRange]:
     prefix = "index_" * ("spot" in terms)
     lower, upper = terms[f"{prefix}lower"], terms[f"{prefix}upper"]
     if terms["index"] is None:
-        for name in ("index_lower", "index_upper"):
-            if terms[name] is not None:
+        for name in ("index_lower", "index_upper", "index_lowers", "index_uppers"):
+            if terms[name] not in (None, ()):
                 raise TermsError(f"{name} needs index, the tenor of the rate, such as 3M or 10Y")
         return []
-    if prefix and lower is None and upper is None:
+    if (
+        prefix
+        and lower is None
+        and upper is None
+        and not (terms["index_lowers"] or terms["index_uppers"])
+    ):
         raise TermsError(
             "index needs index_lower or index_upper, its range; for a note on a rate alone use "
             "RATE_RANGE_ACCRUAL"
@@ -95,11 +100,18 @@ def _index_range(terms: Terms) -> list[NoteRange]:
             f"{prefix}upper is {upper:.10g}, as is {prefix}lower, so nothing is inside; leave it "
             "empty if open"
         )
-    lowers, uppers = ((), ()) if prefix else (terms["lowers"], terms["uppers"])
+    lowers, uppers = terms[f"{prefix}lowers"], terms[f"{prefix}uppers"]
     history = History(f"{prefix}fixings", terms[f"{prefix}fixings"], limits.RATE)
     return [
         NoteRange(
-            history, lower, upper, prefix + "{}", lowers, uppers, RateIndex.named(terms["index"])
+            history,
+            lower,
+            upper,
+            prefix + "{}",
+            lowers,
+            uppers,
+            market.rate_index(terms, "index"),
+            prefix + "{}s",
         )
     ]
 

@@ -50,6 +50,20 @@ INDEX = option(
     *("Reference Rate", "Underlying Rate", "Range Index", "Accrual Index", "Reference Index Rate"),
 )
 COUPON_OPTIONS = (
+    market.INDEX_CURVE,
+    option(
+        "index_vols",
+        "Normal volatilities of the range's index, expiries down and strikes across",
+        kinds.INDEX_VOLS,
+        idle=lambda t: "no range is on a rate" * (not t["index"]),
+        shared_beside=("index",),
+    ),
+    option(
+        "spread_vol",
+        "The normal volatility of an index that is a difference, to which the fit of G2++ is held",
+        limit=limits.SPREAD_VOLATILITY,
+        shared_beside=("index", "float_index"),
+    ),
     bond_terms.COUPONS,
     option(
         "fixed_until",
@@ -134,13 +148,13 @@ QUOTE_OPTIONS = (
     shared.RISK_AT,
     option(
         "recovery_of",
-        "What loss is a share of: the same note without default, its market value, or its face",
+        "What loss is a share of: the note without default, its market value or its "
+        "face; riskless_note if empty",
         kinds.choice(
             *("riskless_note", "market_value", "face"),
             **dict.fromkeys(("par", "face_value", "principal"), "face"),
             **{"market": "market_value", "riskless": "riskless_note", "treasury": "riskless_note"},
         ),
-        default="riskless_note",
         idle=market.no_hazard,
     ),
     option(
@@ -154,7 +168,7 @@ QUOTE_OPTIONS = (
         "accuracy",
         "The error to aim for, per 100; 0.01 on a grid and a standard error of 0.02 on "
         "paths if empty",
-        limit=limits.ACCURACY,
+        limit=limits.NOTE_ACCURACY,
     ),
 )
 RATE_VOL = Parameter(
@@ -194,6 +208,14 @@ DUAL_OPTIONS = (
     replace(INDEX, help=f"A day counts only if this rate is in its range too. {INDEX.help}"),
     rate_bound("index_lower", "bottom", "Rate Lower Barrier", "Lower Rate Barrier"),
     rate_bound("index_upper", "top", "Rate Upper Barrier", "Upper Rate Barrier"),
+    *(
+        option(
+            f"index_{side}s",
+            f"Dates and values of index_{side}, as coupons has them",
+            kinds.RATE_STEPS,
+        )
+        for side in ("lower", "upper")
+    ),
     replace(
         bond_terms.INDEX_FIXINGS,
         idle=lambda t: "there is no index" * (not t["index"] and not t["float_index"]),

@@ -46,7 +46,9 @@ NAMES = frozenset(parameter.name for parameter in _OPTIONS)
 # What a result is multiplied by under units=desk.
 DESK_UNITS = {
     **dict.fromkeys(("vega", "vega_2", "vega_3", "asset_vega", "writer_vega", "rate_vega"), 0.01),
-    **dict.fromkeys(("oas", "oas_to_riskless", "z_spread", "credit_spread"), 1e4),
+    **dict.fromkeys(
+        ("oas", "oas_to_riskless", "z_spread", "discount_margin", "credit_spread"), 1e4
+    ),
     **dict.fromkeys(("convexity", "correlation_risk", "skew_risk"), 0.01),
     "theta": 1 / 365,
 }

@@ -120,14 +120,16 @@ def _product(product: Product) -> str:
 
 def _typed(value: Any) -> str:
     if isinstance(value, list):
-        return "; ".join(" @ ".join(map(_typed, row)) for row in value)
+        return "; ".join((" | " if len(row) > 2 else " @ ").join(map(_typed, row)) for row in value)
     is_share = isinstance(value, float) and abs(value) < 1
     return f"{100 * value:.6g}%" if is_share else str(value)
 
 
 def _function(function: Function) -> str:
     rows = result_rows(function.name, (), function.example)
-    answer = "; ".join(", ".join(f"{cell:.6g}" for cell in row) for row in rows)
+    answer = "; ".join(
+        ", ".join(cell if isinstance(cell, str) else f"{cell:.6g}" for cell in row) for row in rows
+    )
     tables = "".join(f"<h3>{name}</h3>{_table(*rest)}" for name, *rest in sections(function))  # type: ignore[arg-type]
     return (
         f"<details class=entry id={function.name}><summary><b>{function.name}</b> "

@@ -48,7 +48,7 @@ TASKS = (
             "Ask for unused to see what was passed over, and for terms to see how each row was "
             "read.",
         ),
-        call='=TERM_SHEET(B4:D31, {"price","check","unused"})',
+        call='=TERM_SHEET(B4:D31, {"price","check","unused","caveats"})',
     ),
     Task(
         "Find out why a cell shows an error",

@@ -44,6 +44,8 @@ def input_line(parameter: Parameter, terms: Terms) -> RecordLine:
     if isinstance(value, Kept):
         unit = f" ({value.unit})" if value.unit else ""
         return RecordLine(name + unit, tuple(value.lines(name, terms.get("valuation_date") or 0.0)))
+    if name == "call_windows":
+        return RecordLine(name, tuple(Table(("first", "last", "price"), value).lines()))
     if isinstance(value, Table):
         return RecordLine(name, tuple(value.lines()))
     if parameter.kind is kinds.FLAT_TIME:

@@ -204,9 +204,17 @@ def _trades(lines: Sequence[_Line]) -> Table:
             "CS01",
             "Loss on default",
             "Unused",
+            "Caveats",
         ],
         [
-            [line.trade, line.currency, *_figures([line]), line.risk.loss_on_default, line.unused]
+            [
+                line.trade,
+                line.currency,
+                *_figures([line]),
+                line.risk.loss_on_default,
+                line.unused,
+                line.risk.caveats,
+            ]
             for line in lines
         ],
         formats=[None, _MONEY],

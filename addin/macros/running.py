@@ -12,8 +12,8 @@ from addin.cells.grids import Grid, is_blank
 from addin.cells.names import key
 from addin.cells.notation import Notation
 from addin.engine.account import unused_text
-from addin.engine.batches import Trade
-from addin.engine.measures import UNUSED
+from addin.engine.batches import Trade, measure_trades
+from addin.engine.measures import CAVEATS, UNUSED
 from addin.formulas.declaration import Formula, Parameter, Terms
 from addin.macros import MACROS
 from addin.macros.declaration import BookJob, Job, Macro
@@ -131,6 +131,7 @@ def run_macro(
         "This run": [
             RecordLine("macro", macro.name),
             RecordLine(UNUSED, unused_text(source.unused)),
+            RecordLine(CAVEATS, str(measure_trades([source.trade], [CAVEATS])[0][0])),
             *(input_line(p, settings) for p in macro.settings if settings[p.name] is not None),
             RecordLine(labels.VERSION_LABEL, version("xlcredit")),
         ],

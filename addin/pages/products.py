@@ -201,6 +201,7 @@ _TITLES = {
     "HAZARD_CURVE": "Hazards from CDS spreads",
     "ZERO_CURVE": "Zero rates from par yields",
     "SWAPTION_FIT": "Rate model from swaptions",
+    "VOL_FIT": "A smile from option quotes",
     "FIRM_ASSETS": "A firm's assets from its equity",
     "RATE_FIT": "Rate model from a history",
 }

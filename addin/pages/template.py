@@ -11,7 +11,7 @@ from addin.cells.grids import address, is_range
 from addin.cells.notation import PLAIN, Notation
 from addin.cells.times import to_cell
 from addin.engine.account import NOTHING
-from addin.engine.measures import CHECK, OK, UNUSED
+from addin.engine.measures import CAVEATS, CHECK, OK, UNUSED
 from addin.evaluation import result_rows
 from addin.formulas import positions
 from addin.formulas.declaration import Parameter
@@ -180,7 +180,7 @@ def _add_results(page: Page, product: Product) -> int:
     """Returns the last row."""
     corners = address(_TOP, _LABELS), address(LAST_ROW, _LAST_COLUMN)
     terms = ":".join(re.sub(r"([A-Z]+)", r"$\1$", corner) for corner in corners)
-    for row, (word, calm) in enumerate(((CHECK, OK), (UNUSED, NOTHING)), 1):
+    for row, (word, calm) in enumerate(((CHECK, OK), (UNUSED, NOTHING), (CAVEATS, NOTHING)), 1):
         page.patches += [
             Patch(row, _RESULTS, [[word]], replace(LABEL, bold=True)),
             Patch(row, _RESULTS + 1, [[f'=TERM_SHEET({terms},"{word}")']], LABEL, formulas=True),

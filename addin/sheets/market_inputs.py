@@ -90,7 +90,12 @@ class Taken(NamedTuple):
 
 def taken_from(market: Market, formula: Formula, names: Names, own: Values) -> Taken:
     """Trades that give the same inputs and names take the same quotes."""
-    kept = formula, names, frozenset(own), own.get("rate_model"), own.get("underlyings")
+    kept = (
+        formula,
+        names,
+        frozenset(own),
+        *map(own.get, ("rate_model", "underlyings", "index", "float_index")),
+    )
     if kept not in market.kept:
         try:
             market.kept[kept] = _taken(market, formula, names, own)
@@ -267,6 +272,8 @@ def _needed(
         left_out |= _RATE_MODEL if is_optional or own.get("rate_model") == "hull_white" else set()
     elif wants_mean or "swaption_vols" not in formula.inputs:
         left_out |= _RATE_MODEL
+    if not any("-" in str(own.get(name)) for name in ("index", "float_index")):
+        left_out.add("spread_vol")
     if not (names.underlying_2 or {"spot_2", "underlyings"} & (own.keys() | quotes.keys())):
         left_out.add("spot_correlation")
     return {name: quote for name, quote in _with_best_vol(quotes).items() if name not in left_out}

@@ -23,7 +23,7 @@ from addin.engine.measures import CHECK
 from addin.engine.units import read_value
 from addin.formulas import FORMULAS, FORMULAS_BY_KEY, positions
 from addin.formulas.declaration import Formula, Label
-from addin.sheets import labels, meanings, note_checks, wrapped
+from addin.sheets import bond_lists, labels, meanings, note_checks, wrapped
 from addin.sheets.market_inputs import names_in, taken_from
 from addin.sheets.sheet_trade import Reading, SheetTrade
 from addin.vocabulary import verdicts
@@ -85,9 +85,17 @@ class _Reader:
             self._use(label, entry)
         # What one row gives may settle an earlier one.
         rest = [e for e in rest if key(e.label) == "price" or not self._use_by_value(e)]
+        if mid := bond_lists.mid_price(formula, rest, self._values, self._notation):
+            self._use(formula.labels["marketprice"], mid)
         self._trade.names = names_in(rest, self._values)
         quoted_as = self._use_market() if reading.market else {}
         rest = [entry for entry in rest if not self._use_by_value(entry)]
+        for entry in list(bond_lists.unlisted_calls(formula, rest, self._values, self._notation)):
+            self._values["unlisted_calls"] = "yes"
+            self._trade.others.append(
+                Line(entry.label, "a call with no schedule", entry.value, True)
+            )
+            rest.remove(entry)
         self._drop_needless(overridden)
         self._trade.others += note_checks.with_stated_shares(self._used, self._values)
         if "accrual" in formula.inputs:

@@ -223,7 +223,7 @@ def _is_first(row: Row, ends: list[Time], issued: Time | None) -> bool:
 def _coupon_amount(row: Row) -> bool:
     """It may be for the face, or for a denomination of any power of ten."""
     terms, number = row.terms, row.number
-    if number is None or not terms["frequency"]:
+    if number is None or terms["frequency"] not in FREQUENCIES:
         return _coupon_dates(row) if number is None else False
     share = (terms["coupon"] or 0.0) / terms["frequency"]
     sizes = [terms["face"], *(10**power for power in range(7))]

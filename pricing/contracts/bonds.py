@@ -62,6 +62,15 @@ class Bond:
         return (CouponSteps(self.coupons),) if self.coupons else ()
 
 
+@dataclass(frozen=True)
+class FloatingLeg:
+    """The periods from `start`, or all of them, where they differ from the fixed ones."""
+
+    start: Time | None
+    frequency: int | None
+    day_count: DayCount | None
+
+
 @dataclass(frozen=True, kw_only=True)
 class CallableBond(Bond):
     """A bond with calls and puts, whose prices are clean and per 100 outstanding.
@@ -70,7 +79,8 @@ class CallableBond(Bond):
     it can be used: on the `listed` dates, on those and all later `coupon_dates`, or at `anytime`.
     `call_frequency` puts dates of its own in place of the coupon dates. From `par_call_date` the
     bond is callable at par on any day, and until then at a `make_whole` spread. The issuer decides
-    `notice_days` before it pays. `puts` are for their listed dates.
+    `notice_days` before it pays. `put_style` says the same of `puts`. A row of `call_windows` is a
+    first day, a last day and the price on any day between them.
     """
 
     calls: Schedule = ()
@@ -83,11 +93,18 @@ class CallableBond(Bond):
     make_whole: float | None = None
     coupon_types: Sequence[CouponType] = ()
     yield_convention: YieldConvention = "street"
+    floating_leg: FloatingLeg | None = None
+    call_windows: Sequence[tuple[Time, Time, float]] = ()
+    make_whole_from: Time | None = None
+    make_whole_to: Literal["par_call", "first_call"] = "par_call"
+    put_style: CallStyle = "listed"
 
     def __post_init__(self) -> None:
         super().__post_init__()
         require_choice("call_style", self.call_style, get_args(CallStyle))
         require_choice("yield_convention", self.yield_convention, get_args(YieldConvention))
+        require_choice("put_style", self.put_style, get_args(CallStyle))
+        require_choice("make_whole_to", self.make_whole_to, ("par_call", "first_call"))
         limits.DAYS.check("notice_days", self.notice_days)
         if self.make_whole is not None:
             limits.POSITIVE_RATE.check("the spread of make_whole", self.make_whole)

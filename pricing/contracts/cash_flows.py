@@ -3,6 +3,7 @@
 The grids, the simulation, the yields and the table of cash flows all read this one list.
 """
 
+import math
 from bisect import bisect_right
 from collections.abc import Callable
 from datetime import date, timedelta
@@ -13,12 +14,14 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 
 from pricing import limits
-from pricing.contracts.bonds import PAR, Bond
+from pricing.contracts.bonds import PAR, Bond, FloatingLeg
 from pricing.contracts.coupons.protocol import Fixing, Rate, rates_of
 from pricing.errors import OutOfRangeError
 from pricing.schedules.calendars import adjusted, business_days
 from pricing.schedules.clock import SAME_MOMENT, Clock, Time, shifted, show
-from pricing.schedules.coupon_schedule import OddDates, coupon_periods
+from pricing.schedules.coupon_schedule import CouponPeriod, OddDates, coupon_periods
+from pricing.schedules.day_counts import DayCount
+from pricing.schedules.periods import require_frequency
 from pricing.schedules.quotes import in_order
 
 _SINK = limits.Limit(0, PAR)
@@ -79,14 +82,22 @@ class CashFlows:
         self.day_count = bond.day_count or "30/360"
         odd = OddDates(bond.issue_date, bond.first_coupon_date, bond.last_coupon_date)
         self.periods = coupon_periods(bond.maturity, int(bond.frequency), odd, clock)
+        conventions = [(bond.frequency, self.day_count)] * len(self.periods)
+        if leg := getattr(bond, "floating_leg", None):
+            self.periods, conventions = self._with_floating_leg(leg, odd)
+        self.day_counts = [day_count for _, day_count in conventions]
         self.dates = [period.end for period in self.periods]
         self.years = [clock.years(day) for day in self.dates]
-        # A regular 30/360 coupon is the same in every month, February too.
-        equal = clock.dated and self.day_count.startswith("30")
         self.fractions = [
-            1 / bond.frequency if equal and period.is_regular else period.fraction(self.day_count)
-            for period in self.periods
+            self._fraction(p, *own) for p, own in zip(self.periods, conventions, strict=True)
         ]
+        # The same on the bond's own day count, which is that of its yields.
+        self.spans = self.fractions
+        if leg:
+            pairs = zip(self.periods, conventions, strict=True)
+            self.spans = [
+                self._fraction(p, frequency, self.day_count) for p, (frequency, _) in pairs
+            ]
         self.rates = rates_of(bond.coupon, bond.all_coupon_types, self.periods, clock)
         self.floats = any(isinstance(rate, Fixing) for rate in self.rates)
         self.sinks = self._sinks()
@@ -94,6 +105,46 @@ class CashFlows:
         self._left = [1 - sunk / PAR for sunk in accumulate(self.sinks.values(), initial=0.0)]
         self.is_ex_dividend = self._is_ex_dividend()
         self.promises = self._promises()
+
+    def _fraction(self, period: CouponPeriod, frequency: int, day_count: DayCount) -> float:
+        """A regular 30/360 coupon is the same in every month, February too."""
+        is_equal = self.clock.dated and day_count.startswith("30") and period.is_regular
+        return 1 / frequency if is_equal else period.fraction(day_count)
+
+    def _with_floating_leg(
+        self, leg: FloatingLeg, odd: OddDates
+    ) -> tuple[list[CouponPeriod], list[tuple[int, DayCount]]]:
+        """The fixed periods roll back from the first floating day, and the others from maturity."""
+        bond, clock, fixed = self.bond, self.clock, list[CouponPeriod]()
+        clock.require_dates("float_day_count", leg.day_count)
+        require_frequency(frequency := leg.frequency or int(bond.frequency), "float_frequency")
+        start = (
+            -math.inf if leg.start is None else clock.years_within_limit(leg.start, "float_from")
+        )
+        if leg.start is not None and start > SAME_MOMENT:
+            fixed = coupon_periods(
+                leg.start, int(bond.frequency), odd._replace(last_coupon_date=None), clock
+            )
+        own = odd if leg.start is None else OddDates(None, None, odd.last_coupon_date)
+        floating = coupon_periods(bond.maturity, frequency, own, clock)
+        floating = [period for period in floating if clock.years(period.end) > start + SAME_MOMENT]
+        if not floating and self.maturity:
+            raise OutOfRangeError(
+                f"float_from is not before maturity {show(bond.maturity)}; correct one of them"
+            )
+        if (
+            floating
+            and leg.start is not None
+            and clock.years(floating[0].start) < start - SAME_MOMENT
+        ):
+            first, *others = floating[0].pieces
+            floating[0] = CouponPeriod(
+                leg.start, floating[0].end, (first._replace(start=leg.start), *others), False
+            )
+        conventions = [(int(bond.frequency), self.day_count)] * len(fixed)
+        return fixed + floating, conventions + [(frequency, leg.day_count or self.day_count)] * len(
+            floating
+        )
 
     def paid_by(self, years: float) -> int:
         """The periods that have ended by then."""
@@ -103,12 +154,12 @@ class CashFlows:
         """After that day's sinking fund, as a share of today's."""
         return self._left[bisect_right(self._sink_years, years + SAME_MOMENT)]
 
-    def elapsed(self, time: Time) -> float:
+    def elapsed(self, time: Time, day_count: DayCount | None = None) -> float:
         """The years accrued at `time` in the period that it falls in."""
         index = self.paid_by(self.clock.years(time))
         if index == len(self.periods):
             return 0.0
-        elapsed = self.periods[index].fraction(self.day_count, time)
+        elapsed = self.periods[index].fraction(day_count or self.day_counts[index], time)
         return elapsed if elapsed > SAME_MOMENT else 0.0
 
     def accrual(self, time: Time) -> tuple[float, Rate]:
@@ -125,9 +176,9 @@ class CashFlows:
         return PAR * (self.elapsed(time) - kept), self.rates[index]
 
     def accrued(self, time: Time) -> float:
-        """For a period whose rate is known, or at its very start."""
+        """For a period whose rate is known so far, or at its very start."""
         accrual, rate = self.accrual(time)
-        return 0.0 if isinstance(rate, Fixing) else accrual * rate
+        return accrual * (rate.so_far if isinstance(rate, Fixing) else rate)
 
     def table(self, projected: Callable[[Rate], float]) -> list[BondPayment]:
         """For the bond's face. `projected` gives the rate of a floating coupon."""

@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from itertools import pairwise
 from typing import NamedTuple, cast
@@ -17,7 +17,7 @@ from pricing.schedules.day_counts import is_month_end
 from pricing.schedules.periods import Period, months_later, require_frequency
 from pricing.schedules.quotes import Schedule, in_order
 
-MOST_EXERCISE_ROWS = 4000
+MOST_EXERCISE_ROWS, _MOST_WINDOWS = 4000, 100
 # Chances to call at any time crowd towards the valuation date, in stretches of these days.
 _NEAR_STRETCH_ENDS = (1, 4, 16, 64, 256)
 
@@ -44,12 +44,21 @@ class Rights:
         self._row_years = [years(time) for time in rows]
         self.make_whole = bond.make_whole
         self.par_from = self._par_from()
-        self.make_whole_until = min(self.par_from, maturity) if bond.make_whole is not None else 0.0
+        self._windows = self._checked_windows()
+        # The call that a make-whole price is reckoned to, if that is before maturity.
+        self.made_whole_to = self._made_whole_to(rows)
+        until = years(self.made_whole_to[0]) if self.made_whole_to else maturity
+        self.make_whole_until = (
+            0.0 if bond.make_whole is None else min(until, self.par_from, maturity)
+        )
+        self.make_whole_from = self._make_whole_from()
         self._rows_hold_daily = bond.call_style == "anytime"
         times = [*rows, *self._later_call_dates()]
         prices = {time: self._row_price(time) for time in times}
-        if bond.par_call_date is not None:
-            for time in (bond.par_call_date, self._earliest, *flows.dates[:-1]):
+        edges = [day for window in self._windows for day in window[:2] if years(day) < maturity]
+        edges += [] if bond.par_call_date is None else [bond.par_call_date]
+        if edges:
+            for time in (*edges, self._earliest, *flows.dates[:-1]):
                 prices[time] = min(prices.get(time, math.inf), self._daily_price(time))
         # Clean, per 100 outstanding. They leave out a make-whole call, whose price is not fixed.
         self.calls = {
@@ -57,10 +66,14 @@ class Rights:
             for time, price in sorted(prices.items())
             if price < math.inf and self.notice - SAME_MOMENT <= years(time) <= maturity
         }
-        self.anytime = bool(self.calls) and (self._rows_hold_daily or self.par_from < math.inf)
+        self.anytime = bool(self.calls and (self._rows_hold_daily or edges))
         self.has_make_whole = self.make_whole_until > self.notice + SAME_MOMENT
+        self._put_rows = self._rows("puts", bond.puts)
+        later = [] if bond.put_style == "listed" else flows.dates[:-1]
+        self.puts_anytime = bool(self._put_rows) and bond.put_style == "anytime"
+        days = sorted({*self._put_rows, *later, *[flows.clock.valuation_date] * self.puts_anytime})
         self.puts = {
-            t: price for t, price in self._rows("puts", bond.puts).items() if years(t) >= 0
+            t: price for t in days if years(t) >= 0 and (price := self._put_price(t)) < math.inf
         }
         self._require_puts_below_calls()
 
@@ -74,16 +87,26 @@ class Rights:
             share, (accrual, rate) = flows.outstanding(due), flows.accrual(time)
             yield Redemption(min(due, paid), paid, share * price, share * accrual, rate)
 
-    def between_dates(self, per_year: int, make_whole: bool) -> Iterator[Redemption]:
-        """Samples of a call on any day. Interest accrues evenly between the dates that bound
-        them."""
-        flows, years = self._flows, self._clock.years
-        near = (shifted(self._earliest, days) for days in (0, *_NEAR_STRETCH_ENDS))
-        knots = {*near, *self.calls, *flows.dates, *flows.sinks, self._bond.maturity}
-        inside = sorted(t for t in knots if self.notice - SAME_MOMENT <= years(t) <= flows.maturity)
+    def makes_whole(self, years: float) -> bool:
+        return self.make_whole_from - SAME_MOMENT < years < self.make_whole_until - SAME_MOMENT
+
+    def between_dates(
+        self, per_year: int, make_whole: bool, of_puts: bool = False
+    ) -> Iterator[Redemption]:
+        """Samples of a right on any day. Interest accrues evenly between the dates around them."""
+        flows, years, bond = self._flows, self._clock.years, self._bond
+        earliest = self._clock.valuation_date if of_puts else self._earliest
+        near = (shifted(earliest, days) for days in (0, *_NEAR_STRETCH_ENDS))
+        knots = {*near, *self.calls, *flows.dates, *flows.sinks, bond.maturity}
+        knots |= {*self.puts} if self.puts_anytime else set()
+        knots |= set() if bond.make_whole_from is None else {bond.make_whole_from}
+        inside = sorted(
+            t for t in knots if years(earliest) - SAME_MOMENT <= years(t) <= flows.maturity
+        )
         for begins, finishes in pairwise(inside):
-            start, end, price = years(begins), years(finishes), self._daily_price(begins)
-            is_whole = make_whole and start < self.make_whole_until - SAME_MOMENT
+            start, end = years(begins), years(finishes)
+            price = self._put_price(begins) if of_puts else self._daily_price(begins, goes_on=True)
+            is_whole = make_whole and self.makes_whole(start)
             if end - start < SAME_MOMENT or (price == math.inf and not is_whole):
                 continue
             share, (accrual, rate), index = (
@@ -95,7 +118,13 @@ class Rights:
             growth = PAR * (flows.fractions[index] if is_coupon_date else flows.elapsed(finishes))
             growth -= PAR * flows.elapsed(begins)
             rise = (
-                self._accretion(begins, finishes) if price < PAR or start < self.par_from else 1.0
+                1.0
+                if of_puts
+                else (
+                    self._accretion(begins, finishes)
+                    if price < PAR or start < self.par_from
+                    else 1.0
+                )
             )
             count = max(math.ceil(4 * (end - start) - 0.1), 1) * per_year // 4
             for step in range(count):
@@ -103,7 +132,8 @@ class Rights:
                 time, owed = start + (end - start) * part, accrual + growth * part
                 yield Redemption(time, time, share * price * rise**part, share * owed, rate)
             # The old price holds to the last moment, which matters if the next one is higher.
-            if price * rise < self._daily_price(finishes) or end > flows.maturity - SAME_MOMENT:
+            is_last = end > flows.maturity - SAME_MOMENT
+            if not of_puts and (price * rise < self._daily_price(finishes) or is_last):
                 share, (accrual, rate) = flows.outstanding(end), flows.accrual(finishes)
                 yield Redemption(end, end, share * price * rise, share * accrual, rate)
 
@@ -136,12 +166,68 @@ class Rights:
             else math.inf
         )
 
-    def _daily_price(self, time: Time) -> float:
-        at_par = self._clock.years(time) > self.par_from - SAME_MOMENT
+    def _daily_price(self, time: Time, goes_on: bool = False) -> float:
+        """With `goes_on`, that of the moment after, when a window may have closed."""
+        years = self._clock.years
+        at_par, after = years(time) > self.par_from - SAME_MOMENT, 2 * SAME_MOMENT * goes_on
         return min(
             self._row_price(time) if self._rows_hold_daily else math.inf,
             PAR if at_par else math.inf,
+            *(
+                price
+                for first, last, price in self._windows
+                if years(first) - SAME_MOMENT < years(time) < years(last) + SAME_MOMENT - after
+            ),
         )
+
+    def _put_price(self, time: Time) -> float:
+        years = self._clock.years
+        held = [p for day, p in self._put_rows.items() if years(day) < years(time) + SAME_MOMENT]
+        return held[-1] if held else math.inf
+
+    def _checked_windows(self) -> Sequence[tuple[Time, Time, float]]:
+        windows, years = self._bond.call_windows, self._clock.years_within_limit
+        if len(windows) > _MOST_WINDOWS:
+            raise OutOfRangeError(
+                f"call_windows has {len(windows)} rows; the most is {_MOST_WINDOWS}"
+            )
+        for number, (first, last, price) in enumerate(windows, 1):
+            where = f"row {number} of call_windows"
+            limits.PRICE_PER_100.check(f"the price in {where}", price)
+            if not years(first, where) <= years(last, where) <= self._flows.maturity + SAME_MOMENT:
+                raise OutOfRangeError(
+                    f"{where} runs from {show(first)} to {show(last)}; give its first "
+                    "day, and then "
+                    f"a last one by maturity {show(self._bond.maturity)}"
+                )
+        return windows
+
+    def _made_whole_to(self, rows: Mapping[Time, float]) -> tuple[Time, float] | None:
+        bond = self._bond
+        calls = [] if bond.par_call_date is None else [(bond.par_call_date, PAR)]
+        if bond.make_whole_to == "par_call":
+            # A window at par that runs to maturity is a par call.
+            calls += [
+                (first, price)
+                for first, last, price in self._windows
+                if (last, price) == (bond.maturity, PAR)
+            ]
+        else:
+            calls += [*rows.items(), *((first, price) for first, _, price in self._windows)]
+            if not calls:
+                raise TermsError("make_whole_to is first_call, which needs calls; add them")
+        return min(calls, default=None)
+
+    def _make_whole_from(self) -> float:
+        day = self._bond.make_whole_from
+        if day is not None and self._bond.make_whole is None:
+            raise TermsError("make_whole_from needs make_whole, its spread; add it")
+        years = -math.inf if day is None else self._clock.years_within_limit(day, "make_whole_from")
+        if day is not None and years >= self.make_whole_until:
+            raise OutOfRangeError(
+                f"make_whole_from is {show(day)}, when that call has ended; correct it"
+            )
+        return years
 
     def _accretion(self, start: Time, end: Time) -> float:
         rate = self._bond.accretion_rate

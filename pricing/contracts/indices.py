@@ -2,9 +2,11 @@
 
 import math
 import re
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +20,7 @@ _TENOR = r"(\d+(?:\.\d+)?) ?([DWMY])"
 _INDEX = re.compile(rf"{_TENOR}(?: ?- ?{_TENOR})?")
 _YEARS = {"D": 1 / 365, "W": 7 / 365, "M": 1 / 12, "Y": 1.0}
 _LONGEST_SIMPLE = 1.0
+OVERNIGHT = "overnight"
 
 
 @dataclass(frozen=True)
@@ -27,10 +30,12 @@ class RateIndex:
     tenors: tuple[float, ...]
     # On real dates, the years to the end of a simple rate's deposit, and those that it accrues.
     deposit: tuple[float, float] | None = None
+    # From years to the integrals of two curves: one that projects the index, and the riskless one.
+    curves: tuple[Callable[[Any], Any], Callable[[Any], Any]] | None = None
 
     @classmethod
     def named(cls, text: str, name: str = "index") -> "RateIndex":
-        found = _INDEX.fullmatch(text.upper().strip())
+        found = _INDEX.fullmatch("1D" if text == OVERNIGHT else text.upper().strip())
         if found is None:
             raise TermsError(f"{name} is '{text}'; type a tenor such as 3M or 10Y, or 30Y-2Y")
         pairs = zip(found.groups()[::2], found.groups()[1::2], strict=True)
@@ -53,7 +58,7 @@ class RateIndex:
         is_period = abs((period_end - end).days) <= 3 and self.tenors[0] >= 1 / 12
         days = max(((period_end if is_period else end) - start).days, 1)
         year = {"ACT/360": 360, "ACT/365": 365}.get(day_count)
-        return RateIndex(self.tenors, (days / 365, days / year if year else self.tenors[0]))
+        return replace(self, deposit=(days / 365, days / year if year else self.tenors[0]))
 
     @cached_property
     def delays(self) -> Array:
@@ -68,6 +73,14 @@ class RateIndex:
             rates.append((1 - leg[..., 0]) / (leg @ accruals))
             start += len(accruals)
         return rates[0] - rates[1] if self.is_difference else rates[0]
+
+    def basis(self, years: Any) -> Any:
+        """The projecting curve's forward index less the riskless one's. It is not random."""
+        if self.curves is None:
+            return 0.0 * years
+        times = np.asarray(years)[..., None]
+        own, riskless = (self.level(np.exp(f(times) - f(times + self.delays))) for f in self.curves)
+        return own - riskless
 
     @cached_property
     def _legs(self) -> list[tuple[Array, Array]]:

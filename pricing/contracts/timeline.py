@@ -5,11 +5,11 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
-from pricing.contracts.bonds import PAR, CallableBond
+from pricing.contracts.bonds import PAR
 from pricing.contracts.cash_flows import CashFlows, Flow
 from pricing.contracts.coupons.protocol import Fixing
 from pricing.contracts.exercises import Redemption, Rights
@@ -80,6 +80,10 @@ def timeline(
     if rights:
         for put in rights.on_dates(rights.puts):
             builder.at(put.years).put = _flow(put, put.principal)
+        for put in (
+            rights.between_dates(chances, False, of_puts=True) if rights.puts_anytime else ()
+        ):
+            builder.at(put.years).put = _flow(put, put.principal)
         for call in rights.on_dates(rights.calls):
             builder.offer(call, rights, make_whole=False)
         make_whole = make_whole and rights.has_make_whole
@@ -114,7 +118,7 @@ class _Builder:
                 "notice_days with a call inside a floating period cannot be priced, since that "
                 "period's rate is set after the notice; leave notice_days out"
             )
-        if make_whole and call.years < rights.make_whole_until - SAME_MOMENT:
+        if make_whole and rights.makes_whole(call.years):
             fixed = stop.call[-1].amount if stop.call and not stop.make_whole else math.inf
             stop.make_whole = self._make_whole(
                 call, rights, min(fixed, _flow(call, call.principal).amount)
@@ -166,14 +170,10 @@ class _Builder:
     def _to_par_call(self, rights: Rights) -> tuple[Array, Array]:
         """The flows of the bond as if it matured on its par call date."""
         if self._made_whole is None:
-            flows, until, bond = (
-                self._flows,
-                rights.make_whole_until,
-                cast(CallableBond, self._flows.bond),
-            )
+            flows, until = self._flows, rights.make_whole_until
             listed = self._promised
-            if bond.par_call_date is not None and until < flows.maturity - SAME_MOMENT:
-                (end,) = rights.on_dates({bond.par_call_date: PAR})
+            if rights.made_whole_to and until < flows.maturity - SAME_MOMENT:
+                (end,) = rights.on_dates(dict([rights.made_whole_to]))
                 listed = [*self._between(-1.0, end.years), _flow(end, end.principal)]
             if any(flow.per_rate for flow in listed):
                 raise TermsError(

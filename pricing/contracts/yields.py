@@ -12,7 +12,7 @@ import numpy as np
 from pricing.contracts.bonds import PAR, YieldConvention
 from pricing.contracts.cash_flows import CashFlows
 from pricing.contracts.coupons.protocol import Rate
-from pricing.errors import OutOfRangeError
+from pricing.errors import OutOfRangeError, TermsError
 from pricing.numerics.arrays import Array
 from pricing.schedules.clock import SAME_MOMENT, Time, show
 from pricing.schedules.day_counts import is_month_end
@@ -36,15 +36,20 @@ class Yields:
         self, flows: CashFlows, convention: YieldConvention, projected: Callable[[Rate], float]
     ) -> None:
         self._flows, self._convention, self._projected = flows, convention, projected
-        self._frequency, lengths = flows.bond.frequency, flows.fractions
+        self._frequency, lengths = flows.bond.frequency, flows.spans
         is_excel, today = convention.startswith("excel"), flows.clock.valuation_date
+        if is_excel and flows.spans is not flows.fractions:
+            raise TermsError(
+                "yield_convention is Excel's, which knows one frequency and one day "
+                "count; use street"
+            )
         if is_excel:
             regular = zip(lengths, flows.periods, strict=True)
             lengths = [1 / self._frequency if p.is_regular else own for own, p in regular]
         extra = _excels_extra_day(flows) if is_excel else 0.0
         if convention == "excel" and flows.day_count == "ACT/360" and len(flows.periods) == 1:
             extra = flows.elapsed(today) * (lengths[0] / flows.fractions[0] - 1)
-        self._starts = np.cumsum([0.0, *lengths]) - flows.elapsed(today) - extra
+        self._starts = np.cumsum([0.0, *lengths]) - flows.elapsed(today, flows.day_count) - extra
         self._accrued = flows.accrued(today) + (extra and PAR * extra * projected(flows.rates[0]))
         years, amounts = [], []
         for promise in flows.promises:
@@ -85,7 +90,10 @@ class Yields:
 
     def _years_to(self, time: Time) -> float:
         flows = self._flows
-        return float(self._starts[flows.paid_by(flows.clock.years(time))] + flows.elapsed(time))
+        return float(
+            self._starts[flows.paid_by(flows.clock.years(time))]
+            + flows.elapsed(time, flows.day_count)
+        )
 
 
 def _excels_extra_day(flows: CashFlows) -> float:

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pricing import limits
+from pricing.contracts.indices import RateIndex
 from pricing.errors import OutOfRangeError
 from pricing.market.curves import ZeroCurve
 from pricing.models.gaussian_rates import GaussianRates
@@ -26,6 +27,29 @@ _STARTS: dict[int, list[tuple[float, ...]]] = {
 }
 # A quote that the best fit misses by this ratio is likelier mistyped than a limit of the model.
 _MOST_MISFIT = 1.6
+MOST_SPREAD_CORRELATION = 0.9
+
+
+class HeldSpread(NamedTuple):
+    """The normal `vol` of a difference of two rates. With None, their correlation is capped."""
+
+    difference: RateIndex
+    expiry: float
+    vol: float | None
+
+    def miss(self, rates: GaussianRates) -> float:
+        loads = []
+        for tenor in self.difference.tenors:
+            index = RateIndex((tenor,))
+            constants, durations = rates.zero_bonds(self.expiry, index.delays)
+            moved = index.level(np.exp(constants - 1e-6 * durations.T))
+            loads.append((moved - index.level(np.exp(constants))) / 1e-6)
+        (first, both), (_, second) = (
+            np.array(loads) @ rates.covariance(self.expiry) @ np.transpose(loads)
+        )
+        if self.vol is None:
+            return max(both / math.sqrt(first * second) - MOST_SPREAD_CORRELATION, 0.0)
+        return math.sqrt(max(first + second - 2 * both, 0) / self.expiry) / self.vol - 1
 
 
 class SwaptionError(NamedTuple):
@@ -40,6 +64,7 @@ class SwaptionError(NamedTuple):
 class SwaptionFit:
     rates: GaussianRates
     errors: list[SwaptionError]
+    left_out: tuple[str, ...] = ()
 
     @property
     def rms_error(self) -> float:
@@ -47,14 +72,65 @@ class SwaptionFit:
 
 
 def fit_swaptions(
-    quotes: Sequence[SwaptionQuote], curve: ZeroCurve, factors: int, speed: float | None = None
+    quotes: Sequence[SwaptionQuote],
+    curve: ZeroCurve,
+    factors: int,
+    speed: float | None = None,
+    held: HeldSpread | None = None,
 ) -> SwaptionFit:
-    """With a `speed`, only Hull-White's volatility is fitted."""
+    """With a `speed`, only Hull-White's volatility is fitted. Odd quotes are left out."""
+    _require_quotes(quotes, unknowns := 5 if factors == 2 else 2 if speed is None else 1)
+    expiries, tenors, vols = (table := np.array(quotes)).T
+
+    def is_near(rates: GaussianRates) -> Any:
+        return np.abs(np.log(rates.normal_vols(expiries, tenors) / np.abs(vols))) < math.log(
+            _MOST_MISFIT
+        )
+
+    kept = _is_normal(vols)
+    rates = _fitted(table[kept], curve, factors, speed)
+    if not is_near(rates)[kept].all():
+        kept &= is_near(_fitted(table[kept], curve, factors, speed, loss="cauchy"))
+    odd = [_described(quotes[n]) for n in np.flatnonzero(~kept).tolist()]
+    if 3 * len(odd) > len(quotes) or kept.sum() < unknowns:
+        raise OutOfRangeError(
+            f"swaption_vols has {'; '.join(odd)}, far from the best fit to all the quotes; correct "
+            "them, or leave their cells empty"
+        )
+    if odd or held:
+        rates = _fitted(table[kept], curve, factors, speed, held)
+    if held and abs(held.miss(rates)) > 0.02:
+        raise OutOfRangeError(
+            "spread_vol cannot be met by two rate factors that also fit swaption_vols; "
+            "check it, or "
+            "give the factors themselves"
+        )
+    fitted = rates.normal_vols(expiries, tenors)
+    rows = np.transpose([expiries, tenors, vols, fitted, fitted - vols]).tolist()
+    return SwaptionFit(rates, [SwaptionError(*row) for row in rows], tuple(odd))
+
+
+def _is_normal(vols: Any) -> Any:
+    return (vols >= 1e-5) & (vols <= limits.NORMAL_VOLATILITY.usual)
+
+
+def _fitted(
+    quotes: Array,
+    curve: ZeroCurve,
+    factors: int,
+    speed: float | None,
+    held: HeldSpread | None = None,
+    loss: str = "linear",
+) -> GaussianRates:
     from scipy.optimize import least_squares  # it would double the wait for a first cell
 
-    _require_quotes(quotes, 5 if factors == 2 else 2 if speed is None else 1)
-    expiries, tenors, vols = np.array(quotes).T
+    expiries, tenors, vols = quotes.T
     level = float(np.median(vols))
+
+    def misses(point: Array) -> Array:
+        rates = model(point)
+        errors = (rates.normal_vols(expiries, tenors) - vols) / level
+        return np.append(errors, 10 * math.sqrt(len(vols)) * held.miss(rates)) if held else errors
 
     def model(point: Array) -> GaussianRates:
         if factors == 1:
@@ -69,26 +145,19 @@ def fit_swaptions(
     high = [*[_HIGHEST_VOL / level] * factors, *[_FASTEST] * factors, _MOST_CORRELATION][:size]
     fits = (
         least_squares(
-            lambda point: (model(point).normal_vols(expiries, tenors) - vols) / level,
+            misses,
             [*[1.0] * factors, *start][:size],
             bounds=(low, high),
             xtol=1e-12,
             ftol=1e-12,
             gtol=1e-14,
             max_nfev=120,
+            loss=loss,
+            f_scale=0.15,
         )
         for start in _STARTS[factors]
     )
-    rates = model(min(fits, key=lambda fit: fit.cost).x)
-    fitted = rates.normal_vols(expiries, tenors)
-    worst = int(np.abs(np.log(fitted / vols)).argmax())
-    if not 1 / _MOST_MISFIT < fitted[worst] / vols[worst] < _MOST_MISFIT:
-        raise OutOfRangeError(
-            f"{_described(quotes[worst])}, where the best fit to all the quotes gives "
-            f"{1e4 * fitted[worst]:.4g}bp; correct it, or leave its cell empty"
-        )
-    rows = np.transpose([expiries, tenors, vols, fitted, fitted - vols]).tolist()
-    return SwaptionFit(rates, [SwaptionError(*row) for row in rows])
+    return model(min(fits, key=lambda fit: fit.cost).x)
 
 
 def _require_quotes(quotes: Sequence[SwaptionQuote], unknowns: int) -> None:
@@ -100,13 +169,14 @@ def _require_quotes(quotes: Sequence[SwaptionQuote], unknowns: int) -> None:
     for quote in quotes:
         limits.TENOR.check("an expiry in swaption_vols", quote[0])
         limits.TENOR.check("a tenor in swaption_vols", quote[1])
-        if not 1e-5 <= quote[2] <= limits.NORMAL_VOLATILITY.usual:
-            raise OutOfRangeError(
-                f"{_described(quote)}; give normal volatilities from 0.1bp to 500bp, such as "
-                "95bp, and not lognormal ones"
-            )
+    wrong = [quote for quote in quotes if not _is_normal(quote[2])]
+    if 3 * len(wrong) > len(quotes) or len(quotes) - len(wrong) < unknowns:
+        raise OutOfRangeError(
+            f"swaption_vols has {_described(wrong[0])}; give normal volatilities from 0.1bp to "
+            "500bp, such as 95bp, and not lognormal ones"
+        )
 
 
 def _described(quote: SwaptionQuote) -> str:
     expiry, tenor, vol = quote
-    return f"swaption_vols has {1e4 * vol:.6g}bp at {tenor_name(expiry)} into {tenor_name(tenor)}"
+    return f"{1e4 * vol:.6g}bp at {tenor_name(expiry)} into {tenor_name(tenor)}"

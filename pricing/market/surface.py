@@ -1,15 +1,16 @@
 """Implied volatility by strike and expiry, and the local volatility that it implies."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pricing.market.curves import integral
 from pricing.market.skew import Skew, skew_of
 from pricing.numerics.arrays import Array, Numbers
+from pricing.schedules.tenors import tenor_name
 
 # The step in log strike behind the curvature of a smile, in standard deviations.
 _STEP = 0.02
@@ -17,6 +18,20 @@ _STEP = 0.02
 # multiples of the implied one.
 _LEAST_RATIO, _MOST_RATIO = 1e-3, 36.0
 _LEAST_VOL = 1e-3
+
+
+class VolQuote(NamedTuple):
+    """A chain's quote has the volatilities of its `bid` and its `ask`."""
+
+    years: float
+    strike: float
+    vol: float
+    is_left_out: bool = False
+    bid: float | None = None
+    ask: float | None = None
+
+    def __str__(self) -> str:
+        return f"{self.vol:.2%} at expiry {tenor_name(self.years)} and strike {self.strike:.6g}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,8 +50,12 @@ class VolSurface:
     log_forward: Callable[[Any], Any]
     flat_until: float
     lowest: float
-    # The least and the greatest strike that were quoted, by expiry.
-    quoted: Array | None = None
+    quotes: Sequence[VolQuote] = ()
+    # The spans of years between two sound expiries in which another failed, and why.
+    gaps: Sequence[tuple[float, float]] = ()
+    failure: str = ""
+    # What a chain's forwards imply.
+    dividend: float | None = None
     added: float = 0.0
     skew: Skew | None = None
     # The years that have passed since the fit. Each expiry keeps its date.

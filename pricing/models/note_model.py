@@ -13,6 +13,7 @@ import numpy as np
 
 from pricing.errors import OutOfRangeError
 from pricing.market.curves import as_curve, integral
+from pricing.market.index_smile import IndexSmile
 from pricing.market.snapshot import Market, Shock
 from pricing.market.surface import VolSurface
 from pricing.models.gaussian_rates import GaussianRates, bond_convexity, spread_over
@@ -48,6 +49,7 @@ class NoteModel:
     correlations: Array
     drifts: tuple[AssetDrift, ...] = ()
     recovery_of: RecoveryOf = "riskless_note"
+    index_smile: IndexSmile | None = None
     horizon: float = 0.0
     elapsed: float = 0.0
 
@@ -130,7 +132,10 @@ class NoteModel:
             assets = list(self.market.underlyings)
             assets[asset] = market.underlyings[asset]
             market = market._replace(underlyings=tuple(assets))
-        return replace(self, market=market)
+        smile = self.index_smile
+        if smile and shock.rate_vol:
+            smile = replace(smile, added=smile.added + shock.rate_vol)
+        return replace(self, market=market, index_smile=smile)
 
     def with_spread(self, spread: float) -> "NoteModel":
         return replace(self, market=self.market._replace(spread=spread))
@@ -149,14 +154,15 @@ class NoteModel:
     def survival(self, years: Numbers) -> Array:
         return np.exp(-self._integral(self.market.hazard, years))
 
-    def skewed(self, size: float) -> "NoteModel":
-        """With so much more skew on every asset."""
+    def skewed(self, size: float, only_flat: bool = False) -> "NoteModel":
+        """With so much more skew on every asset. A flat one gets no more than it can bear."""
         today, assets = replace(self, elapsed=0.0), []
         for number, asset in enumerate(self.market.underlyings):
-            surface = asset.vol
+            surface, own = asset.vol, size * (not only_flat)
             if not isinstance(surface, VolSurface):
                 surface = VolSurface.flat(asset.vol, partial(today._log_forward, number))
-            assets.append(replace(asset, vol=surface.skewed(size)))
+                own = min(size, asset.vol / 4)
+            assets.append(replace(asset, vol=surface.skewed(own)))
         return replace(self, market=self.market._replace(underlyings=tuple(assets)))
 
     def correlated(self, move: float) -> "NoteModel":

@@ -24,6 +24,7 @@ RELEASED = {
     "measure fixings holidays options",
     "RATE_RANGE_ACCRUAL": "valuation_date start maturity index lower upper coupon rate rate_speed "
     "rate_vol hazard loss measure fixings holidays options",
+    "VOL_FIT": "vol_surface spot rate measure options",
     "STRUCTURED_NOTE": "valuation_date start maturity spot coupon rate vol hazard loss measure "
     "fixings holidays options",
     "CALLABLE_BOND_FD": "valuation_date maturity coupon frequency calls rate rate_speed rate_mean "
@@ -102,6 +103,7 @@ BESIDE = {
     "spot_correlation": SECOND,
     **dict.fromkeys((*G2, "spot_rate_correlation_2"), G2),
     **{f"index_{side}": {"index": "3M"} for side in ("lower", "upper")},
+    "current_coupon": {"index": "3M"},
     "fixed_coupon": {"fixed_until": 0.1},
     "reset_years": {"index": "3M", "float_from": 1},
     "call_price": {"calls": None, "first_call_date": 0.25},

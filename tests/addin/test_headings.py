@@ -102,7 +102,7 @@ def test_a_surfaces_expiries_take_their_unit(corner, expiries):
     assert put(corner, expiries) == pytest.approx(put("Expiry (years)"))
 
 
-@pytest.mark.parametrize("corner", ["Call delta", "Expiry \\ \u0394", "% of forward", "Variance"])
+@pytest.mark.parametrize("corner", ["% of forward", "Variance"])
 def test_a_surface_that_is_not_by_strike_is_not_read_so(corner):
     assert "heading" in refusal(put, corner)
 

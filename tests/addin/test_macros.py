@@ -139,7 +139,7 @@ def test_a_ladder_is_the_formula_at_each_rung():
 
 @pytest.mark.parametrize("formula", FORMULAS[::2], ids=lambda formula: formula.name)
 def test_a_ladder_needs_no_settings(formula):
-    if formula.name not in ("HAZARD_CURVE", "RATE_FIT", "ZERO_CURVE", "SWAPTION_FIT"):
+    if formula.name not in ("HAZARD_CURVE", "RATE_FIT", "ZERO_CURVE", "SWAPTION_FIT", "VOL_FIT"):
         (table,) = tables("ladder", formula.name, formula.example)
         assert len({row[1] for row in table.rows}) > 5
     else:

@@ -3,11 +3,16 @@
 import json
 import tracemalloc
 from functools import partial
+from itertools import product
 from pathlib import Path
+
+import numpy as np
 
 from addin import evaluate
 from addin.engine.cache import VALUATIONS
+from addin.formulas.fitting import forget_fits
 from tests.benchmarks.yardsticks import apart, report, seconds
+from tests.pricing.test_desk_market import quote
 
 ROWS = list(
     map(json.loads, (Path(__file__).parents[1] / "data/notes.jsonl").read_text().splitlines())
@@ -31,6 +36,21 @@ def terms(source):
     return next(row["args"] for row in ROWS if row["source"].startswith(source))
 
 
+def _chain():
+    rows = [["expiry", "type", "strike", "bid", "ask"]]
+    for days, strike in product(np.geomspace(7, 1800, 50).round(), np.linspace(50, 150, 100)):
+        for name, sign in (("call", 1), ("put", -1)):
+            rows.append(
+                [f"{days:.0f}D", name, float(strike), *map(float, quote(sign, strike, days / 365))]
+            )
+    return rows
+
+
+def _fit(rows):
+    forget_fits()
+    return evaluate("VOL_FIT", rows, 100, 0.04, "rms_error")
+
+
 def structured():
     price, flat = partial(evaluate, "STRUCTURED_NOTE"), terms("the benchmark note;")
     one, smiles = terms("with memory and"), terms("the benchmark note on")
@@ -52,6 +72,7 @@ def structured():
         peak = tracemalloc.get_traced_memory()[1] / 1e6
         tracemalloc.stop()
         report(f"{what}, {peak:.0f} MB", partial(price, **own), "B", target, rounds=5, error=error)
+    report("A chain of 10,000 rows", partial(_fit, _chain()), "B", 1, rounds=3)
     print(f"xlcredit: {price(**flat):.4f} in {seconds(partial(price, **flat), 5, 1):.3f} s")
     ore = apart("ore", "open-source-risk-engine==1.8.17.0", "ore_note.py")
     for paths in (2**16, 2**16, 2**17, 2**18, 2**20):

@@ -212,7 +212,7 @@ def test_the_risk_of_the_desk_is_that_of_its_shifted_books(tmp_path):
         return frame.set_index(["issuer", "id"])["position_value (2)"]
 
     tables, base = report(DESK), values()
-    assert tables["Totals"].rows[0][:3] == ["USD", 10, pytest.approx(base.sum())]
+    assert tables["Totals"].rows[0][:3] == ["USD", 11, pytest.approx(base.sum())]
     crisis = "rate_shift=-75bp; credit_shift=200bp; spot_shift=-30%; vol_shift=10%"
     profit = dict(tables["Scenarios, USD"].rows)["Flight to quality"]
     assert profit == pytest.approx((values(crisis) - base).sum(), rel=1e-5)

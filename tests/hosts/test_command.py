@@ -73,7 +73,7 @@ def test_a_bad_trade_does_not_stop_the_others(tmp_path):
         tmp_path, f"{HEADER}\n{GOOD.replace('0.3', '30')}\n{GOOD}\n", "--measures", "price, vega"
     )
     assert status == 1
-    assert list(rows[0]) == [*HEADER.split(","), "price", "vega", "error", "unused"]
+    assert list(rows[0]) == [*HEADER.split(","), "price", "vega", "error", "unused", "caveats"]
     assert rows[0]["error"] == "vol is 30, which is 3000%; type 30% or 0.3 (cell G2)"
     assert (rows[0]["price"], float(rows[1]["price"]), rows[1]["error"]) == ("", call(), "")
 

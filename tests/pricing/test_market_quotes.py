@@ -194,10 +194,9 @@ def test_a_fitted_smile_has_no_arbitrage():
             {"cds_spreads": "1Y @ 9%; 3Y @ 1%", "convention": "isda", "valuation_date": TODAY},
             "3",
         ),
-        (digital, {"strike": 90, "vol_surface": [["", 90, 100, 110], [1, 0.2, 0.3, 0.2]]}, "100"),
         (
             digital,
-            {"strike": 90, "vol_surface": [["", 90, 100], [1, 0.3, 0.3], [2, 0.3, 0.2]]},
+            {"strike": 90, "vol_surface": [["", 90, 100], [0.1, 0.6, 0.6], [2, 0.1, 0.1]]},
             "100",
         ),
     ],

@@ -33,7 +33,9 @@ def test_shifts_of_the_underlying(formula):
     if "spot" not in terms:
         assert price("unused", spot_shift=0.1, vol_shift=0.01) == "vol_shift, spot_shift"
         return
-    expected = price(spot=0.9 * terms["spot"], vol=terms["vol"] + 0.02)
+    # A shift leaves a new note's initial level where it is.
+    struck = {"initial_level": terms["spot"]} if "dated" in formula.traits else {}
+    expected = price(spot=0.9 * terms["spot"], vol=terms["vol"] + 0.02, **struck)
     assert price(spot_shift="-10%", vol_shift=0.02) == pytest.approx(expected, rel=1e-12)
 
 

@@ -10,7 +10,7 @@ from addin.book.prices import measure_names, priced_trades
 from addin.cells.grids import Cell
 from addin.engine.account import unused_text
 from addin.engine.batches import Trade
-from addin.engine.measures import ALL, is_word
+from addin.engine.measures import ALL, CAVEATS, is_word
 from addin.formulas import FORMULAS
 from addin.formulas.declaration import Formula
 from addin.hosts.files.book import BookFile
@@ -26,6 +26,7 @@ class PricedTrade(NamedTuple):
     name: str
     formula: str
     unused: str
+    caveats: str
     # One for each measure: None where it does not apply, or could not be worked out.
     results: list[Cell]
     error: str
@@ -80,7 +81,11 @@ def price_book(
         names = list(dict.fromkeys([*names, *usual]))
     parts = [Priced(sheet, layout, []) for sheet, layout in book.parts]
     for source, results, error in priced_trades(
-        book.trades(), names, 0 if lenient else asked, executor, lambda done: progress(done / count)
+        book.trades(),
+        [*names, CAVEATS],
+        0 if lenient else asked,
+        executor,
+        lambda done: progress(done / count),
     ):
         read, part = source.trade, parts[source.part]
         formula = read.formula.name if isinstance(read, Trade) else str(source.formula_cell or "")
@@ -88,7 +93,16 @@ def price_book(
         kept = source if keeps_tables or isinstance(part.layout, Block) else None
         error = error and with_place(error, source.places)
         part.trades.append(
-            PricedTrade(source.row, source.name, formula, unused, results, error, kept)
+            PricedTrade(
+                source.row,
+                source.name,
+                formula,
+                unused,
+                intern(results[-1] or ""),
+                results[:-1],
+                error,
+                kept,
+            )
         )
     return PricedFile(names, [part for part in parts if part.trades], book, asked)
 

@@ -14,7 +14,7 @@ from addin.cells.quotes import Kept
 from addin.cells.times import Serial
 from addin.engine.account import schedule_text
 from addin.engine.batches import Trade
-from addin.engine.measures import UNUSED
+from addin.engine.measures import CAVEATS, UNUSED
 from addin.hosts.files.priced import Priced, PricedFile, PricedTrade
 from addin.hosts.files.sheet import PLAIN_LOOK, Look
 from addin.sheets.labels import FORMULA_LABEL
@@ -138,15 +138,16 @@ def _upright(part: Priced, block: Block, measures: list[str]) -> ResultTable:
 
 
 def _headings(measures: list[str]) -> list[str]:
-    """`unused` comes last, so that the columns before it stay where programs expect them."""
-    return [*measures, ERROR] if UNUSED in measures else [*measures, ERROR, UNUSED]
+    """The texts come last, so that the columns before them stay where programs expect them."""
+    return [*measures, ERROR, *(word for word in (UNUSED, CAVEATS) if word not in measures)]
 
 
 def _results(trade: PricedTrade, measures: list[str]) -> list[Shown]:
     results = (PLAIN.epoch + timedelta(r) if type(r) is Serial else r for r in trade.results)
     cells = [Shown(result, Look(_result_format(result))) for result in results]
     cells.append(Shown(trade.error or None))
-    return cells if UNUSED in measures else [*cells, Shown(trade.unused or None)]
+    texts = {UNUSED: trade.unused, CAVEATS: trade.caveats}
+    return [*cells, *(Shown(text or None) for word, text in texts.items() if word not in measures)]
 
 
 def _result_format(result: Cell) -> str | None:

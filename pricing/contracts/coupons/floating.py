@@ -2,14 +2,16 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from pricing import limits
 from pricing.contracts.coupons.protocol import Fixing, Rate, Span
+from pricing.contracts.coupons.steps import stepped
 from pricing.contracts.indices import RateIndex
 from pricing.errors import OutOfRangeError, TermsError
 from pricing.numerics.arrays import Array, store_copies
@@ -40,6 +42,12 @@ class FloatingCoupon:
     fixings_name: str = "index_fixings"
     # That of the coupons, on which an index of up to a year is quoted too.
     day_count: DayCount | None = None
+    # It compounds an overnight index over each period.
+    in_arrears: bool = False
+    # The running period's rate, in place of fixings.
+    current_coupon: float | None = None
+    spreads: Schedule = ()
+    caps: Schedule = ()
 
     def __post_init__(self) -> None:
         store_copies(self)
@@ -51,6 +59,10 @@ class FloatingCoupon:
             raise OutOfRangeError(
                 f"float_floor is {self.floor:.10g}, above float_cap {self.cap:.10g}; swap them"
             )
+        if self.current_coupon is not None:
+            limits.RATE.check("current_coupon", self.current_coupon)
+        if self.reset_years is not None and self.in_arrears:
+            raise TermsError("reset_years needs an index with a tenor, and not an overnight one")
         if self.reset_years is not None:
             limits.TENOR.check("reset_years", self.reset_years)
             if self.start is None:
@@ -67,13 +79,31 @@ class FloatingCoupon:
             )
         past = in_order(self.fixings_name, self.fixings, clock, limits.RATE)
         rates, by_reset = dict[int, Rate](), dict[Time, Rate]()
+        spreads, caps = (
+            stepped(f"float_{name}", getattr(self, name), limits.RATE, periods, clock)
+            for name in ("spreads", "caps")
+        )
+        is_running = (
+            bool(periods) and start - SAME_MOMENT < clock.years(periods[0].start) < SAME_MOMENT
+        )
+        if self.current_coupon is not None and not is_running:
+            raise TermsError(
+                "current_coupon is given, but no floating period is running; remove it"
+            )
         for index, period in enumerate(periods):
             if clock.years(period.start) > start - SAME_MOMENT:
                 reset = self._reset_for(period.start, clock)
-                if reset not in by_reset:
+                steps = {
+                    "spread": spreads.get(index, self.spread),
+                    "cap": caps.get(index, self.cap),
+                }
+                if self.current_coupon is not None and not index:
+                    by_reset[reset] = self.current_coupon
+                elif reset not in by_reset:
                     # A span's rate is set as its first period starts.
                     day = period.start if index else min(reset, period.start)
-                    by_reset[reset] = self._set_on(day, period.end, past, clock)
+                    own = replace(self, **steps) if spreads or caps else self  # type: ignore[arg-type]
+                    by_reset[reset] = own._set_on(day, period.end, past, clock)
                 rates[index] = by_reset[reset]
         return rates
 
@@ -94,6 +124,8 @@ class FloatingCoupon:
 
     def _set_on(self, day: Time, end: Time, past: Mapping[Time, float], clock: Clock) -> Rate:
         years = clock.years(day)
+        if self.in_arrears:
+            return self._compounded(day, end, past, clock)
         if years < SAME_MOMENT:
             known = [
                 v for t, v in past.items() if -SAME_MOMENT < years - clock.years(t) < _MOST_LAG
@@ -103,15 +135,58 @@ class FloatingCoupon:
         if years < -SAME_MOMENT:
             raise TermsError(
                 f"{self.fixings_name} has no rate for {show(day)}, when the running coupon was "
-                "set; add the index on that day"
+                "set; add the index on that day, or give current_coupon"
             )
         index = self.index
         if self.day_count and isinstance(day, date) and isinstance(end, date):
             index = index.quoted(day, end, self.day_count)
-        return Fixing(max(years, 0.0), index.delays, partial(self._of_bonds, index))
+        basis = float(index.basis(max(years, 0.0)))
+        return Fixing(
+            max(years, 0.0),
+            index.delays,
+            partial(self._of_bonds, index, 1.0, basis),
+            0.0,
+            self._of_index,
+        )
 
-    def _of_bonds(self, index: RateIndex, bonds: Array) -> Array:
-        return self._of_index(index.level(bonds))
+    def _compounded(self, start: Any, end: Any, past: Mapping[Time, float], clock: Clock) -> Rate:
+        """The days to come are worth what a deposit over them is, so they are set as it starts."""
+        first, last, ahead = clock.years(start), clock.years(end), max(clock.years(start), 0.0)
+        a_year = 365 / 360 if clock.dated and self.day_count == "ACT/360" else 1.0
+        growth, days = 1.0, sorted(map(clock.years, past))
+        known = [t for t in days if first < t < -SAME_MOMENT]
+        earlier = [t for t in days if first - _MOST_LAG < t <= first + SAME_MOMENT][-1:]
+        if first < -SAME_MOMENT:
+            gaps = np.diff([first, *known, 0.0])
+            if not earlier or gaps.max() > _MOST_LAG * 0.7:
+                raise TermsError(
+                    f"{self.fixings_name} lacks days since {show(start)}, over which the running "
+                    "coupon compounds; add each day's rate, or give current_coupon"
+                )
+            rates = {clock.years(time): rate for time, rate in past.items()}
+            growth = float(
+                np.prod(1 + np.array([rates[t] for t in earlier + known]) * gaps * a_year)
+            )
+        left, whole = max(last - ahead, SAME_MOMENT), (last - first) * a_year
+        months = round(12 * whole)
+        is_by_months = clock.dated and self.day_count not in (None, "ACT/360", "ACT/365")
+        whole = months / 12 if is_by_months and abs(12 * whole - months) < 0.12 < months else whole
+        index = replace(self.index, deposit=(left, whole))
+        basis = growth * float(index.basis(ahead)) + (growth - 1) / whole
+        so_far = self._of_index(np.array((growth - 1) / max((ahead - first) * a_year, SAME_MOMENT)))
+        return Fixing(
+            ahead,
+            index.delays,
+            partial(self._of_bonds, index, growth, basis),
+            float(so_far),
+            partial(self._rest_at, growth, left * a_year, whole),
+        )
+
+    def _rest_at(self, growth: float, left: float, whole: float, level: Array) -> Array:
+        return self._of_index(level if growth == 1 else (growth * (1 + level * left) - 1) / whole)
+
+    def _of_bonds(self, index: RateIndex, growth: float, added: float, bonds: Array) -> Array:
+        return self._of_index(growth * index.level(bonds) + added)
 
     def _of_index(self, level: Array) -> Array:
         low, high = (

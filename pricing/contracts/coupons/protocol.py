@@ -19,6 +19,10 @@ class Fixing:
     years: float
     delays: Array
     rate: Callable[[Array], Array]
+    # Of a running period that compounds in arrears: the rate of the days that have passed.
+    so_far: float = 0.0
+    # The rate for a level of its index, if it has one.
+    at_level: Callable[[Array], Array] = lambda level: level
 
 
 Rate: TypeAlias = float | Fixing

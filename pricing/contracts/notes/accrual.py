@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from pricing import limits
 from pricing.contracts.bonds import PAR
-from pricing.contracts.coupons.protocol import Rate, rates_of
+from pricing.contracts.coupons.protocol import Fixing, Rate, rates_of
 from pricing.contracts.coupons.steps import stepped
 from pricing.contracts.notes.schedule import NoteSchedule
 from pricing.contracts.notes.terms import NoteRange, ObservationRow, RangeCoupons
@@ -51,6 +51,7 @@ class NotePeriod(NamedTuple):
 
     def accrued(self, rate: float) -> float:
         counted, known = self.elapsed
+        rate = self.inside.so_far or rate if isinstance(self.inside, Fixing) else rate
         return float(self._replace(counted=counted, known=known).coupon(rate, 0.0))
 
 

@@ -2,12 +2,15 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from datetime import date
+from itertools import pairwise
 from typing import cast
 
 import numpy as np
 
 from pricing.contracts.bonds import PAR, CallableBond
 from pricing.contracts.cash_flows import BondPayment, CashFlows
+from pricing.contracts.coupons.floating import FloatingCoupon
 from pricing.contracts.coupons.protocol import Fixing, Rate
 from pricing.contracts.exercises import Rights
 from pricing.contracts.yields import Yield, Yields, flat_spread
@@ -18,7 +21,9 @@ from pricing.models.cir import CIR
 from pricing.models.credit import Factors
 from pricing.numerics.arrays import Array
 from pricing.numerics.once import solved_once
+from pricing.numerics.roots import falling_root
 from pricing.schedules.clock import SAME_MOMENT, Time
+from pricing.schedules.periods import Period
 
 _ZERO_FINENESS = 4.0
 
@@ -76,6 +81,50 @@ class BondYields(ABC):
                 "z_spread does not exist on the day of maturity; ask on an earlier day"
             )
         return spread
+
+    @solved_once
+    def discount_margin(self) -> float:
+        """Every index stays at today's level, and each period is discounted at that plus this."""
+        flows = self._flows
+        coupons = [each for each in flows.bond.all_coupon_types if isinstance(each, FloatingCoupon)]
+        if not coupons or not flows.periods:
+            raise TermsError("discount_margin needs index, and a coupon to come; add that")
+        index, today = coupons[0].index, flows.clock.valuation_date
+        day_count = flows.day_counts[-1]
+        if isinstance(today, date):
+            index = index.quoted(today, today, day_count)
+        level = float(
+            index.level(np.exp(-self._factors.rate_integral(index.delays))) + index.basis(0.0)
+        )
+
+        def at_that_level(rate: Rate) -> float:
+            return float(rate.at_level(np.array(level))) if isinstance(rate, Fixing) else rate
+
+        times = [today, *(promise.time for promise in flows.promises)]
+        spans = np.array(
+            [
+                Period(a, b, 0).fraction("ACT/365" if day_count == "ACT/ACT" else day_count)
+                for a, b in pairwise(times)
+            ]
+        )
+        amounts = np.array(
+            [p.accrual * at_that_level(p.rate) + p.principal for p in flows.promises]
+        )
+        dirty_price = self._quoted_price + flows.accrued(today)
+        margin = falling_root(
+            lambda margin: (
+                float(amounts @ np.cumprod(1 / (1 + (level + margin) * spans))) - dirty_price
+            ),
+            0.0,
+            step=0.01,
+            bounds=(-0.5, 10.0),
+            tolerance=1e-13,
+        )
+        if margin is None:
+            raise OutOfRangeError(
+                "discount_margin does not exist from -50% to 1000%; check the price"
+            )
+        return margin
 
     @property
     def cashflows(self) -> list[BondPayment]:

@@ -24,7 +24,7 @@ from pricing.schedules.clock import DAYS_PER_YEAR
 TOLERANCES = Tolerances(usual=0.001, least=0.005)
 # Per 100: above any error of the Gaussian engine's first grid that has been measured.
 _EXACT_TO = 2e-4
-_HELD_RATES, _WORK_A_NODE = 12, 1500
+_HELD_RATES, _LONG_HOLD, _WORK_A_NODE = 12, 1.5, 1500
 # A call that is a week from the next has only a slight kink.
 _SAMPLED_FINENESS, _UNEXTRAPOLATED = 0.7, 1
 # Sampling errs by these powers of its spacing. A make-whole call is used at a kink of its price,
@@ -66,7 +66,10 @@ class Solve:
         fineness: float,
     ) -> None:
         self._factors, self._stops, self._grid = factors, stops, grid
-        self.shape, self._held_size = shape, round(_HELD_RATES * fineness)
+        # A value bends more in a rate that is held for years.
+        times = [stop.years for stop in (*(s for s in stops if s.fixing), stops[-1])]
+        is_long = max(np.diff(times), default=0.0) > _LONG_HOLD
+        self.shape, self._held_size = shape, round(_HELD_RATES * fineness * (3 if is_long else 1))
         self.work = work * (self._held_size if any(stop.fixing for stop in stops) else 1)
         self._last: tuple[Any, Solved] | None = None
 
@@ -88,7 +91,9 @@ class Engine:
     ) -> None:
         self._factors, self._flows, self._rights = factors, flows, rights
         self.makes_whole = makes_whole
-        self._is_sampled = bool(rights and rights.anytime) or self.makes_whole
+        self._is_sampled = (
+            bool(rights and (rights.anytime or rights.puts_anytime)) or self.makes_whole
+        )
         self.rough_level = 0 if factors.is_gaussian else 1
         # Whether nothing is sampled: neither time, nor a call on any day, nor a held rate.
         self.is_exact = factors.is_gaussian and not self._is_sampled

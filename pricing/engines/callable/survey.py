@@ -67,7 +67,7 @@ def survey(factors: Factors, rights: Rights, flows: CashFlows, spread: float, da
         for call in rights.on_dates({date_: PAR})
     }
     listed = partial(timeline, flows, recovery=factors.recovery_rule(), also=[time])
-    samples = (1, 2)[: 1 + (rights.anytime or rights.has_make_whole)]
+    samples = (1, 2)[: 1 + (rights.anytime or rights.has_make_whole or rights.puts_anytime)]
     schedules = [listed(), *(listed(rights, _CHANCES_PER_YEAR * k) for k in samples)]
     times = set().union(*map(payment_times, schedules))
     fit = CurveFit(

@@ -47,7 +47,13 @@ def index_edges(flows: NoteFlows, model: NoteModel, samples: Samples) -> list[Ed
     bounds = np.array([period.bounds[-1] for period in flows.periods])[samples.period]
     if not (sides := [side for side in (0, 1) if np.isfinite(bounds[:, side]).any()]):
         return []
-    along, across, curves = IndexCurves(flows.index, model, samples.years).through(bounds[:, sides])
+    index = IndexCurves(flows.index, model, samples.years)
+    basis = flows.index.basis(samples.years + flows.elapsed)[:, None]
+    bounds = np.clip(bounds[:, sides], -10, 10) - basis
+    if model.index_smile:
+        paid = np.array([period.paid for period in flows.periods])[samples.period]
+        bounds = index.with_the_chances_of(model.index_smile, bounds, basis, paid)
+    along, across, curves = index.through(bounds)
     return [Edge(along, curves[:, n], bool(side), across) for n, side in enumerate(sides)]
 
 

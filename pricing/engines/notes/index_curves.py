@@ -4,6 +4,7 @@ import numpy as np
 
 from pricing.contracts.indices import RateIndex
 from pricing.errors import ConvergenceError
+from pricing.market.index_smile import IndexSmile
 from pricing.models.note_model import NoteModel
 from pricing.numerics.arrays import Array
 from pricing.numerics.normal import cholesky
@@ -18,7 +19,7 @@ class IndexCurves:
     """The rate factors as two standard normals, of which the first runs up the index's slope."""
 
     def __init__(self, index: RateIndex, model: NoteModel, years: Array) -> None:
-        count, self._index = model.factors, index
+        count, self._index, self._model, self._years = model.factors, index, model, years
         constants, durations = model.zero_bonds(years, index.delays)
         root = cholesky(model.rates.covariance(years))
         slopes = (
@@ -41,6 +42,24 @@ class IndexCurves:
 
     def _level(self, places: Array) -> Array:
         return self._index.level(np.exp(self._constants - places[..., None] * self._loads))
+
+    def with_the_chances_of(
+        self, smile: IndexSmile, bounds: Array, basis: Array, paid: Array
+    ) -> Array:
+        """The bounds that the Gaussian index passes as often as the smile says of these."""
+        model, years = self._model, self._years[:, None]
+        drifts = model.forward_drift(self._years, paid)[:, None]
+        means = (
+            (model.covariance(self._years) * drifts).sum(axis=-1) * self._coordinates[:, 0]
+        ).sum(axis=-1)
+
+        def level(places: Array) -> Array:
+            return self._level(means[:, None, None] + places[:, None])[:, len(self._others) // 2]
+
+        low, high = np.split(level(np.array([[-1.0, 1.0]])), 2, axis=1)
+        forwards, vols = (low + high) / 2 + basis, (high - low) / 2 / np.sqrt(years)
+        moved = level(-smile.deviations(years, forwards, bounds + basis, vols))
+        return np.where(np.abs(bounds) < 5, moved, bounds)
 
     def through(self, bounds: Array) -> tuple[Array, Array | None, Array]:
         """The two coordinates, and by sample and bound the curve on which the index meets it."""

@@ -49,7 +49,7 @@ class Request(NamedTuple):
 def _resolved(note: Note, model: NoteModel, clock: Clock) -> ResolvedNote:
     levels = [float(asset.spot) for asset in model.market.underlyings]
     if isinstance(note.coupons, RangeCoupons) and (index := note.coupons.ranges[-1].rate_index):
-        levels.append(float(index.level(model.forward_bonds(0.0, index.delays))))
+        levels.append(float(index.level(model.forward_bonds(0.0, index.delays)) + index.basis(0.0)))
     return resolved(note, clock, levels)
 
 
@@ -66,7 +66,7 @@ class StructuredNoteValue:
                 "market_price, a clean price per 100 of face,", request.quote.price
             )
         if request.accuracy is not None:
-            limits.ACCURACY.check("accuracy", request.accuracy)
+            limits.NOTE_ACCURACY.check("accuracy", request.accuracy)
         limits.PRICE_PER_100.check("reoffer", request.reoffer)
         limits.RATE.check("spread", model.market.spread)
         self.note, self._model, self._clock, self._request = note, model, clock, request

@@ -2,11 +2,14 @@
 
 Each expiry's total variance is a cubic spline in log moneyness through its quotes. Beyond them it
 is the expiry before plus a positive gain, so that the two cannot cross. Where rounded quotes make
-the spline's density negative, it is smoothed just enough to mend that.
+the spline's density negative, it is smoothed just enough to mend that. A quote that no such
+smoothing can keep is left out.
 """
 
 import math
 from collections.abc import Sequence
+from copy import copy
+from dataclasses import replace
 from functools import partial
 from itertools import product
 from typing import Any
@@ -16,9 +19,8 @@ import numpy as np
 from pricing import limits
 from pricing.errors import OutOfRangeError
 from pricing.market.curves import ZeroCurve
-from pricing.market.surface import VolSurface, density_ratio, log_forward
+from pricing.market.surface import VolQuote, VolSurface, density_ratio, log_forward
 from pricing.numerics.arrays import Array
-from pricing.schedules.tenors import tenor_name
 
 # An expiry in years, and its strikes and volatilities.
 Slice = tuple[float, Sequence[float], Sequence[float]]
@@ -37,49 +39,106 @@ _CHECKED_TO = 6.0
 def fit_surface(
     slices: Sequence[Slice], spot: float, rate: float | ZeroCurve, dividend: float
 ) -> VolSurface:
-    from scipy.interpolate import CubicSpline  # only a smile needs it, and it is slow to import
-
     forward = partial(log_forward, spot, rate, dividend)
     smiles = [_Smile(*each, forward(each[0])) for each in slices]
-    widest = max(math.sqrt(smile.variances.max()) for smile in smiles)
-    reach = max(_REACH * widest, *(2 * np.abs(smile.moneyness).max() for smile in smiles))
-    unit = min(math.sqrt(smile.variances.min()) for smile in smiles)
-    nodes = unit * np.sinh(np.linspace(-1, 1, _NODES) * math.asinh(reach / unit))
-    table = [np.zeros(_NODES)]
-    for smile in smiles:
-        table.append(smile.fitted(nodes, table[-1]))
-    return VolSurface(
-        expiries=np.array([smile.years for smile in smiles]),
-        nodes=nodes,
-        cubics=np.ascontiguousarray(CubicSpline(nodes, np.transpose(table[1:])).c),
-        quoted=np.array([(min(strikes), max(strikes)) for _, strikes, _ in slices]),
-        log_forward=forward,
-        flat_until=smiles[-1].years * _most_scaling(nodes, table[-1]),
-        lowest=min(math.sqrt(w.min() / s.years) for w, s in zip(table[1:], smiles, strict=True)),
+    nodes = nodes_for([(smile.moneyness, smile.variances) for smile in smiles])
+    table, quotes, faults = {0.0: np.zeros(_NODES)}, list[VolQuote](), list[tuple[float, str]]()
+    for (years, strikes, vols), smile in zip(slices, smiles, strict=True):
+        variances, odd = _without_odd_quotes(smile, nodes, table[max(table)])
+        if variances is None:
+            named = "; ".join(str(VolQuote(years, strikes[n], vols[n])) for n in sorted(odd))
+            faults.append((max(table), named))
+        else:
+            table[years] = variances
+        left_out = range(len(vols)) if variances is None else odd
+        quotes += [VolQuote(years, strikes[n], vols[n], n in left_out) for n in range(len(vols))]
+    message = (
+        f"vol_surface has {'; '.join(named for _, named in faults)}, which are an arbitrage beside "
+        "their neighbours or the expiry before; correct them, or leave their cells empty"
     )
+    if len(table) == 1:
+        raise OutOfRangeError(message)
+    gaps = [(start, min((t for t in table if t > start), default=math.inf)) for start, _ in faults]
+    surface = surface_of(nodes, {t: w for t, w in table.items() if t}, forward)
+    return replace(surface, quotes=quotes, gaps=gaps, failure=message)
+
+
+def nodes_for(smiles: Sequence[tuple[Array, Array]]) -> Array:
+    """From each expiry's log moneyness and total variances."""
+    widest = max(math.sqrt(variances.max()) for _, variances in smiles)
+    reach = max(_REACH * widest, *(2 * np.abs(moneyness).max() for moneyness, _ in smiles))
+    unit = min(math.sqrt(variances.min()) for _, variances in smiles)
+    return unit * np.sinh(np.linspace(-1, 1, _NODES) * math.asinh(reach / unit))
+
+
+def surface_of(nodes: Array, table: dict[float, Array], forward: Any) -> VolSurface:
+    """`table` has the total variances at `nodes`, by expiry."""
+    from scipy.interpolate import CubicSpline  # only a smile needs it, and it is slow to import
+
+    return VolSurface(
+        expiries=np.array(list(table)),
+        nodes=nodes,
+        cubics=np.ascontiguousarray(CubicSpline(nodes, np.transpose(list(table.values()))).c),
+        log_forward=forward,
+        flat_until=max(table) * _most_scaling(nodes, table[max(table)]),
+        lowest=min(math.sqrt(variances.min() / years) for years, variances in table.items()),
+    )
+
+
+def _without_odd_quotes(
+    smile: "_Smile", nodes: Array, before: Array
+) -> tuple[Array | None, set[int]]:
+    """An expiry fails, with no variances, if more than a third of its quotes would have to go."""
+    kept, odd = list(range(len(smile.variances))), set[int]()
+    while True:
+        own = smile.only(kept)
+        found = own.fitted(nodes, before)
+        if not isinstance(found, list):
+            return found, odd
+        if len(found) == 1 and len(kept) > 3:
+            # A spike bends its neighbours too, so the one whose absence mends the fit goes first.
+            near = (n for n in (found[0], found[0] - 1, found[0] + 1) if 0 <= n < len(kept))
+            trials = (
+                (n, smile.only([*kept[:n], *kept[n + 1 :]]).fitted(nodes, before)) for n in near
+            )
+            found = next(([n] for n, trial in trials if not isinstance(trial, list)), found)
+        if 3 * (len(odd) + len(found)) > len(smile.variances):
+            return None, odd | {kept[n] for n in found}
+        odd |= {kept[n] for n in found}
+        kept = [n for n in kept if n not in odd]
 
 
 class _Smile:
     def __init__(
         self, years: float, strikes: Sequence[float], vols: Sequence[float], log_forward: float
     ) -> None:
-        self.years, self._strikes, self._vols = years, np.array(strikes), np.array(vols)
+        self.years, self._vols = years, np.array(vols)
         limits.TENOR.check("an expiry in vol_surface", years)
-        for index, (strike, vol) in enumerate(zip(strikes, vols, strict=True)):
+        for strike, vol in zip(strikes, vols, strict=True):
             limits.AMOUNT.check("a strike in vol_surface", strike)
             if not 0 < vol <= limits.VOLATILITY.high:
                 raise OutOfRangeError(
-                    f"{self._quote(index)}; type a volatility above 0 and to 400%"
+                    f"vol_surface has {VolQuote(years, strike, vol)}; type a "
+                    "volatility above 0 and to 400%"
                 )
-        self.moneyness = np.log(self._strikes) - log_forward
+        self.moneyness = np.log(strikes) - log_forward
         self.variances = self._vols**2 * years
 
-    def fitted(self, nodes: Array, before: Array) -> Array:
-        """The total variance at `nodes`, above that of the expiry before."""
+    def only(self, kept: list[int]) -> "_Smile":
+        own = copy(self)
+        own._vols, own.moneyness, own.variances = (
+            x[kept] for x in (self._vols, self.moneyness, self.variances)
+        )
+        return own
+
+    def fitted(self, nodes: Array, before: Array) -> Array | list[int]:
+        """The total variance at `nodes`, above that of the expiry before, or else odd quotes."""
         from scipy.interpolate import CubicSpline
 
         earlier = CubicSpline(nodes, before)
-        self._require_no_fall(earlier(self.moneyness))
+        least = np.sqrt(np.maximum(earlier(self.moneyness), 0) / self.years)
+        if fallen := np.flatnonzero(least > self._vols + 1e-9).tolist():
+            return fallen
         trouble = None
         for smoothing, ends in product(_SMOOTHINGS, ("not-a-knot", "natural")):
             variances = self._smoothed(smoothing)
@@ -91,11 +150,11 @@ class _Smile:
             spline = CubicSpline(self.moneyness, variances, bc_type=ends)
             for scale in _WING_SCALES:
                 table = self._with_wings(nodes, spline, earlier, scale)
-                fault = _arbitrage(nodes, table, before)
+                fault = arbitrage(nodes, table, before)
                 if fault is None:
                     return table
                 trouble = fault if trouble is None else trouble
-        raise self._refusal(trouble or 0.0)
+        return [self._oddest(trouble or 0.0)]
 
     def _smoothed(self, weight: float) -> Array:
         """Least squares, with a penalty on the third differences."""
@@ -121,34 +180,15 @@ class _Smile:
             table[outside] = earlier(nodes[outside]) + gain + slope * length * shape
         return table
 
-    def _require_no_fall(self, earlier: Array) -> None:
-        shortfall = np.sqrt(np.maximum(earlier, 0) / self.years) - self._vols
-        index = int(shortfall.argmax())
-        if shortfall[index] > 1e-9:
-            least = self._vols[index] + shortfall[index]
-            raise OutOfRangeError(
-                f"{self._quote(index)}, a calendar arbitrage: it is worth less than the expiry "
-                f"before; it must be {least:.2%} or more"
-            )
-
-    def _refusal(self, moneyness: float) -> OutOfRangeError:
-        """Names the quote that stands furthest from its neighbours, near where the fit fails."""
+    def _oddest(self, moneyness: float) -> int:
+        """The quote that stands furthest from its neighbours, near where the fit fails."""
         index = int(np.abs(self.moneyness - moneyness).argmin())
         if len(self._vols) > 2:
             slopes = np.diff(self._vols) / np.diff(self.moneyness)
             kinks = np.abs(np.diff(slopes, prepend=slopes[0], append=slopes[-1]))
             near = range(max(index - 1, 0), min(index + 2, len(kinks)))
             index = max(near, key=lambda place: kinks[place])
-        return OutOfRangeError(
-            f"{self._quote(index)}, which with its neighbours is an arbitrage: a butterfly or a "
-            "calendar spread there has a negative price; correct it, or leave its cell empty"
-        )
-
-    def _quote(self, index: int) -> str:
-        return (
-            f"vol_surface has {self._vols[index]:.2%} at expiry {tenor_name(self.years)} and "
-            f"strike {self._strikes[index]:.6g}"
-        )
+        return index
 
 
 def _densities(nodes: Array, table: Array) -> Array:
@@ -157,7 +197,7 @@ def _densities(nodes: Array, table: Array) -> Array:
     return np.where(np.abs(nodes) < _CHECKED_TO * np.sqrt(table) + table / 2, densities, 1.0)
 
 
-def _arbitrage(nodes: Array, table: Array, before: Array) -> float | None:
+def arbitrage(nodes: Array, table: Array, before: Array) -> float | None:
     """The log moneyness of the worst one, at this expiry or halfway to it."""
     if (table <= before * (1 - 1e-9)).any():
         return float(nodes[(table - before).argmin()])

@@ -37,7 +37,7 @@ class _LocalSteps:
     """
 
     def __init__(
-        self, surface: VolSurface, times: Floats, forwards: Floats, fx_load: float
+        self, surface: VolSurface, times: Floats, forwards: Floats, fx_load: float, of_rate: Floats
     ) -> None:
         gaps, years = np.diff(times)[:, None], times[1:, None]
         reach = _SMILE_REACH * np.sqrt(years)
@@ -48,7 +48,10 @@ class _LocalSteps:
             *(surface.at(x, years)[0] for x in (lowest, np.exp(forwards[1:, None])))
         )
         fitted = reach * np.sinh(np.linspace(-2.5, 2.5, _FITTED)) / math.sinh(2.5)
-        vols = np.sqrt(surface.local_variance(fitted, times, forwards))
+        # A random rate makes a part of the variance that the smile shows.
+        cross, own = of_rate[..., None]
+        variances = surface.local_variance(fitted, times, forwards)
+        vols = np.sqrt(np.maximum(variances - own + cross**2, variances / 100 + cross**2)) - cross
 
         def across(places: Floats, values: Floats) -> Floats:
             return np.array([np.interp(*own) for own in zip(places, fitted, values, strict=True)])
@@ -91,8 +94,18 @@ class Motion:
         spots = model.spots
         forwards = model.log_forwards(times)
         self._forwards = (forwards - np.log(spots)).astype(np.float32)[..., None]
+
+        def of_rate(number: int) -> Floats:
+            """By step, a year: its integral's covariance with that asset's shock, and itself."""
+            if not (count and model.grows_at_the_rate[number]):
+                return np.zeros((2, len(gaps)))
+            totals = model.driver_covariance(times, unit_shocks)[:, -1, [count + number, -1]]
+            return np.diff(totals, axis=0).T / gaps
+
         self._smiles = {
-            number: _LocalSteps(surface, times, forwards[:, number], model.drifts[number].fx_load)
+            number: _LocalSteps(
+                surface, times, forwards[:, number], model.drifts[number].fx_load, of_rate(number)
+            )
             for number, surface in enumerate(model.surfaces)
             if surface and len(gaps)
         }
