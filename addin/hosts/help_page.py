@@ -23,6 +23,8 @@ header { position: sticky; top: 0; background: white; display: flex; gap: 2em; a
 h1, h2, h3, summary b, a { color: #1F3864 }
 h1 { margin: .4em 0 } h2 { margin: .6em 0 .4em; border-bottom: 2px solid } h3 { margin: 0 0 .3em }
 input { flex: 1; font: inherit; padding: .5em }
+.products { display: grid; grid-template-columns: 1fr 1fr 1fr; column-gap: 16px }
+.products details[open] { grid-column: 1 / -1 }
 .cards { display: grid; gap: .7em; grid-template-columns: repeat(auto-fill, minmax(22em, 1fr)) }
 .card { background: #EDF2FA; padding: .6em .9em; border-radius: 4px }
 ol { margin: 0 0 .3em; padding-left: 1.2em }
@@ -65,9 +67,9 @@ def help_html() -> str:
         "<input type=search autofocus aria-label=Search",
         'placeholder="Search, such as make-whole, knock-in or OAS">',
         "</header><p id=nothing hidden>Nothing has all of those words. Try fewer.</p>",
-        "<section><h2>Products</h2>",
+        "<section><h2>Products</h2><div class=products>",
         *map(_product, DESK_PRODUCTS),
-        "</section><section><h2>Tasks</h2><div class=cards>",
+        "</div></section><section><h2>Tasks</h2><div class=cards>",
         *map(_task, TASKS),
         "</div></section><section><h2>Formulas</h2>",
         *map(_function, FUNCTIONS),

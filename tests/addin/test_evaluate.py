@@ -80,7 +80,9 @@ def test_declared_limits_are_the_enforced_ones(formula):
             for value in (low, 2 * parameter.limit.high + 1):
                 method = {"method": "mc"} if parameter.help.startswith("For mc") else {}
                 terms = base | method | BESIDE.get(parameter.name, {}) | {parameter.name: value}
-                if "float_index" in formula.inputs and parameter.name.startswith("float_"):
+                if "float_index" in formula.inputs and parameter.name.startswith(
+                    ("float_", "current")
+                ):
                     terms |= {"float_index": "3M", "index": formula.example.get("index")}
                 terms = {name: v for name, v in terms.items() if name in formula.inputs}
                 code, _, message = refusal(evaluate, formula.name, **terms).partition(" ")
@@ -103,8 +105,8 @@ BESIDE = {
     "spot_correlation": SECOND,
     **dict.fromkeys((*G2, "spot_rate_correlation_2"), G2),
     **{f"index_{side}": {"index": "3M"} for side in ("lower", "upper")},
-    "current_coupon": {"index": "3M"},
     "fixed_coupon": {"fixed_until": 0.1},
+    "current_coupon": {"index": "3M"},
     "reset_years": {"index": "3M", "float_from": 1},
     "call_price": {"calls": None, "first_call_date": 0.25},
     "running": {"convention": "isda", "valuation_date": "2026-01-16"},

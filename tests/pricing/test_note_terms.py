@@ -172,6 +172,15 @@ CASES = {
         },
         [(2, 90)],
     ),
+    "not knocked in": (
+        {"knock_in": "70%", "knock_in_watch": "daily", "start": -1, "spot": 90, "knocked_in": "no"},
+        [(2, 100)],
+    ),
+    "knocked in today": (
+        {"knock_in": "70%", "knock_in_watch": "daily", "start": -1, "knocked_in": "no"}
+        | rising(65, 0.12),
+        [(2, 65 * exp(0.24))],
+    ),
     "a final average": (
         SAFE | rising(100, 0.1) | {"participation": 1, "final_dates": [1, 2]},
         [(2, 50 * (exp(0.1) + exp(0.2)))],
@@ -335,6 +344,16 @@ THREE = table(("name", "vol"), ("A", 0.2), ("B", 0.2), ("C", 0.2)) | SAFE
         (SAFE | {"decrement": 0.05}, "decrement dividend"),
         ({"knock_in": "60%", "start": -1, "initial_level": None}, "initial_level"),
         ({"knock_in": "60%", "start": -1, "knock_in_watch": "daily"}, "knocked_in fixings"),
+        (
+            {
+                "knock_in": "60%",
+                "start": -1,
+                "knock_in_watch": "daily",
+                "knocked_in": "no",
+                "fixings": "-0.5 @ 59",
+            },
+            "knocked_in fixings below",
+        ),
         ({"knock_in": 0.6, "spot": 1.2, "initial_level": 1.2}, "60% 50%"),
     ],
 )

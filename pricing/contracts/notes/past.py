@@ -16,6 +16,8 @@ from pricing.contracts.notes.steps import Case, Level, Probe, composed, is_choic
 from pricing.errors import OutOfRangeError, TermsError
 from pricing.schedules.clock import SAME_MOMENT
 
+_CLOSE_BELOW = "knocked_in is no, but fixings has a close below knock_in; correct one"
+
 
 class Standing(NamedTuple):
     state: NoteState
@@ -33,12 +35,13 @@ class Past:
         self._standings = {Standing(NoteState())}
         self._missing_level: float | None = None
         self._missing_close: float | None = None
+        self._is_told = False
         # Whether an autocall date had no fixing, and so was taken as not called.
         self.assumes_no_autocall = False
 
     def standing(self, rules: Sequence[Rule], **stated: Any) -> Standing:
         """`stated` are fields of the state before today. The issuer is taken not to have called."""
-        before = -math.inf
+        before, self._is_told = -math.inf, stated.get("knocked_in") is not None
         due = sorted((r for r in rules if not is_choice(r)), key=lambda rule: rule.observed)
         for years, group in groupby(due, lambda rule: rule.observed):
             if years > -SAME_MOMENT:
@@ -58,6 +61,13 @@ class Past:
         if asked.watched:
             lowest, missing = self._fixings.lowest(before, years)
             is_touched = lowest < min(asked.watched)
+            if self._is_told and years > -SAME_MOMENT:
+                # knocked_in speaks for the closes before today that are missing.
+                missing, earlier = None, self._fixings.lowest(before, -2 * SAME_MOMENT)[0]
+                if earlier < min(asked.watched) and not any(
+                    s.state.knocked_in for s in self._standings
+                ):
+                    raise TermsError(_CLOSE_BELOW)
             touches = [True] if is_touched else [False] if missing is None else [False, True]
             self._missing_close = missing if self._missing_close is None else self._missing_close
         levels = [1.0]
@@ -104,7 +114,7 @@ class Past:
                     f"missed_coupons is {value}, but the dates and fixings before valuation_date "
                     f"give {'at most ' * (len(self._standings) > 1)}{most}; correct one of them"
                     if field == "missed"
-                    else "knocked_in is no, but fixings has a close below knock_in; correct one"
+                    else _CLOSE_BELOW
                 )
             self._standings = kept
 

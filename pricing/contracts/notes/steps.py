@@ -186,21 +186,14 @@ class Step:
     def moves(self) -> list[tuple[int, Any]]:
         """The cases in which the note goes on, each with the successors' places or a matrix."""
         moves: list[tuple[int, Any]] = []
-        for case, rows in enumerate(self.onward):
-            places = rows.argmax(axis=1) if rows.size else rows
-            if rows.size and (rows.max(axis=1) == 1).all():
-                is_one, first = (places == places[0]).all(), int(places[0])
-                is_slice = is_one or (np.diff(places) == 1).all()
-                moves.append(
-                    (
-                        case,
-                        slice(first, first + (1 if is_one else len(places)))
-                        if is_slice
-                        else places,
-                    )
-                )
-            elif rows.any():
-                moves.append((case, rows))
+        for case, rows in enumerate(self.onward.tolist()):
+            places = [row.index(1.0) for row in rows if 1.0 in row]
+            if len(places) < len(rows):
+                moves += [(case, self.onward[case])] * any(map(any, rows))
+            elif len(set(places)) == 1 or places == list(range(places[0], places[-1] + 1)):
+                moves.append((case, slice(places[0], places[-1] + 1)))
+            else:
+                moves.append((case, np.array(places)))
         return moves
 
     @cached_property

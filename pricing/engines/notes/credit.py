@@ -41,23 +41,24 @@ class Credit:
         # By time of payment: today's value of 1, riskless and in each layer.
         self.discounts = dict(zip(times, discounts.tolist(), strict=True))
         self.weights = dict(zip(times, (layers * discounts).T, strict=True))
+        alive = np.maximum(model.survival(flows.times), 1e-30).tolist() if self.has_twin else []
+        self._survival = dict(zip(flows.times.tolist(), alive, strict=False))
         self.shares = np.array([1 - self._loss, 1.0] if self.has_twin else [1.0])
 
     def given_survival(self, values: Array, years: float) -> Array:
         """From the layers to the twin and the note."""
         if not self.has_twin:
             return values
-        return np.array([values[0], (1 - self._loss) * values[0] + values[1] / self._alive(years)])
+        return np.array(
+            [values[0], (1 - self._loss) * values[0] + values[1] / self._survival[years]]
+        )
 
     def as_layers(self, values: Array, years: float) -> Array:
         if not self.has_twin:
             return values
         return np.array(
-            [values[0], self._alive(years) * (values[1] - (1 - self._loss) * values[0])]
+            [values[0], self._survival[years] * (values[1] - (1 - self._loss) * values[0])]
         )
-
-    def _alive(self, years: float) -> float:
-        return max(float(self._model.survival(years)), 1e-30)
 
     def recovery(self, start: float, end: float) -> float:
         """Today's value of the share of face that is paid at a default between the two."""

@@ -78,7 +78,9 @@ class Rollback:
             recovery = self._recovery(market, float(self.flows.times[index]), paid)
             values = values + step.ended.T.astype(self._type) @ weights * recovery
         for case, move in step.moves:
-            onward = move.astype(self._type) @ later if np.ndim(move) == 2 else later[:, move]
+            onward = (
+                move.astype(self._type) @ later if getattr(move, "ndim", 0) == 2 else later[:, move]
+            )
             onward = onward * weights[case] if len(weights) > 1 else onward
             is_wide = values.shape[-1] >= onward.shape[-1]
             values = np.add(values, onward, out=values if is_wide else None)
