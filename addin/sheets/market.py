@@ -11,6 +11,7 @@ from itertools import chain
 from typing import Any
 
 from addin.cells.blocks import Entry, entries_in_rows, entries_of
+from addin.cells.chains import header_of
 from addin.cells.errors import pass_on_error
 from addin.cells.grids import Cell, Grid, as_grid, is_blank, tidy, with_index
 from addin.cells.names import key, unit_of
@@ -80,6 +81,9 @@ def read_market(cells: Any, notation: Notation) -> Market | None:
     if len(grid[0]) == 1:
         market.common.entries = entries_of("market", grid, is_schedule)
         return market
+    if _is_a_chain(grid):
+        market.common.entries = [Entry("vol_surface", grid)]
+        return market
     section, rows, header = market.common, list[Any](), None
     for row in [*_trimmed(grid), None]:
         kind = _kind(row[0]) if row else None
@@ -96,6 +100,16 @@ def read_market(cells: Any, notation: Notation) -> Market | None:
         elif row:
             rows.append(row)
     return market
+
+
+def _is_a_chain(grid: Grid) -> bool:
+    """An option chain as it is downloaded, with no label of ours above it or beside it."""
+    top = header_of(grid)
+    labels = [row[0] for row in _trimmed(grid[: (top or 0) + 1])]
+    is_labelled = any(isinstance(x, str) and is_schedule(x) for x in labels) or any(
+        map(_kind, labels[:-1])
+    )
+    return top is not None and not is_labelled
 
 
 def _trimmed(grid: Grid) -> list[list[Cell]]:

@@ -225,6 +225,13 @@ def _value(label: Label, entry: Entry, notation: Notation) -> Any:
 
 def has_other_meaning(formula: Formula, entry: Entry) -> bool:
     """Whether an alias whose value cannot be read is better judged as a term."""
+    if (
+        key(entry.label) in _DESCRIBED_IN_WORDS
+        and isinstance(entry.value, list)
+        and len(entry.value[0]) > 1
+        and entry.value[0][1] is not None
+    ):
+        return False  # it is a table, whose own fault is the one to name
     names_a_term = isinstance(entry.value, str) and terms_named_in(formula, entry.value)
     is_words = isinstance(entry.value, str) and not re.search(r"[|@]", entry.value)
     is_description = is_words and key(entry.label) in _DESCRIBED_IN_WORDS

@@ -61,8 +61,11 @@ def smooth_step(cells: Array) -> Array:
 
 
 def quick_step(widths: Array) -> Array:
-    """A unit step at 0, smoothed from -1 to 1 by a kernel whose first three moments vanish."""
-    x = widths.clip(-1, 1)
+    """A unit step at 0, smoothed from -1 to 1 by a kernel whose first three moments vanish.
+
+    It overwrites `widths`.
+    """
+    x = widths.clip(-1, 1, out=widths)
     square = x * x
     steps = square * (-45 / 64)
     for constant, factor in ((147 / 64, square), (-175 / 64, square), (105 / 64, x)):

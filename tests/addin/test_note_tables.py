@@ -68,6 +68,11 @@ def test_other_forms_of_the_same_tables():
     assert evaluate("TERM_SHEET", [*sheet, *beside("spot_correlation", MATRIX)]) == price()
 
 
+def test_a_fault_in_a_table_on_a_sheet_is_named():
+    rows = beside("Underlyings", [["name", "initial_level", "spot", "vole"], *ASSETS[1:]])
+    assert "'vole'; did you mean vol?" in refusal(evaluate, "TERM_SHEET", [*SHEET, *rows])
+
+
 def test_a_row_or_a_column_of_correlations_is_still_several_trades():
     assert price(spot_correlation=[[0.6], [0.2]]) == [[price()], [price(spot_correlation=0.2)]]
 

@@ -81,6 +81,9 @@ def test_a_dirty_chain_gives_its_smile_and_its_forward(seed):
 def test_a_chain_reads_the_same_in_every_layout():
     assert fit("surface", vol_surface=wide_chain()) == fit("surface", vol_surface=long_chain())
     sheet = [["formula", "VOL_FIT"], ["spot", SPOT], ["rate", RATE], ["valuation_date", TODAY]]
+    assert evaluate("TERM_SHEET", sheet, "rms_error", market=wide_chain()) == fit(
+        "rms_error", vol_surface=long_chain()
+    )
     sheet += [[None if n else "Option Chain", *row] for n, row in enumerate(wide_chain()[1:])]
     assert evaluate("TERM_SHEET", sheet, "rms_error") == fit("rms_error", vol_surface=long_chain())
 

@@ -60,8 +60,10 @@ class OnDate:
         if not levels:
             return np.ones((1, 1), self._lattice.today.dtype)
         above = [self._lattice.above(self._index, level) for level in levels]
-        zones = np.array([1 - above[0], *above])
-        zones[1:-1] -= zones[2:]
+        zones = np.empty((len(above) + 1, len(above[0])), above[0].dtype)
+        edges: list[Numbers] = [1.0, *above, 0.0]
+        for zone, here, beyond in zip(zones, edges, edges[1:], strict=False):
+            np.subtract(here, beyond, out=zone)
         return zones
 
     def unit(self, paid: float) -> Array | None:

@@ -81,7 +81,9 @@ class Rollback:
             onward = (
                 move.astype(self._type) @ later if getattr(move, "ndim", 0) == 2 else later[:, move]
             )
-            onward = onward * weights[case] if len(weights) > 1 else onward
+            if len(weights) > 1:
+                is_own = onward.base is None and onward.shape[-1] >= weights.shape[-1]
+                onward = np.multiply(onward, weights[case], out=onward if is_own else None)
             is_wide = values.shape[-1] >= onward.shape[-1]
             values = np.add(values, onward, out=values if is_wide else None)
         return values

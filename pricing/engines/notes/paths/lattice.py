@@ -87,7 +87,11 @@ class Paths:
         return (getattr(statistic, "known", 0.0) / spots).astype(np.float32)[:, None]
 
     def _step(self, gaps: Floats, width: float | Floats) -> Floats:
-        return (gaps >= 0).astype(np.float32) if self._is_sharp else quick_step(gaps / width)
+        """It overwrites `gaps`."""
+        if self._is_sharp:
+            return (gaps >= 0).astype(np.float32)
+        gaps *= 1 / width
+        return quick_step(gaps)
 
     def _closes_above(self, logs: Floats, place: int) -> Floats:
         plan, level = self._plan, log_barrier(self._flows.watched or 1.0, self._model)

@@ -18,7 +18,7 @@ from pricing.models.note_model import NoteModel
 from pricing.numerics.arrays import Array
 
 # Steps a year: under a smile, a decrement, and a watch of the worst asset or of all together.
-_SMILE_STEPS, _DECREMENT_STEPS, _WATCH_STEPS, _JOINT_WATCH_STEPS = 12, 6, 12, 52
+_SMILE_STEPS, _DECREMENT_STEPS, _WATCH_STEPS, _JOINT_WATCH_STEPS = 10, 6, 12, 52
 _LEAST_STEPS = 12
 # A jump is smoothed over so many deviations of the time to the nearest other jump.
 # A Greek can bear more bias than a price, and less noise.
