@@ -35,6 +35,12 @@ def caveats(formula: Formula, terms: Terms, valued: Callable[[], Any]) -> Iterat
         yield from _projected_from_treasuries(formula, terms, valued())
 
 
+def may_have_caveats(formula: Formula, terms: Terms) -> bool:
+    return "note" in formula.traits or any(
+        map(terms.get, ("vol_surface", "swaption_vols", "index"))
+    )
+
+
 def _factors(value: Any) -> int:
     return value.model.factors if isinstance(value, StructuredNoteValue) else 1
 

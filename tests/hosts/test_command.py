@@ -196,3 +196,12 @@ def test_a_workbook_keeps_its_formatting_and_gains_the_usual_measures(tmp_path):
     for measure in ("price", "oas", "yield_to_worst", "duration"):
         assert results[measure] == pytest.approx(bond(measure, market_price=97.25), rel=1e-9)
     assert "delta" not in results
+
+
+def test_a_long_file_says_that_its_caveats_are_not_worked_out(tmp_path, monkeypatch):
+    note = "formula,valuation_date,start,maturity,spot,rate,vol,hazard,knock_in,initial_level\n"
+    note += "STRUCTURED_NOTE,0,0,3,100,0.04,0.2,0,60%,100\n"
+    assert "flat volatility" in priced(tmp_path, note)[1][0]["caveats"]
+    monkeypatch.setattr("addin.hosts.files.priced._MOST_WITH_CAVEATS", 0)
+    assert "not worked out" in priced(tmp_path, note)[1][0]["caveats"]
+    assert "flat volatility" in priced(tmp_path, note, "--measures", "caveats")[1][0]["caveats"]

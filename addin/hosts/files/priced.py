@@ -7,11 +7,13 @@ from sys import intern
 from typing import NamedTuple
 
 from addin.book.prices import measure_names, priced_trades
+from addin.cells.errors import CellError
 from addin.cells.grids import Cell
-from addin.engine.account import unused_text
+from addin.engine.account import NOTHING, unused_text
 from addin.engine.batches import Trade
 from addin.engine.measures import ALL, CAVEATS, is_word
 from addin.formulas import FORMULAS
+from addin.formulas.caveats import may_have_caveats
 from addin.formulas.declaration import Formula
 from addin.hosts.files.book import BookFile
 from addin.hosts.files.sheet import Sheet
@@ -19,6 +21,9 @@ from addin.sheets.layout import Block, TradeTable
 from addin.sheets.sheet_trade import SheetTrade
 from addin.sheets.trades import formulas_and_measures
 from pricing.interface import Progress
+
+# A note's caveats take several solves, which a long file should not wait for unasked.
+_MOST_WITH_CAVEATS = 2000
 
 
 class PricedTrade(NamedTuple):
@@ -80,9 +85,10 @@ def price_book(
         usual = (name for f in FORMULAS if f in formulas for name in f.usual_measures)
         names = list(dict.fromkeys([*names, *usual]))
     parts = [Priced(sheet, layout, []) for sheet, layout in book.parts]
+    has_caveats = count <= _MOST_WITH_CAVEATS or CAVEATS in names
     for source, results, error in priced_trades(
         book.trades(),
-        [*names, CAVEATS],
+        [*names, CAVEATS] if has_caveats else names,
         0 if lenient else asked,
         executor,
         lambda done: progress(done / count),
@@ -98,13 +104,19 @@ def price_book(
                 source.name,
                 formula,
                 unused,
-                intern(results[-1] or ""),
-                results[:-1],
+                intern(results[-1] or "") if has_caveats else _unchecked(read),
+                results[: len(names)],
                 error,
                 kept,
             )
         )
     return PricedFile(names, [part for part in parts if part.trades], book, asked)
+
+
+def _unchecked(trade: Trade | CellError) -> str:
+    if not isinstance(trade, Trade):
+        return ""
+    return "not worked out; ask for the measure caveats" if may_have_caveats(*trade) else NOTHING
 
 
 def with_place(message: str, places: dict[str, str]) -> str:
