@@ -130,7 +130,9 @@ def test_doctor_starts_the_server_and_prices():
 @pytest.mark.parametrize("function", FUNCTIONS, ids=lambda function: function.name)
 def test_every_formula(excel, function):
     expected = figures(evaluate(function.name, **function.example))
-    assert figures(excel.example(function)) == pytest.approx(expected, rel=1e-12)
+    assert figures(excel.example(function)) == [
+        x if isinstance(x, str) else pytest.approx(x, rel=1e-12) for x in expected
+    ]
 
 
 @pytest.mark.parametrize("function", FUNCTIONS, ids=lambda function: function.name)

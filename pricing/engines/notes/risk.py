@@ -48,6 +48,8 @@ class NoteRisk:
         self, name: str, step: float, most_down: float = 1.0, asset: int | None = None
     ) -> float:
         up, down = self._size * step, min(self._size * step, most_down)
+        if self._size > 1 and name in ("rate", "credit"):
+            down = 0.0  # a price is all but linear in them, and paths are slow
         rise = self._price(asset, **{name: up}) - self._price(asset, **{name: -down})
         return rise / (up + down)
 

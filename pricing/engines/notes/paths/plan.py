@@ -130,7 +130,13 @@ class PathPlan:
             .round()
             .astype(int)
         )
-        return Normals(self.times, sorted({*knots, *others.tolist()} - {0}), self.motion.drivers)
+        # As time passes, the draws stay those of the valuation date.
+        times = np.append(0, np.round(self.times[1:] + self.flows.elapsed, 7))
+        return Normals(
+            times if (np.diff(times) > 0).all() else self.times,
+            sorted({*knots, *others.tolist()} - {0}),
+            self.motion.drivers,
+        )
 
     @cached_property
     def performance_vol(self) -> float:
