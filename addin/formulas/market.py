@@ -285,7 +285,7 @@ def hazard_curve(terms: Terms) -> HazardCurve | None:
 
 def underlying(terms: Terms, riskless: Any, label: str = "{}") -> Underlying:
     """`label` names its inputs in a message."""
-    spot, vol, dividend = terms["spot"], terms["vol"], terms["dividend"]
+    spot, vol, dividend = terms["spot"], terms.get("vol"), terms["dividend"]
     if terms["vol_surface"]:
         with naming(label, "vol_surface"):
             vol = fitting.surface(
@@ -297,7 +297,7 @@ def underlying(terms: Terms, riskless: Any, label: str = "{}") -> Underlying:
     elif terms.get("skew"):
         Underlying(spot=spot, vol=vol, dividend=dividend)
         forward = partial(log_forward, spot, riskless, dividend)
-        vol = VolSurface.flat(vol, forward).skewed(terms["skew"], label.format("skew"))
+        vol = VolSurface.flat(terms["vol"], forward).skewed(terms["skew"], label.format("skew"))
     return Underlying(spot=spot, vol=vol, dividend=dividend)
 
 

@@ -33,7 +33,7 @@ def label_of(parameter: Parameter) -> str:
 
 def choices_of(parameter: Parameter) -> list[str]:
     kind = parameter.kind
-    if kind in (kinds.FREQUENCY, kinds.FREQUENCY_OR_ONCE):
+    if kind.description in (kinds.FREQUENCY.description, kinds.FREQUENCY_OR_ONCE.description):
         return _FREQUENCIES + ["At maturity"] * (kind is kinds.FREQUENCY_OR_ONCE)
     if kind is kinds.DAY_COUNT:
         return list(DAY_COUNTS)

@@ -7,8 +7,6 @@ import sys
 import tempfile
 import time
 
-import ORE
-
 TODAY, NAMES = "2026-01-15", ("A", "B", "C")
 DATES = [f"{2026 + n // 4}-{1 + 3 * (n % 4):02}-15" for n in range(1, 13)]
 VOLS, DIVIDENDS = (0.2, 0.25, 0.3), (0.015, 0.02, 0.01)
@@ -202,6 +200,8 @@ def price(paths, folder):
 
 
 if __name__ == "__main__":
+    import ORE  # the test run imports this file too, in an environment without it
+
     for line in sys.stdin:
         with tempfile.TemporaryDirectory() as folder:
             began = time.perf_counter()

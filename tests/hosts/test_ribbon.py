@@ -39,7 +39,8 @@ def test_an_inserted_term_sheet_prices_and_offers_every_input(product):
     terms = terms_on(sheet)
     calls = [re.findall('"(.*?)"', text) for text in sheet.contents["formula2"].values()]
     assert [evaluate("TERM_SHEET", terms, *call) for call in calls[:2]] == ["OK", "none"]
-    assert all(isinstance(evaluate("TERM_SHEET", terms, *call), float) for call in calls[2:])
+    assert re.fullmatch(r"none|.*: give .*", evaluate("TERM_SHEET", terms, *calls[2]))
+    assert all(isinstance(evaluate("TERM_SHEET", terms, *call), float) for call in calls[3:])
     prompts = sheet.parts["Validation"]
     labels = [
         terms[row - 5][0] for (row, _), rule in prompts.items() if vars(rule).get("InputTitle")
@@ -70,7 +71,10 @@ def test_the_front_door_is_in_desk_units_with_its_messages_on_top():
         rule.add_cell_value_with[0]["formula1"]
         for rule in sheet.parts["conditional_formats"].values()
     ]
-    assert (alarms, list(sheet.parts["merge"])) == (['="OK"', '="none"'], [(2, 3), (3, 3)])
+    assert (alarms, list(sheet.parts["merge"])) == (
+        ['="OK"', '="none"', '="none"'],
+        [(2, 3), (3, 3), (4, 3)],
+    )
     (((first, _), folded),) = (
         (k, rows) for k, rows in sheet.parts["EntireRow"].items() if vars(rows).get("Hidden")
     )

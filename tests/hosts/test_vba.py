@@ -346,3 +346,8 @@ def test_what_is_assumed_of_xlwings_is_in_its_source(sources):
     script = package.xlwings_file(f"xlwings-{version('xlwings')}.applescript").read_text()
     assert "{PYTHONPATH, PythonInterpreter, PythonCommand, WorkbookName, Application" in script
     assert 'run_VB_macro("CleanUp")' in package.xlwings_file("_xlmac.py").read_text()
+
+
+def test_no_message_names_a_class_of_ours():
+    texts = re.findall(r'"[^"\n]*"', "\n".join(package.modules().values()))
+    assert [text for text in texts if re.search(r"\bThe[A-Z]\w+\.", text)] == []

@@ -9,6 +9,7 @@ from addin import evaluate
 from addin.engine.cache import VALUATIONS
 from pricing import ZeroCurve
 from pricing.engines.notes import solver
+from pricing.interface import HeldSpread, RateIndex
 from pricing.models.gaussian_rates import GaussianRates
 from tests.macros import tables
 from tests.oracles import issued_bonds, notes, smiles
@@ -271,6 +272,8 @@ def test_swaptions_fit_two_factors_for_a_steepener():
     ]
     terms = STEEPENER | {"rate_curve": None, "rate": 0.04, "lower": -0.002}
     quoted = dict.fromkeys((*G2, *HULL_WHITE)) | {"swaption_vols": table}
+    # Without the spread's own volatility, the fit would cap the two rates' correlation.
+    quoted["spread_vol"] = 1 + HeldSpread(RateIndex.named("30Y-2Y"), 2.0, 1.0).miss(model)
     assert price(terms | quoted) == pytest.approx(price(terms), abs=0.01)
 
 

@@ -17,7 +17,7 @@ _CORRELATION_STEP, _SKEW_STEP = 0.02, 0.005
 # Paths are noisier than a grid, so their steps are this many times longer.
 _ON_PATHS = 5.0
 # The blocks of paths behind a shift of each kind.
-_BLOCKS, _USUAL_BLOCKS = {"vol": 1, "rate": 1, "credit": 1}, 4
+_BLOCKS, _USUAL_BLOCKS = {"vol": 2, "rate": 1, "credit": 1}, 4
 
 
 class NoteRisk:

@@ -90,7 +90,7 @@ def test_results_are_marked_so_that_excel_lets_them_spill():
 
 
 def desk_prices(calc):
-    return {row[6]: row[1] for row in calc.everything()["Book"] if str(row[6]).startswith("T-")}
+    return {row[7]: row[1] for row in calc.everything()["Book"] if str(row[7]).startswith("T-")}
 
 
 def quote_cell(label, column):

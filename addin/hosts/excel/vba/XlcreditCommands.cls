@@ -33,7 +33,7 @@ Private Function Explanation(ByVal cell As Object) As String
     Explanation = "No xlcredit formula gave this error. It comes from a cell that this one " & _
         "refers to, or from the rest of its formula. Check this sheet names such cells."
     If CStr(cell.Value) = CStr(CVErr(2029)) Then Explanation = "Excel does not know a name in this " & _
-        "formula. Try TheLinks.Relink formulas."
+        "formula. Try Relink formulas."
     ' Older versions have no spills, and a reason may be absent.
     On Error Resume Next
     Set source = cell.SpillParent
