@@ -5,9 +5,9 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from addin.book.scenarios import Scenario, Shifts, on_top
-from addin.cells.errors import CellError, fitted
+from addin.cells.errors import CellError
 from addin.cells.times import from_flat_time
-from addin.engine.account import NOTHING
+from addin.engine.account import caveats_text
 from addin.engine.batches import Trade
 from addin.formulas import market, positions
 from addin.formulas.caveats import caveats
@@ -95,7 +95,7 @@ class _Repricer:
             self._exposures(),
             changes[len(falls) :],
             self._moved_by,
-            fitted("; ".join(caveats(self._formula, self._terms, lambda: self._valued))) or NOTHING,
+            caveats_text(caveats(self._formula, self._terms, lambda: self._valued)),
         )
 
     def _tenors(self) -> int:

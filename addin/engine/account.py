@@ -1,4 +1,4 @@
-"""The measures that say how a trade was read: `unused` and `terms`."""
+"""The measures that say how a trade was read: `unused`, `caveats` and `terms`."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
@@ -27,6 +27,10 @@ class Line(NamedTuple):
 
 def unused_text(labels: Iterable[str]) -> str:
     return listed(labels, LONGEST_TEXT - 12) or NOTHING
+
+
+def caveats_text(caveats: Iterable[str]) -> str:
+    return fitted("; ".join(caveats)) or NOTHING
 
 
 def terms_table(

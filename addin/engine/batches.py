@@ -2,24 +2,24 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from addin.cells.errors import NUM, CellError, fitted
+from addin.cells.errors import NUM, CellError
 from addin.cells.grids import Cell
 from addin.cells.names import key
 from addin.cells.notation import PLAIN, Notation
 from addin.cells.times import Serial, to_cell
-from addin.engine.account import NOTHING, unused_text
+from addin.engine.account import caveats_text, unused_text
 from addin.engine.cache import VALUATIONS
 from addin.engine.effects import idle_inputs
 from addin.engine.measures import CAVEATS, CHECK, OK, UNUSED, is_word, measure_named
 from addin.formulas import positions
 from addin.formulas.caveats import caveats
-from addin.formulas.declaration import Formula, Terms
+from addin.formulas.declaration import Formula, Terms, each_trade
 from pricing import OutOfRangeError, PricingError, TermsError
 from pricing.interface import offers
 
@@ -106,28 +106,19 @@ def measure_batch(
 def _caveats(formula: Formula, terms: Terms, count: int) -> Column:
     def text(own: Terms) -> str | CellError:
         try:
-            return (
-                fitted("; ".join(caveats(formula, own, lambda: valuation(formula, own)))) or NOTHING
-            )
+            return caveats_text(caveats(formula, own, lambda: valuation(formula, own)))
         except PricingError as error:
             return CellError.of(error)
 
     return (
-        list(map(text, _each(terms, count)))
+        list(map(text, each_trade(terms, count)))
         if "note" in formula.traits
-        else [text(next(_each(terms, 1)))] * count
-    )
-
-
-def _each(terms: Terms, count: int) -> Iterator[dict[str, Any]]:
-    return (
-        {name: float(v[index]) if isinstance(v, np.ndarray) else v for name, v in terms.items()}
-        for index in range(count)
+        else [text(next(each_trade(terms, 1)))] * count
     )
 
 
 def _unused(formula: Formula, terms: Terms, count: int) -> Column:
-    trades = _each(terms, count)
+    trades = each_trade(terms, count)
     # Once a level is worked out, it no longer shows whether initial_level went into it.
     return [unused_text(idle_inputs(formula, t | {"initial_level": None})) for t in trades]
 

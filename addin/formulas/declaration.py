@@ -1,9 +1,11 @@
 """What is said of a formula, once, for every host, the command's help and the manual."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
+
+import numpy as np
 
 from addin.cells import kinds
 from addin.cells.kinds import Kind
@@ -242,3 +244,11 @@ class Formula(Function):
     @cached_property
     def _numeric_inputs(self) -> frozenset[str]:
         return frozenset(name for name, p in self.inputs.items() if p.kind.plain_below)
+
+
+def each_trade(terms: Terms, count: int) -> Iterator[dict[str, Any]]:
+    """From terms that are shared values, or arrays of that length."""
+    return (
+        {name: float(v[index]) if isinstance(v, np.ndarray) else v for name, v in terms.items()}
+        for index in range(count)
+    )

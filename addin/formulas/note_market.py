@@ -6,7 +6,7 @@ from addin.formulas import fitting, market
 from addin.formulas.declaration import Terms
 from addin.formulas.note_assets import Asset, correlations_of, market_asset
 from pricing import TermsError, limits
-from pricing.interface import GaussianRates, NoteModel, RateIndex, as_curve
+from pricing.interface import GaussianRates, NoteModel, as_curve
 
 _SECOND_FACTOR = "rate_speed_2", "rate_vol_2", "rate_factor_correlation"
 
@@ -49,13 +49,13 @@ def _rates(terms: Terms) -> GaussianRates | None:
                 "spread_vol needs swaption_vols, and an index that is a difference; add them"
             )
     indices = [name for name in ("index", "float_index") if terms.get(name)]
-    differences = [name for name in indices if RateIndex.named(terms[name], name).is_difference]
+    difference = market.difference(terms)
     second = [name for name in _SECOND_FACTOR if terms[name] is not None]
     is_g2 = terms["rate_model"] == "g2" or bool(second)
     if second and terms["rate_model"] == "hull_white":
         raise TermsError(f"{second[0]} is for g2, but rate_model is hull_white; keep one")
     if terms["swaption_vols"]:
-        is_g2 = is_g2 or (bool(differences) and not terms["rate_model"])
+        is_g2 = is_g2 or (bool(difference) and not terms["rate_model"])
         rates = market.swaption_fit(terms, 1 + is_g2).rates
     else:
         names = "rate_speed", "rate_vol", *_SECOND_FACTOR * is_g2
@@ -73,9 +73,9 @@ def _rates(terms: Terms) -> GaussianRates | None:
             tuple(terms[f"rate_{n}{s}"] for s in ("", "_2")[: 1 + is_g2]) for n in ("speed", "vol")
         )
         rates = GaussianRates(as_curve(0.0), speeds, vols, terms["rate_factor_correlation"] or 0.0)
-    if differences and not is_g2:
+    if difference and not is_g2:
         raise TermsError(
-            f"{differences[0]} is {terms[differences[0]]}, a difference, which one factor can "
+            f"{difference} is {terms[difference]}, a difference, which one factor can "
             "hardly move; add rate_speed_2, rate_vol_2 and rate_factor_correlation"
         )
     return rates

@@ -26,6 +26,7 @@ from addin.formulas.declaration import (
     Parameter,
     Simulation,
     Terms,
+    each_trade,
 )
 from pricing import OutOfRangeError, RangeAccrualNote, limits, simulate_range_accrual
 from pricing.interface import Clock, observations, offers, value_plain_note
@@ -68,17 +69,14 @@ class _PlainValue:
     def __getattr__(self, measure: str) -> Any:
         if measure not in _BY_RULES:
             return getattr(self._value, measure)
-        arrays = {name: v for name, v in self._terms.items() if isinstance(v, np.ndarray)}
+        arrays = [v for v in self._terms.values() if isinstance(v, np.ndarray)]
         if not arrays:
             return getattr(note_valuation.value(self._terms), measure)
-        if (count := len(next(iter(arrays.values())))) > _MOST_BY_RULES:
+        if (count := len(arrays[0])) > _MOST_BY_RULES:
             raise OutOfRangeError(
                 f"{measure} takes {_MOST_BY_RULES:,} notes in one call; select fewer"
             )
-        notes = (
-            {**self._terms, **{name: float(v[n]) for name, v in arrays.items()}}
-            for n in range(count)
-        )
+        notes = each_trade(self._terms, count)
         return np.array([getattr(note_valuation.value(terms), measure) for terms in notes])
 
 

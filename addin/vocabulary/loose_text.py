@@ -40,19 +40,21 @@ def states_a_term(context: Context, text: str) -> bool:
     return is_terse and bool(missing_terms(context, text, least_length=4))
 
 
+def _is_definite(text: str) -> bool:
+    text = tidy(text).lower()
+    return bool(_RATE.search(text) or _has_time(text) or _CONDITION.search(text))
+
+
 def may_state_a_term(context: Context, text: str) -> bool:
-    lower, names_one = tidy(text).lower(), phrases("suspects").occur_in(plain_words(text) or ("",))
-    is_definite = _RATE.search(lower) or _has_time(lower) or _CONDITION.search(lower)
+    names_one = phrases("suspects").occur_in(plain_words(text) or ("",))
     return changes_a_rate(text) or bool(
-        missing_terms(context, text, 4) or (names_one and is_definite)
+        missing_terms(context, text, least_length=4) or (names_one and _is_definite(text))
     )
 
 
 def qualifies_a_term(context: Context, text: str) -> bool:
     """Below a term of the contract, any figure or condition may change what it means."""
-    lower = tidy(text).lower()
-    is_definite = _RATE.search(lower) or _has_time(lower) or _CONDITION.search(lower)
-    return bool(is_definite or missing_terms(context, text, least_length=4))
+    return _is_definite(text) or bool(missing_terms(context, text, least_length=4))
 
 
 def unlabelled(text: str, where: str) -> TermsError:

@@ -16,7 +16,6 @@ from vbalidator import precheck
 
 from addin.cells.notation import PLAIN
 from addin.formulas import FUNCTIONS
-from addin.hosts.excel import package
 from addin.hosts.files.pages import write_pages
 from addin.pages.products import DESK_PRODUCTS
 from addin.pages.template import term_sheet_template
@@ -47,13 +46,6 @@ PLANTED = {
     ),
     "wrong exit": ("XlcreditEvents", "If book.IsAddin Then Exit Sub", "Exit Function"),
 }
-
-
-@pytest.fixture(scope="module")
-def xlam(tmp_path_factory):
-    path = tmp_path_factory.mktemp("built") / package.FILE_NAME
-    package.build(path)
-    return path
 
 
 @pytest.fixture(scope="module")

@@ -41,13 +41,6 @@ End Sub
 
 
 @pytest.fixture(scope="module")
-def xlam(tmp_path_factory):
-    path = tmp_path_factory.mktemp("built") / package.FILE_NAME
-    package.build(path)
-    return path
-
-
-@pytest.fixture(scope="module")
 def sources(xlam):
     parser = VBA_Parser(str(xlam))
     found = {name.rpartition(".")[0]: code for _, _, name, code in parser.extract_macros()}

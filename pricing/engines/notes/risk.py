@@ -10,7 +10,6 @@ from pricing.market.curves import HazardCurve
 from pricing.market.issuer import BASIS_POINT
 from pricing.market.snapshot import Shock
 from pricing.market.surface import VolSurface
-from pricing.models.note_model import NoteModel
 
 _SPOT_STEP, _VOL_STEP, _RATE_VOL_STEP, _TIME_STEP = 0.004, 0.001, 5e-5, 1e-4
 _CORRELATION_STEP, _SKEW_STEP = 0.02, 0.005
@@ -137,8 +136,6 @@ class NoteRisk:
             return 0.0
         step = min(_SKEW_STEP, self._model.least_vol / 20)
         up, down = (self._model.skewed(move) for move in (step, -step))
-        return -self._change(up, down) / (2 * step)
-
-    def _change(self, first: NoteModel, second: NoteModel) -> float:
-        solver = NoteSolver(self.solver.flows, first).for_risk(_USUAL_BLOCKS)
-        return solver.like_this(second).price - solver.price
+        solver = NoteSolver(self.solver.flows, up).for_risk(_USUAL_BLOCKS)
+        lower = solver.like_this(down).price
+        return (solver.price - lower) / (2 * step)

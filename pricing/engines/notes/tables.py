@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pricing.contracts.bonds import PAR
+from pricing.contracts.notes.fixings import ON_THE_BARRIER
 from pricing.contracts.notes.resolver import ResolvedNote
 from pricing.contracts.notes.rules import NoteState
 from pricing.contracts.notes.steps import Case, Events, Level, Probe, composed, is_choice
@@ -103,7 +104,7 @@ class Repayments:
     def at(self, performance: float, knocked_in: bool = False) -> float:
         """A note can have knocked in before only if its level is watched."""
         above, state = (
-            performance * (1 + 1e-12),
+            performance * (1 + ON_THE_BARRIER),
             NoteState(knocked_in=knocked_in and self._watched > 0),
         )
         branches = composed(

@@ -47,7 +47,7 @@ class Request(NamedTuple):
 
 
 def _resolved(note: Note, model: NoteModel, clock: Clock) -> ResolvedNote:
-    levels = [float(asset.spot) for asset in model.market.underlyings]
+    levels = model.spots.tolist()
     if isinstance(note.coupons, RangeCoupons) and (index := note.coupons.ranges[-1].rate_index):
         levels.append(float(index.level(model.forward_bonds(0.0, index.delays)) + index.basis(0.0)))
     return resolved(note, clock, levels)
