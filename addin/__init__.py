@@ -8,16 +8,18 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from addin.cells.errors import CellError, FormulaError
+    from addin.documents import import_terms
     from addin.evaluation import evaluate
     from addin.tables import price_table
 
-__all__ = ["CellError", "FormulaError", "evaluate", "price_table"]
+__all__ = ["CellError", "FormulaError", "evaluate", "import_terms", "price_table"]
 
 # They load on first use, so that a host can set numpy's threads before numpy loads.
 _HOMES = {
     "CellError": "addin.cells.errors",
     "FormulaError": "addin.cells.errors",
     "evaluate": "addin.evaluation",
+    "import_terms": "addin.documents",
     "price_table": "addin.tables",
 }
 

@@ -60,6 +60,7 @@ from pricing.numerics.arrays import Array, Numbers, cores, own_numbers
 from pricing.numerics.inverse import Inverse, invert
 from pricing.numerics.once import offers
 from pricing.numerics.ticks import round_step, ticks
+from pricing.schedules.calendars import business_days
 from pricing.schedules.clock import DAYS_PER_YEAR, Clock, Time, shifted, show
 from pricing.schedules.day_counts import DAY_COUNTS
 from pricing.schedules.periods import FREQUENCIES, after_tenor, regular_periods
@@ -136,6 +137,7 @@ __all__ = [
     "bootstrap_spreads",
     "bootstrap_standard_cds",
     "bootstrap_zero_curve",
+    "business_days",
     "checked_rate",
     "cores",
     "fit_chain",

@@ -28,6 +28,7 @@ LAYERS = [
     "addin.sheets",
     "addin.book",
     "addin.evaluation",
+    "addin.importing",
     "addin.pages",
     "addin.macros",
     "addin.hosts",

@@ -17,6 +17,7 @@ _SCHEDULE_HEADINGS = {"date", "dates", "from", "calldate", "putdate", "fixingdat
 _SCHEDULE_HEADINGS |= {"tenor", "term", "maturity"}
 # Tables whose header says how wide they are, and the headings that they may start with.
 _HEADED = {"underlyings": {"name", "underlying", "ticker"}, "observations": {"observed", "paid"}}
+_CITATION = re.compile(r"\[(p\. \d+|note)\] ")
 _HEADINGS = {"value", "values"}
 _UNITS = {"%", "bp", "bps", "days", "weeks", "months"}
 
@@ -63,8 +64,8 @@ def entries_in_rows(
     entries: list[Entry] = []
     schedules: list[Entry] = []
     schedule: Entry | None = None
-    for index, row in enumerate(grid, origin[0]):
-        place = index, origin[1]
+    for index, cells in enumerate(grid, origin[0]):
+        place, row = (index, origin[1]), _without_citations(cells)
         label, (value, extra) = row[0], (*row[1:3], None, None)[:2]
         if is_blank(label) and is_blank(value) and (schedule is None or is_blank(extra)):
             if isinstance(extra, str) and " " in tidy(extra):
@@ -111,6 +112,17 @@ def entries_in_rows(
             if not re.search(r"[@|]", words) and (not beside or says_none(words)):
                 entry.value, entry.remark = words, "; ".join(filter(None, [*beside, entry.remark]))
     return entries
+
+
+def citation(page: int, words: str) -> str:
+    """A document's words beside the term that came from them, which no reader takes for a term."""
+    return f"[p. {page}] {words}" if page else f"[note] {words}"
+
+
+def _without_citations(row: Sequence[Cell]) -> Sequence[Cell]:
+    if not any(type(cell) is str and cell.startswith("[") for cell in row[2:]):
+        return row
+    return [*row[:2], *(None if type(c) is str and _CITATION.match(c) else c for c in row[2:])]
 
 
 def _goes_on_below(table: Entry, row: Sequence[Cell]) -> bool:

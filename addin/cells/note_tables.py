@@ -1,6 +1,7 @@
 """The kinds of a note's tables: underlyings, observations, payoff, correlations and fixings."""
 
 import re
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import chain
@@ -15,7 +16,7 @@ from addin.cells.notation import Notation
 from addin.cells.numbers import to_number
 from addin.cells.schedules import split_list, to_dates, to_schedule
 from addin.cells.times import is_time, to_time
-from pricing import TermsError
+from pricing import PricingError, TermsError
 
 _MOST_SHARE = 10.0
 _UNDERLYINGS = {
@@ -70,6 +71,20 @@ def to_payoff(name: str, cells: Cell, notation: Notation) -> Any:
             )
         columns.append(list(map(float, values)))
     return tuple(zip(*columns, strict=True))
+
+
+def _to_examples(name: str, cells: Cell, notation: Notation) -> Any:
+    """Words alone under this label are a description."""
+    filled = [cell for row in as_grid(cells) for cell in row if not is_blank(cell)]
+    is_words = len(filled) == 1 and not re.search(r"[@|]", str(filled[0]))
+    return () if is_words else to_payoff(name, cells, notation)
+
+
+def _to_estimate(name: str, cell: Cell, notation: Notation) -> float | str:
+    """It is only shown, so any words will do."""
+    with suppress(PricingError):
+        return clauses.SHARE_OF_PRINCIPAL.convert(name, cell, notation)
+    return tidy(str(cell))
 
 
 def _is_matrix(grid: Grid) -> bool:
@@ -162,6 +177,8 @@ def _to_yes_or_no(name: str, cell: Cell, notation: Notation) -> str:
 UNDERLYINGS = Kind("table", partial(to_table, columns=_UNDERLYINGS), takes_range=True)
 OBSERVATIONS = Kind("table", partial(to_table, columns=_OBSERVATIONS), takes_range=True)
 PAYOFF = Kind("table", to_payoff, takes_range=True)
+EXAMPLES = Kind("table", _to_examples, takes_range=True)
+ESTIMATE = Kind("number or text", _to_estimate)
 CORRELATIONS = Kind("number or matrix", _to_correlations, is_whole=_is_matrix)
 FIXINGS = replace(kinds.FIXINGS, convert=_to_fixings)
 TIMES = Kind("dates or years", _to_times, takes_range=True)

@@ -20,6 +20,7 @@ from addin.engine.measures import CAVEATS, CHECK, OK, UNUSED, is_word, measure_n
 from addin.formulas import positions
 from addin.formulas.caveats import caveats
 from addin.formulas.declaration import Formula, Terms, each_trade
+from addin.formulas.note_measures import ESTIMATED_VALUE
 from pricing import OutOfRangeError, PricingError, TermsError
 from pricing.interface import offers
 
@@ -163,6 +164,12 @@ def _read(formula: Formula, terms: Terms, valued: Any, cell: Cell, count: int) -
     measure = measure_named(formula, cell)
     if measure.columns:
         raise TermsError(f"measure is {measure.name}, a table; ask for it alone, for one trade")
+    if measure is ESTIMATED_VALUE:
+        if terms[measure.name] is None:
+            raise TermsError(
+                "measure is estimated_value, which is not given; add the issuer's figure"
+            )
+        return [terms[measure.name]] * count
     # With a default, getattr would also swallow an AttributeError from inside the measure.
     if measure is positions.POSITION_VALUE:
         values = positions.holding(terms) * getattr(valued, positions.value_measure(formula))

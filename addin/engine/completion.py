@@ -1,5 +1,6 @@
 """From the values that were given to a trade's whole terms."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from addin.cells.names import listed
 from addin.cells.numbers import Percent
 from addin.engine.effects import replacement
-from addin.formulas.declaration import Doubt, Formula, Terms
+from addin.formulas.declaration import Doubt, Formula, Parameter, Terms
 from pricing import TermsError, limits
 
 
@@ -18,19 +19,28 @@ def completed(formula: Formula, values: Terms, *, labelled: bool = False) -> dic
 def with_defaults(formula: Formula, values: Terms) -> dict[str, Any]:
     terms = formula.with_inferred(values)
     if len(terms) < len(formula.inputs):
-        terms |= {
-            name: None
-            for name, p in formula.inputs.items()
-            if name not in terms and (replacement(p, terms) or (p.needless and p.needless(terms)))
-        }
-    if len(terms) < len(formula.inputs):
-        first, *others = (p for name, p in formula.inputs.items() if name not in terms)
-        also = f". Also missing: {listed((p.name for p in others), 80)}" if others else ""
-        meaning = first.help[0].lower() + first.help[1:]
-        raise TermsError(f"{first.name} is missing or empty; give it a value ({meaning}){also}")
+        if missing := missing_inputs(formula, terms):
+            raise is_missing(missing)
+        terms |= {name: None for name in formula.inputs if name not in terms}
     for name, resolve in formula.resolvers.items():
         terms[name] = resolve(name, terms[name], terms)
     return terms
+
+
+def missing_inputs(formula: Formula, terms: Terms) -> list[Parameter]:
+    """`terms` has the defaults already."""
+    return [
+        p
+        for name, p in formula.inputs.items()
+        if name not in terms and not (replacement(p, terms) or (p.needless and p.needless(terms)))
+    ]
+
+
+def is_missing(parameters: Sequence[Parameter]) -> TermsError:
+    first, *others = parameters
+    also = f". Also missing: {listed((p.name for p in others), 80)}" if others else ""
+    meaning = first.help[0].lower() + first.help[1:]
+    return TermsError(f"{first.name} is missing or empty; give it a value ({meaning}){also}")
 
 
 def settled(formula: Formula, terms: Terms, *, labelled: bool = False) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from addin.formulas.declaration import Formula, Measure
 from pricing import TermsError
 
 ALL, CHECK, OK, UNUSED, TERMS = "all", "check", "OK", "unused", "terms"
-CAVEATS = "caveats"
+CAVEATS, FAULTS = "caveats", "faults"
 
 
 def is_word(cell: Cell, word: str) -> bool:
@@ -19,7 +19,7 @@ def measure_named(formula: Formula, cell: Cell) -> Measure:
         return formula.measures[0]
     pass_on_error("measure", cell)
     measure = formula.measures_by_key.get(key(str(cell)))
-    if is_word(cell, ALL) or is_word(cell, TERMS):
+    if any(is_word(cell, word) for word in (ALL, TERMS, FAULTS)):
         raise TermsError(f"measure is {key(cell)}, which is a table; ask for it alone")
     if measure is None:
         names = [*(m.name for m in formula.measures), ALL, CHECK, UNUSED, CAVEATS, TERMS]

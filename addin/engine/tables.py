@@ -3,15 +3,15 @@
 from collections.abc import Container, Sequence
 from typing import Any
 
-from addin.cells.errors import VALUE, CellError
+from addin.cells.errors import VALUE, CellError, fitted
 from addin.cells.grids import Cell
 from addin.cells.names import key
 from addin.cells.notation import Notation
 from addin.cells.times import to_cell
-from addin.engine.account import terms_table
+from addin.engine.account import NOTHING, terms_table
 from addin.engine.batches import Trade, in_date_system, measure_trades, valuation
 from addin.engine.effects import idle_inputs
-from addin.engine.measures import ALL, TERMS, is_word
+from addin.engine.measures import ALL, CHECK, FAULTS, OK, TERMS, is_word
 from addin.formulas import FORMULAS
 from addin.formulas.positions import DESK_UNITS
 from pricing import TermsError
@@ -19,6 +19,7 @@ from pricing import TermsError
 _TABLES = {key(m.name) for formula in FORMULAS for m in formula.measures if m.columns} | {
     ALL,
     TERMS,
+    FAULTS,
 }
 
 
@@ -37,6 +38,8 @@ def table(
     if len(trades) > 1:
         raise TermsError(f"measure is {measure}, a table for one trade; give single values")
     (trade,) = trades
+    if is_word(measure, FAULTS):
+        return faults_table(trade)
     if isinstance(trade, CellError):
         raise trade.exception()
     if is_word(measure, TERMS):
@@ -58,6 +61,12 @@ def table(
         [cell if isinstance(cell, str) else to_cell(cell, notation) for cell in row] for row in rows
     ]
     return [list(declared.columns), *cells] if declared.headed else cells
+
+
+def faults_table(trade: Trade | CellError, found: Sequence[str] = ()) -> list[list[Any]]:
+    """`found` has the faults of its reading. A trade that is read well may still not price."""
+    (check,) = measure_trades([trade], [CHECK])[0]
+    return [["fault"], *([fitted(fault)] for fault in found or [NOTHING if check == OK else check])]
 
 
 def _all_measures(trades: Sequence[Trade | CellError]) -> list[list[Any]]:

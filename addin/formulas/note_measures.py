@@ -37,7 +37,9 @@ FURTHER_GREEKS = tuple(
     for suffix in SUFFIXES[1:]
     for greek, name in (("delta", "spot"), ("vega", "vol"))
 )
+ESTIMATED_VALUE = Measure("estimated_value", "The issuer's own figure per 100, as it was given")
 OF_ANY_NOTE = (
+    ESTIMATED_VALUE,
     Measure("clean_price", "price less accrued, per 100"),
     Measure(
         "loss_probability", "The risk-neutral chance that it repays less than par, default aside"

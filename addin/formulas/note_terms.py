@@ -158,6 +158,18 @@ QUOTE_OPTIONS = (
         idle=market.no_hazard,
     ),
     option(
+        "examples",
+        "The document's table of performances and repayments at maturity, without a coupon, "
+        "which the terms must give",
+        note_tables.EXAMPLES,
+        everyday=True,
+    ),
+    option(
+        "estimated_value",
+        "The issuer's own figure or range per 100, to show beside the price",
+        note_tables.ESTIMATE,
+    ),
+    option(
         "reoffer",
         "The price per 100 that fair_coupon and fair_premium solve for",
         clauses.SHARE_OF_PRINCIPAL,

@@ -37,6 +37,8 @@ def value(terms: Terms) -> StructuredNoteValue:
     assets, request = assets_of(terms), Request(quote, terms["accuracy"], terms["reoffer"])
     model = model_of(terms, assets)
     valued = StructuredNoteValue(_note(terms, assets, clock), model, clock, request)
+    if terms["examples"]:
+        valued.require_repayments(terms["examples"])
     return valued.shocked(shock) if shock else valued
 
 

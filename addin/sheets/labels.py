@@ -8,6 +8,8 @@ FORMULA_LABEL = "formula"
 # These name the formula only where no `formula` label does.
 PRODUCT_LABELS = ("product", "producttype", "function", "instrument", "model")
 MEASURE_LABEL, OPTIONS_LABEL, IGNORE_LABEL, STRICT_LABEL = "measure", "options", "ignore", "strict"
+# The rows of an imported draft that hold no term.
+OPEN_QUESTION, LEFT_OUT = "Open question", "Left out"
 # The last row of the record on a sheet that a macro wrote.
 VERSION_LABEL = "xlcredit version"
 

@@ -4,13 +4,14 @@ Each row is used, refused, or carried along; see docs/term-sheets.md.
 """
 
 import re
+import sys
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
 from addin.cells.blocks import Entry, entries_of
 from addin.cells.clauses import NonCall
-from addin.cells.errors import CellError, pass_on_error
+from addin.cells.errors import pass_on_error
 from addin.cells.grids import address, is_blank, is_range, is_yes, quoted, says_none
 from addin.cells.names import key, suggestion
 from addin.cells.notation import Notation
@@ -24,6 +25,7 @@ from addin.engine.units import read_value
 from addin.formulas import FORMULAS, FORMULAS_BY_KEY, positions
 from addin.formulas.declaration import Formula, Label
 from addin.sheets import bond_lists, labels, meanings, note_checks, wrapped
+from addin.sheets.faults import Faults
 from addin.sheets.market_inputs import names_in, taken_from
 from addin.sheets.sheet_trade import Reading, SheetTrade
 from addin.vocabulary import verdicts
@@ -32,6 +34,7 @@ from addin.vocabulary.verdicts import Context
 from pricing import PricingError, TermsError
 
 _SETTINGS = labels.MEASURE_LABEL, labels.IGNORE_LABEL, labels.STRICT_LABEL
+_OF_A_DRAFT = key(labels.OPEN_QUESTION), key(labels.LEFT_OUT)
 # Without these, a trade would be repaid in full or in cash.
 _NEVER_NONE = frozenset({"guarantee", "cash"})
 _LEAST_TITLE_WORDS = 3
@@ -39,10 +42,14 @@ _LEAST_TITLE_WORDS = 3
 
 def read(trade: SheetTrade, notation: Notation, reading: Reading) -> SheetTrade:
     trade.formula_cell = reading.formula or trade.formula_cell
+    faults = Faults()
     try:
-        trade.trade = _Reader(_formula_named(trade), trade, notation, reading).read()
+        trade.trade = _Reader(_formula_named(trade), trade, notation, reading, faults).read()
     except PricingError as error:
-        trade.trade = CellError.of(error)
+        # What a later step finds may only follow from an earlier fault.
+        faults.errors = faults.errors or [error]
+    if faults.errors:
+        trade.trade, trade.faults = faults.first(), faults.messages()
     return trade
 
 
@@ -58,9 +65,14 @@ def _formula_named(trade: SheetTrade) -> Formula:
 
 class _Reader:
     def __init__(
-        self, formula: Formula, trade: SheetTrade, notation: Notation, reading: Reading
+        self,
+        formula: Formula,
+        trade: SheetTrade,
+        notation: Notation,
+        reading: Reading,
+        faults: Faults,
     ) -> None:
-        self._formula, self._trade = formula, trade
+        self._formula, self._trade, self._faults = formula, trade, faults
         self._notation, self._reading = notation, reading
         self._values: dict[str, Any] = {}
         self._used: dict[str, Entry] = {}
@@ -106,7 +118,11 @@ class _Reader:
         self._judge_loose_text([*shared, *own], context)
         if "reset_years" in formula.inputs:
             meanings.require_reset_period(self._used, rest, self._values)
-        terms = completed(formula, self._values, labelled=True)
+        try:
+            terms = completed(formula, self._values, labelled=True)
+        finally:
+            if self._faults.errors or sys.exception():
+                self._faults.add_missing(formula, self._values)
         self._trade.sources = {name: entry.label for name, entry in self._used.items()} | quoted_as
         self._weigh_effects(given, overridden)
         return Trade(formula, terms)
@@ -135,7 +151,9 @@ class _Reader:
             kept.append(rows := list[Entry]())
             for entry in self._with_options(entries, bool(shared)):
                 name = key(entry.label)
-                if name not in _SETTINGS:
+                if name in _OF_A_DRAFT:
+                    self._note_draft_row(entry)
+                elif name not in _SETTINGS:
                     if not self._reading.aside(self._formula, entry.label):
                         rows.append(entry)
                     else:
@@ -155,6 +173,14 @@ class _Reader:
             rows[:] = [entry for entry in rows if key(entry.label) not in ignored]
         return kept
 
+    def _note_draft_row(self, entry: Entry) -> None:
+        if is_blank(entry.value):
+            return
+        if key(entry.label) == key(labels.LEFT_OUT):
+            self._trade.others.append(Line(str(entry.value), "left out", entry.label, True))
+        else:
+            self._faults.add_question(str(entry.value))
+
     def _with_options(self, entries: Iterable[Entry], shared: bool) -> Iterator[Entry]:
         for entry in entries:
             if key(entry.label) != labels.OPTIONS_LABEL:
@@ -172,10 +198,11 @@ class _Reader:
         """Returns the rows that gave none."""
         rest, phrased = [], []
         for entry, label in meanings.labelled(self._formula, entries, self._values, self._notation):
-            if parts := meanings.in_phrase(self._formula, entry, self._notation):
-                phrased.append((entry, parts))
-            elif label is None or not self._use(label, entry):
-                rest.append(entry)
+            with self._faults.noted(label.parameter.name if label else ""):
+                if parts := meanings.in_phrase(self._formula, entry, self._notation):
+                    phrased.append((entry, parts))
+                elif label is None or not self._use(label, entry):
+                    rest.append(entry)
         for entry, parts in phrased:
             # Beside the calls' own dates, the phrase is only checked against it.
             first = next((cell for p, cell in parts.items() if p.name == "first_call_date"), None)
@@ -292,7 +319,8 @@ class _Reader:
             return judge(*arguments)
         except PricingError as error:
             self._place(str(error).partition("' ")[0] + "'", entry)
-            raise
+            self._faults.errors.append(error)
+            return None
 
     def _weigh_effects(self, given: dict[str, Any], overridden: dict[str, Entry]) -> None:
         formula, trade = self._formula, self._trade

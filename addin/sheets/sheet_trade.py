@@ -27,6 +27,8 @@ class SheetTrade:
     trade: Trade | CellError = field(default_factory=lambda: CellError(""))
     entries: list[Entry] = field(default_factory=list)
     measure: Cell = None
+    # Everything that stops its reading.
+    faults: list[str] = field(default_factory=list)
     # The cell of each input, by the name that messages start with.
     places: dict[str, str] = field(default_factory=dict)
     # The label that gave each input, and what became of every other row.

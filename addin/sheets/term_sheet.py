@@ -13,8 +13,8 @@ from addin.cells.names import key, listed, suggestion
 from addin.cells.notation import Notation
 from addin.engine.account import terms_table, unused_text
 from addin.engine.batches import Column, Trade, in_date_system, measure_trades, require_affordable
-from addin.engine.measures import TERMS, UNUSED, is_word
-from addin.engine.tables import is_table, table
+from addin.engine.measures import FAULTS, TERMS, UNUSED, is_word
+from addin.engine.tables import faults_table, is_table, table
 from addin.formulas import TERM_SHEET
 from addin.formulas.declaration import Function
 from addin.sheets.layout import Block, TradeTable, find_trades
@@ -88,6 +88,8 @@ def call_term_sheet(cells: Mapping[str, Any], measures: Grid, notation: Notation
         first = trades[0]
         if is_word(only, TERMS) and len(trades) == 1 and isinstance(first.trade, Trade):
             return terms_table(*first.trade, first.sources, first.idle, first.others)
+        if is_word(only, FAULTS) and len(trades) == 1:
+            return faults_table(first.trade, first.faults)
         return table([trade.trade for trade in trades], only, notation)
     results = in_date_system(measure_sheet_trades(trades, asked), notation)
     if isinstance(layout, Block):

@@ -29,7 +29,7 @@ _LINES_TO_SNIFF = 200
 
 def read_csv(path: Path) -> Sheet:
     try:
-        text = _decoded(path.read_bytes()).lstrip("\ufeff").rstrip("\x1a\x00")
+        text = decoded(path.read_bytes()).lstrip("\ufeff").rstrip("\x1a\x00")
     except UnicodeDecodeError as error:
         raise FileError(
             f"{path.name} is not valid {error.encoding} text at byte {error.start}; "
@@ -78,7 +78,7 @@ def _plain(cell: str) -> Cell:
     return cell[2:-1] if re.fullmatch(r'="[^"]*"', cell) else cell or None
 
 
-def _decoded(data: bytes) -> str:
+def decoded(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return data.decode(encoding)

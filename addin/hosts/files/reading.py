@@ -15,6 +15,10 @@ from addin.hosts.files.sheet import MOST_UNPACKED_BYTES, FileError, Sheet, requi
 _ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
+def is_workbook(content: bytes) -> bool:
+    return content.startswith((_ZIP, _COMPOUND_FILE))
+
+
 def read_sheets(path: Path) -> list[Sheet]:
     """The content decides how a file is read, since names are often wrong."""
     try:

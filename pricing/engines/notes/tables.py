@@ -1,6 +1,8 @@
 """What a note's outlook says by date, and what it repays by performance."""
 
 from collections import defaultdict
+from collections.abc import Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +16,7 @@ from pricing.engines.notes.credit import Credit
 from pricing.engines.notes.outlook import COUPON_DUE, DAYS_INSIDE
 from pricing.engines.notes.range_accrual import NotePayment
 from pricing.engines.notes.solver import NoteSolver
+from pricing.errors import TermsError
 from pricing.numerics.arrays import Array
 from pricing.numerics.bounds import within
 from pricing.schedules.clock import SAME_MOMENT, Time
@@ -89,6 +92,9 @@ def payments(note: ResolvedNote, solver: NoteSolver, scale: float) -> list[NoteP
     return table
 
 
+_EXAMPLE_ROUNDING = 5.1e-4
+
+
 class Repayments:
     """What a note that reaches its last date repays there."""
 
@@ -111,6 +117,19 @@ class Repayments:
             self._rules, state, Case(above, above < self._watched, Level(performance))
         )
         return round(sum(branch.weight * float(branch.principal) for branch in branches) / PAR, 12)
+
+    def require(self, examples: Sequence[tuple[float, float]]) -> None:
+        """Within a document's rounding. A watched barrier may or may not have been touched."""
+        for number, (level, paid) in enumerate(examples, 1):
+            slope = abs(self.at(level + 2e-4) - self.at(level + 1e-4)) / 1e-4
+            slack = _EXAMPLE_ROUNDING * (1 + min(slope, 10) / 10)
+            # Documents differ on which side of a barrier a level that equals it lies.
+            cases = product((level, level * (1 - 1e-9)), (False, True))
+            if all(abs(self.at(*case) - paid) > slack for case in cases):
+                raise TermsError(
+                    f"examples has {paid:.3%} at {level:.2%} in row {number}, but the terms repay "
+                    f"{self.at(level):.3%} there; correct the terms, or the example"
+                )
 
     def table(self) -> list[PayoffRow]:
         """A jump has two rows, as in the option `payoff`."""

@@ -1,7 +1,7 @@
 """The measures of a note as it is issued: a structured note, or a range accrual with its rights."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from pricing import limits
@@ -191,6 +191,9 @@ class StructuredNoteValue:
     @property
     def payoff_table(self) -> list[tables.PayoffRow]:
         return tables.Repayments(self.resolved).table()
+
+    def require_repayments(self, examples: Sequence[tuple[float, float]]) -> None:
+        tables.Repayments(self.resolved).require(examples)
 
     @property
     def call_probability(self) -> float:

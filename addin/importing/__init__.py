@@ -1,0 +1,1 @@
+"""From the rows of an issuer's document to drafts of term sheets. See docs/importing.md."""

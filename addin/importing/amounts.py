@@ -1,0 +1,334 @@
+"""What the nouns of a payment sentence are worth, by the document's own definitions."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from datetime import date
+
+import numpy as np
+
+from addin.importing.arithmetic import PERFORMANCES, VALUES, NotUnderstood, evaluate
+from addin.importing.findings import Findings, Unsettled
+from addin.importing.levels import LEVEL_NAMES, Level, Levels
+from addin.importing.passages import Passage, Text
+from addin.importing.schedules import Schedules
+from addin.importing.spelling import NUMBER, figures_in, is_unset
+from addin.importing.tokens import Lexer, Token, without_asides, without_explanation
+from addin.importing.underlyings import initial_names
+from addin.importing.vocabulary import BEST, COUPON, PATTERNS, RETURN, WORST, Kind
+from pricing.interface import Array
+
+NOT_FINAL = "This figure is not final; type the one that was set."
+_DEFINED = re.compile(
+    rf"{LEVEL_NAMES}|.*\b(amount|payment|factor|rate|return|gain|cap|buffer|gearing|multiplier"
+    r"|percentage|premium|participation|leverage|floor|protection|final|bonus|maximum|minimum)s?"
+    r"|m(?:ax|in)imum .*"
+)
+_BUILT_IN = [re.compile(pattern) for kind, pattern in PATTERNS if kind in VALUES]
+_NOT_A_VALUE = re.compile(r".*\b(aggregate|offering|public|purchase|exchange|estimated|fee)\b.*")
+_QUALIFIERS = frozenset(
+    {Kind.WORST, Kind.BEST, Kind.BASKET, Kind.WHEN, Kind.EACH, Kind.ANY, Kind.EQUAL}
+)
+_LEAD_IN = re.compile(
+    r"\bequal to\b|\bequals?\b|\breceive\b|\bpay\b|[:=]|\b(?:called|redeemed) (?:for|at)\b"
+)
+_LEADING_FIGURE = re.compile(
+    rf"(?:approximately |the |an? )*(-?\$?{NUMBER}%?)x?(?! per annum)(?=$|,| \(| per | of the | for | which)"
+)
+_PAID_A_NOTE = re.compile(
+    r"\bper (unit|note|security|\$)|principal|face amount|denomination|nominal"
+)
+
+
+class Amounts:
+    def __init__(
+        self, text: Text, schedules: Schedules, levels: Levels, findings: Findings
+    ) -> None:
+        self._text, self._schedules, self._levels = text, schedules, levels
+        self._findings, self._initial = findings, initial_names(text)
+        names = {name for p in text.terms if p.sentences for name in p.names}
+        names |= {n for table in text.term_tables() for c in table.columns for n in c.names}
+        self.lex = Lexer(name for name in sorted(names) if _is_defined_term(name))
+        # The levels that the last amounts used, and how they take several underlyings.
+        self.levels_used: list[Level] = []
+        self.performances: set[str] = set()
+        self.has_coupon = False
+        self._day: date | None = None
+        self._resolving: list[str] = []
+
+    @contextmanager
+    def on(self, day: date) -> Iterator[None]:
+        """For terms that a table gives date by date."""
+        self._day = day
+        try:
+            yield
+        finally:
+            self._day = None
+
+    def in_words(self, text: str) -> Array:
+        """Words that only lead up to the amount may be any."""
+        text = without_explanation(without_asides(text))
+        text = re.sub(
+            r"(?<=plus )an? (?:positive |fixed )?return (?:equal to|of|that reflects)\b", "", text
+        )
+        for start in (0, *(found.end() for found in _LEAD_IN.finditer(text))):
+            lead = self.lex(text[:start])
+            if any(map(self._matters, lead)) or re.search(
+                r"\b(los[est]|return|reduc|gain|per annum)", text[:start]
+            ):
+                break
+            with suppress(NotUnderstood):
+                return self.of(self.lex(text[start:]))
+        raise NotUnderstood
+
+    def _matters(self, token: Token) -> bool:
+        if token.kind is Kind.MONEY:
+            return float(token.text[1:]) != self._findings.denomination
+        return token.kind in (
+            Kind.PERCENT,
+            Kind.NUMBER,
+            Kind.NOT,
+            Kind.ABOVE,
+            Kind.BELOW,
+            Kind.PLUS,
+            Kind.MINUS,
+            Kind.TIMES,
+        )
+
+    def of(self, tokens: Sequence[Token]) -> Array:
+        if any(token.kind is Kind.DELIVERY for token in tokens):
+            value = self._delivery(tokens)
+        else:
+            value = self._bounded([token for token in tokens if token.kind not in _QUALIFIERS])
+        self.performances |= {kind for token in tokens if (kind := performance_in(token))}
+        return value
+
+    def _bounded(self, tokens: list[Token]) -> Array:
+        bounds = [
+            n for n, token in enumerate(tokens) if token.kind in (Kind.AT_MOST, Kind.AT_LEAST)
+        ]
+        if not bounds:
+            return evaluate(self._said_once(tokens), self._value)
+        bound, limit = tokens[bounds[-1]], tokens[bounds[-1] + 1 :]
+        value = self._bounded(tokens[: bounds[-1]])
+        is_cap = bound.kind is Kind.AT_MOST
+        return (np.minimum if is_cap else np.maximum)(value, self.limit(bound.text, limit, is_cap))
+
+    def limit(self, lead: str, tokens: list[Token], is_cap: bool) -> Array:
+        """A cap or a floor is a payment, or a return on top of the principal."""
+        tokens = [token for token in tokens if token.kind not in _QUALIFIERS]
+        words = " ".join([lead, *(token.text for token in tokens)])
+        value = evaluate(self._said_once(tokens), self._value)
+        if np.ptp(value) or re.search(r"\blevel", words):
+            raise NotUnderstood
+        return value + bool(re.search("return|gain", words) or (is_cap and value[0] < 1))
+
+    def _said_once(self, tokens: list[Token]) -> list[Token]:
+        """As "the digital payment of $150" says one figure twice."""
+        kept: list[Token] = []
+        for token in tokens:
+            is_figure = token.kind in (Kind.MONEY, Kind.PERCENT, Kind.NUMBER)
+            is_after_name = is_figure and kept and kept[-1].kind in (Kind.TERM, Kind.COUPON)
+            if is_after_name and (
+                kept[-1].kind is Kind.COUPON
+                or np.allclose(self._value(kept[-1]), self._value(token), atol=1e-5)
+            ):
+                continue
+            is_level = token.kind is Kind.INITIAL or (
+                token.kind is Kind.TERM and re.fullmatch(LEVEL_NAMES, token.text)
+            )
+            if (
+                is_level
+                and len(kept) > 1
+                and (kept[-2].kind, kept[-1].kind) == (Kind.TIMES, Kind.FINAL)
+            ):
+                # A fraction has lost its bar.
+                kept.append(Token(Kind.OVER, "/"))
+            kept.append(token)
+        return kept
+
+    def _value(self, token: Token) -> Array:
+        kind, flat = token.kind, np.ones_like(PERFORMANCES)
+        if kind in (Kind.FINAL, Kind.CLOSE):
+            return PERFORMANCES
+        if kind is Kind.RETURN:
+            return self._return(token.text)
+        if kind is Kind.TERM:
+            return self._defined(token.text)
+        if kind is Kind.COUPON:
+            self.has_coupon = True
+            return 0 * flat
+        if kind in (Kind.PRINCIPAL, Kind.INITIAL):
+            return flat
+        figure = next((figure.value for figure in figures_in(token.text)), 0.0)
+        if kind is Kind.MONEY and not self._findings.denomination:
+            raise Unsettled("The principal of one note was not found.")
+        return flat * figure / ((kind is Kind.MONEY and self._findings.denomination) or 1.0)
+
+    def _defined(self, name: str) -> Array:
+        if name in self._resolving:
+            raise NotUnderstood
+        self._resolving.append(name)
+        try:
+            return self._definition(name) * np.ones_like(PERFORMANCES)
+        finally:
+            self._resolving.pop()
+
+    def _definition(self, name: str) -> Array | float:
+        passages = self._text.named(re.escape(name))
+        said = passages[0].text if passages else ""
+        if re.fullmatch(self._initial, name):
+            return 1.0
+        if re.fullmatch(rf"(?:\w+ )?{COUPON} (?:rate|amount|payment)s?", name):
+            return self._value(Token(Kind.COUPON, name))
+        if (alias := self._alias(passages)) is not None:
+            return alias
+        is_price = re.fullmatch(r".*(call|redemption|issue|repurchase) price|capped value", name)
+        if re.fullmatch(LEVEL_NAMES, name) and not is_price and not _PAID_A_NOTE.search(said):
+            if not re.match(r"-\d", said):
+                self.levels_used.append(level := self._levels.named(name))
+                return level.share
+        if dated := self._schedules.values(re.escape(name)):
+            cells, source = dated
+            if is_unset(cell := cells.get(self._day or max(cells), "")):
+                raise Unsettled(NOT_FINAL, source)
+            for passage in passages:
+                passage.sentences[0].is_claimed = True
+            return self._figure(cell)
+        for passage in passages:
+            with suppress(NotUnderstood):
+                return self._said_in(passage)
+        raise NotUnderstood
+
+    def _alias(self, passages: list[Passage]) -> Array | None:
+        """A short name for the final level of the worst performer, or for one of its levels."""
+        tokens = self.lex(passages[0].text) if passages and len(passages[0].text) < 120 else []
+        nouns = [
+            token for token in tokens if token.kind not in _QUALIFIERS and token.text != "final"
+        ]
+        if len(nouns) != 1 or nouns[0].kind not in (Kind.FINAL, Kind.TERM):
+            return None
+        value = self.of([token for token in tokens if token.text != "final"])
+        passages[0].claim()
+        return value
+
+    def _said_in(self, passage: Passage) -> Array:
+        for sentence in passage.sentences[:2]:
+            if re.search(r"\bif\b", without_asides(sentence.text)):
+                break
+            if is_unset(sentence.text) or is_unset(passage.label.lower()):
+                passage.claim()
+                raise Unsettled(NOT_FINAL, passage)
+            with suppress(NotUnderstood):
+                value = self._figure(sentence.text)
+                sentence.is_claimed = passage.sentences[0].is_claimed = True
+                self._findings.shares |= set() if np.ptp(value) else {abs(float(value[0]))}
+                return value
+            if not sentence.text.endswith((":", ",")):
+                break
+        raise NotUnderstood
+
+    def _figure(self, text: str) -> Array:
+        try:
+            return self.in_words(text)
+        except NotUnderstood:
+            if not (leading := _LEADING_FIGURE.match(text)):
+                raise
+            return self.of(self.lex(leading[1]))
+
+    def _return(self, name: str) -> Array:
+        """One issuer's "performance" is the ratio of two levels, and another's is that less 1."""
+        bare = re.sub(rf"(?:{WORST}|{BEST}) ", "", name)
+        exact = self._text.named(re.escape(name)) + self._text.named(re.escape(bare))
+        last = bare.rpartition(" ")[2]
+        alike = [p for p in self._text.named(RETURN) if p.is_named(f".*{last}")]
+        for passage in dict.fromkeys(exact + alike):
+            said = [s for s in passage.sentences[:4] if not re.match(r"if\b", s.text)]
+            tokens = self.lex(without_asides(" ".join(sentence.text for sentence in said)))
+            with suppress(NotUnderstood):
+                value = self._change(tokens)
+                for sentence in said:
+                    sentence.is_claimed = True
+                return value
+        if re.search(r"return|change|increase", name):
+            return PERFORMANCES - 1
+        if "factor" in name:
+            return PERFORMANCES
+        raise NotUnderstood
+
+    def _change(self, tokens: list[Token]) -> Array:
+        starts = (Kind.FINAL, Kind.CLOSE, Kind.INITIAL, Kind.OPEN, Kind.ITEM, Kind.QUOTIENT)
+        first = next((n for n, token in enumerate(tokens) if token.kind in starts), len(tokens))
+        kept = [
+            t for t in tokens[first:] if t.kind not in _QUALIFIERS and t.kind is not Kind.UNKNOWN
+        ]
+        while kept and kept[-1].kind is Kind.PAUSE:
+            kept.pop()
+        if any(token.kind is Kind.RETURN for token in kept) or len(kept) < 2:
+            raise NotUnderstood
+        kinds = [token.kind for token in kept]
+        if (
+            Kind.OVER not in kinds
+            and kinds[-1] in VALUES
+            and kinds[-2] in (*VALUES, Kind.CLOSE_BRACKET)
+        ):
+            # A fraction has lost its bar.
+            over = [Token(Kind.CLOSE_BRACKET, ")"), Token(Kind.OVER, "/")]
+            kept = [Token(Kind.OPEN, "("), *kept[:-1], *over, kept[-1]]
+        value = evaluate(kept, self._value)
+        if not np.ptp(value):
+            raise NotUnderstood
+        return value
+
+    def _delivery(self, tokens: Sequence[Token]) -> Array:
+        """Shares are worth the final level over the one at which they are counted."""
+        if any(self._matters(t) for t in tokens if t.kind in (Kind.MONEY, Kind.PERCENT, Kind.NOT)):
+            raise NotUnderstood
+        counting = r"(?!fraction)(.*(delivery|share) amount|(.* )?ratio|number of .*)"
+        passages = self._text.named(counting)
+        strikes = {
+            self._divisor(each) for each in (list(tokens), *(self.lex(p.text) for p in passages))
+        }
+        strikes |= set(self._levels.implied_by_counts(counting))
+        found = sorted(strike for strike in strikes if strike)
+        if not found and self._text.named(r"(put )?strike( level| price)?"):
+            found = [self._levels.named("strike").share]
+        if not found or found[-1] - found[0] > 5e-4:
+            raise Unsettled(
+                "The number of shares that is delivered was not understood.",
+                next(iter(passages), None),
+            )
+        for passage in passages:
+            passage.claim()
+        return PERFORMANCES / min(found, key=lambda strike: len(f"{strike:.10g}"))
+
+    def _divisor(self, tokens: list[Token]) -> float | None:
+        nouns = [token for token in tokens if token.kind in VALUES]
+        for top, bottom in zip(nouns, nouns[1:], strict=False):
+            is_principal = top.kind is Kind.PRINCIPAL or (
+                top.kind is Kind.MONEY and not self._matters(top)
+            )
+            if is_principal and bottom.kind in (Kind.INITIAL, Kind.TERM):
+                with suppress(NotUnderstood):
+                    return float(self._value(bottom)[0])
+        return None
+
+
+def performance_in(token: Token) -> str | None:
+    """How a phrase takes several underlyings, if it says."""
+    if token.kind in (Kind.WHEN, Kind.LEAST, Kind.GREATEST, Kind.ANY, Kind.ABOVE, Kind.AT_LEAST):
+        return None
+    kinds = (("worst", WORST), ("best", BEST), ("basket", "basket(?! (underl|comp|ind))"))
+    return next(
+        (kind for kind, pattern in kinds if re.search(rf"\b(?:{pattern})\b", token.text)), None
+    )
+
+
+def _is_defined_term(name: str) -> bool:
+    is_built_in = any(pattern.fullmatch(name) for pattern in _BUILT_IN)
+    is_plain = len(name) < 60 and bool(re.fullmatch(r"[a-z][a-z ]+", name))
+    return (
+        is_plain
+        and bool(_DEFINED.fullmatch(name))
+        and not (is_built_in or _NOT_A_VALUE.fullmatch(name))
+    )

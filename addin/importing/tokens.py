@@ -1,0 +1,131 @@
+"""A sentence as tokens, with the document's own defined terms among them."""
+
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from addin.importing.spelling import NUMBER
+from addin.importing.vocabulary import LEVEL, NOTE, PATTERNS, Kind
+
+_COMPILED = [
+    (kind, re.compile(rf"(?:{pattern})(?:(?<![a-z])|(?![a-z]))")) for kind, pattern in PATTERNS
+]
+_NOT_CALLED = (
+    rf"(?:the|your) {NOTE} (?:has|have|is|are|was|were) not (?:been |previously |otherwise )*"
+    r"(?:subject to an? (?:automatic call|early redemption|issuer call)|(?:automatically |early )*"
+    r"(?:called|redeemed)(?: or (?:called|redeemed|purchased and cancell?ed))?)(?: automatically| early| previously| by us| by the issuer"
+    r"| prior to (?:maturity|the maturity date)| (?:on|prior to) (?:any|the) [a-z ]{0,30}date)*"
+    r"|no (?:(?:automatic )?early redemption|knock out|autocall)(?: event)? (?:has (?:previously )?occurred|occurs)"
+    rf"|\w+ (?:does|do|has|have) not (?:previously )?(?:elect(?:ed)? to )?(?:call|redeem)(?:ed)? the {NOTE}(?: prior to maturity| early)?"
+    r"|not (?:previously |automatically )+(?:called|redeemed)"
+)
+_ASIDES = [
+    (re.compile(pattern), replacement)
+    for pattern, replacement in (
+        (
+            r" \(if (?:any|applicable)\)|,? if (?:any(?:thing)?|applicable|payable|due)(?=[,):;]|$),?",
+            " ",
+        ),
+        (
+            r"\b(?:if,? and only if,?|only if|provided that|in the event that|so long as|as long as|in case)(?= )",
+            "if",
+        ),
+        (rf"\b(?:if|provided|assuming) (?:{_NOT_CALLED}),? and,?(?: if\b)?", "if"),
+        (rf"\(?\b(?:if|provided|assuming) (?:{_NOT_CALLED})\)?,?", ""),
+        (r"\bunless (?:previously|earlier|the \w+ (?:is|are|has|have))[^,]*,", ""),
+        (
+            r"\((?:\$?\d[\d.]*%?,? (?:which|for each|per)|in addition|plus (?:any|the final)|subject to (?:post|adj|the credit|early)|as |rounded|which|equivalent|i\.e|including|see |the [a-z ]+\)|each |best case|worst case|or,? (?:at|in) (?:our|its)|or,? if we|along with|zero return|but not less than all|or the cash|with (?:cash|any fraction)|together|regardless|for the avoidance|representing|such )[^()]*(?:\([^()]*\)[^()]*)*\)?",
+            " ",
+        ),
+        (r" that is less than the (?:principal|face) amount,? (?=equal to)", " "),
+        (
+            r",? in addition to (?:the|any) (?:final |applicable |related )?(?:contingent |fixed )?(?:coupon|interest)[^,:]*",
+            " ",
+        ),
+        (r"^subject to [^,]*(?:call|redemption|redeem)[^,]*, ", ""),
+        (r",? subject to (?:the |our )?(?:\w+'s )?credit(?:worthiness| risk)[^,:]*", " "),
+    )
+]
+# What follows these only explains the amount before them.
+_EXPLANATION = re.compile(
+    r",? (?:which (?:will|is|may|would|could|represents|means|(?<=, which )equals|corresponds)|i\.e|resulting in"
+    r"|representing|regardless|even though|and no (?:further|other|\w+ amounts)|and you will (?:lose|not)"
+    r"|payable on|for an? (?:percentage )?(?:loss|return)|and (?:the \w+ )?will (?:expire|terminate)|and cease|where[:,]?$)\b.*"
+)
+
+
+class Token(NamedTuple):
+    kind: Kind
+    text: str
+
+
+def without_asides(text: str) -> str:
+    for pattern, replacement in _ASIDES:
+        text = pattern.sub(replacement, text)
+    return " ".join(text.split())
+
+
+def without_explanation(text: str) -> str:
+    return _EXPLANATION.sub("", text)
+
+
+class Lexer:
+    def __init__(self, names: Iterable[str]) -> None:
+        self._terms = {name.replace(" ", ""): name for name in names}
+        # A document says "coupon barrier" for its "Coupon Barrier Level", and the other way round.
+        spellings = set(self._terms.values())
+        for name in sorted(spellings):
+            stem = re.sub(rf" {LEVEL}$|(?<=[a-z]{{3}})s$", "", name)
+            for other in (
+                stem,
+                name.removesuffix("s"),
+                *(f"{stem} {n}" for n in ("level", "value", "price")),
+            ):
+                if " " in other or other in ("barrier", "strike", "cap", "threshold", "trigger"):
+                    self._terms.setdefault(other.replace(" ", ""), name)
+                    spellings.add(other)
+        longest_first = sorted(spellings, key=lambda name: (-len(name), name))
+        either = "|".join(" ?".join(map(re.escape, name.split())) for name in longest_first)
+        self._term = re.compile(rf"({either or '(?!)'})[snkt]?(?![a-z])")
+
+    def term_named(self, text: str) -> str | None:
+        found = self._term.fullmatch(text)
+        return self._terms[found[1].replace(" ", "")] if found else None
+
+    def __call__(self, text: str) -> list[Token]:
+        if "(ii)" not in text:
+            text = re.sub(r" \(i\)(?= in the| as | on |,|$)", "", text)
+        tokens, place = [], 0
+        while place < len(text):
+            if text[place] in " .'":
+                place += 1
+                continue
+            token, length = self._longest(text, place)
+            tokens.append(token)
+            place += length
+        return _with_products(tokens)
+
+    def _longest(self, text: str, place: int) -> tuple[Token, int]:
+        best, length = Token(Kind.UNKNOWN, ""), 0
+        for kind, pattern in _COMPILED:
+            if (found := pattern.match(text, place)) and found.end() - place > length:
+                best, length = Token(kind, found[0]), found.end() - place
+        term = self._term.match(text, place)
+        if term and term.end() - place + (best.kind in (Kind.FILLER, Kind.CLOSE)) > length:
+            return Token(Kind.TERM, self._terms[term[1].replace(" ", "")]), term.end() - place
+        if not length:
+            word = re.compile(rf"{NUMBER}|\w+|.").match(text, place)
+            assert word
+            return Token(Kind.UNKNOWN, word[0]), len(word[0])
+        return best, length
+
+
+def _with_products(tokens: list[Token]) -> list[Token]:
+    """Drops the fillers. "Of" multiplies after a percentage, and is a filler elsewhere."""
+    kept: list[Token] = []
+    for token in tokens:
+        if token.kind is Kind.OF and kept and kept[-1].kind is Kind.PERCENT:
+            kept.append(Token(Kind.TIMES, token.text))
+        elif token.kind not in (Kind.OF, Kind.FILLER):
+            kept.append(token)
+    return kept

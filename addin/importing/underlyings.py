@@ -1,0 +1,249 @@
+"""The underlyings, with their initial levels and their weights."""
+
+import re
+from dataclasses import dataclass
+
+from addin.importing.findings import Findings, Remark, Share, Source, Unsettled
+from addin.importing.passages import Column, Passage, Table, Text, Zone
+from addin.importing.spelling import Figure, figures_in, is_unset, percentages_in
+from addin.importing.vocabulary import ASSET, INITIAL, LEVEL
+from pricing.interface import MOST_UNDERLYINGS
+
+NAMES = rf"(?:{ASSET}|(?:share )?basket|linked \w+|underlying securit\w+)(?: name| issuer| company| and .*)?"
+_STRIKE = rf"(?:{ASSET} )?strike(?: {LEVEL})?"
+_TICKER = re.compile(
+    r"(?:(?i:bloomberg|ticker|symbol)[A-Za-z ]*?[:,]? \"?<?|\(the \"(?=[A-Z\d]+ [A-Z][a-z]+\")|\(\"?(?=[A-Z][A-Z\d]{1,7}(?: [A-Z]{2})?\"?\)))"
+    r"(?!ETF|ADR|USD|EUR|CHF|NYSE)([A-Z\d][A-Z\d./]{0,9}(?<!\.))\b"
+)
+_COMMON = frozenset(
+    ["the", "of", "index", "inc", "corp", "common", "stock", "fund", "etf", "shares", "class", "trust", "and", "price"]
+)
+
+
+@dataclass
+class Underlying:
+    name: str
+    # All that the document calls it, in lower case.
+    description: str
+    initial: Figure | None = None
+    weight: float | None = None
+
+    def place_in(self, text: str, others: list["Underlying"]) -> int | None:
+        """Of the first word that is its alone."""
+        theirs = {
+            word for other in others if other is not self for word in _words(other.description)
+        }
+        places = [
+            found.start()
+            for word in _words(self.description) - theirs
+            if (found := re.search(rf"(?<![\w.]){re.escape(word)}(?![\w]|\.\d)", text))
+        ]
+        return min(places, default=None)
+
+
+def _words(description: str) -> set[str]:
+    return set(re.findall(r"[a-z][\w&]+|\d+", description)) - _COMMON
+
+
+def read_underlyings(text: Text, findings: Findings) -> list[Underlying]:
+    table = _table_of(text)
+    assets, source = _from_table(table) if table else _from_prose(text)
+    if len(assets) > MOST_UNDERLYINGS:
+        raise Unsettled(f"It has {len(assets)} underlyings, and the most is 10.", source)
+    if not any(asset.initial for asset in assets):
+        with findings.asking():
+            source = _add_initial_levels(text, assets) or source
+    _add_weights(text, assets)
+    columns = {
+        "name": [asset.name for asset in assets],
+        "initial_level": [asset.initial and asset.initial.value for asset in assets],
+        "weight": [asset.weight and Share(asset.weight) for asset in assets],
+    }
+    kept = {name: cells for name, cells in columns.items() if any(cells)}
+    findings.give("underlyings", [list(kept), *map(list, zip(*kept.values(), strict=True))], source)
+    findings.initial_levels |= {asset.initial.value for asset in assets if asset.initial}
+    findings.shares |= {asset.weight for asset in assets if asset.weight}
+    if "initial_level" not in kept:
+        findings.give("spot", Share(1.0), Remark("The initial level is not set yet."))
+    elif not all(kept["initial_level"]):
+        findings.ask(Unsettled("Some initial levels are set, and some are not.", source))
+    return assets
+
+
+def initial_names(text: Text) -> str:
+    """The pattern of its labels. A document with no initial level may call that the strike."""
+    pattern = rf"{INITIAL}|initial (?:fixing|{ASSET})"
+    columns = (column for table in text.term_tables() for column in table.columns)
+    return pattern if text.named(pattern) or any(c.is_named(pattern) for c in columns) else _STRIKE
+
+
+def _table_of(text: Text) -> Table | None:
+    def is_of_assets(table: Table) -> bool:
+        has_dates = table.column(r".*(observation|valuation|review|payment) dates?|quarter.*|date")
+        return not has_dates and bool(_name_column(table)) and bool(table.columns[0].cells)
+
+    tables = [t for t in text.term_tables() if is_of_assets(t)]
+    initial = initial_names(text)
+    with_levels = [table for table in tables if table.column(initial)]
+    others = [
+        t for t in tables if t.zone is Zone.TERMS and t.column(r".*(weight|ticker|bloomberg).*")
+    ]
+    return next(iter(with_levels + others), None)
+
+
+def _name_column(table: Table) -> Column | None:
+    named = table.column(rf"{NAMES}|name(?: of .*)?|company") or table.column(
+        r".*(bloomberg|ticker).*"
+    )
+    first = table.columns[0]
+    return named or (
+        first if not first.names and first.cells and not first.cells[0].text[:1].isdigit() else None
+    )
+
+
+def _from_table(table: Table) -> tuple[list[Underlying], Source]:
+    names, tickers = _name_column(table), table.column(r".*(bloomberg|ticker|bbg).*")
+    assert names
+    if len(names.cells) > 1 and table.column(r"cusip|.*coupon rate|.*interest rate"):
+        raise Unsettled("Each underlying has a note of its own; keep one.", names, "underlyings")
+    assets = []
+    for row, cell in enumerate(names.cells):
+        code = tickers.cells[row].words if tickers else ""
+        listed = re.search(r"\b[A-Z\d][A-Z\d./]*\b(?![a-z])", code)
+        name = listed[0] if listed else _name_in(cell.words)
+        assets.append(Underlying(name, f"{cell.words} {code}".lower()))
+    if table.caption and table.caption.is_named(NAMES):
+        table.caption.claim()
+    return assets, names
+
+
+def _name_in(words: str) -> str:
+    if ticker := _TICKER.search(words):
+        return ticker[1]
+    bare = re.sub(r"\(.*|[*]|, (which|as|each)\b.*", "", words)
+    bare = re.sub(
+        r"^(?i:the |(class \w )?(common|ordinary) (stock|shares)(, [^,]*,)? of |shares of )+",
+        "",
+        bare,
+    )
+    return bare.strip(" .,;")[:60]
+
+
+def _from_prose(text: Text) -> tuple[list[Underlying], Source]:
+    passages = [p for p in text.named(NAMES) if p.is_term and not p.is_named(".* (issuer|company)")]
+    if not passages:
+        raise Unsettled("No underlying was found.", None, "underlyings", "spot")
+    passage = passages[0]
+    said = [s for s in passage.sentences if _TICKER.search(s.words)] or passage.sentences[:1]
+    if not _TICKER.search(said[0].words) and passage.is_named(".*s"):
+        said = [s for s in passage.sentences if len(s.words) < 80] or said
+    for sentence in said:
+        sentence.is_claimed = True
+    words = "; ".join(sentence.words for sentence in said)
+    parts, start = [], 0
+    for ticker in _TICKER.finditer(words):
+        if ticker.start() >= start and ticker[1] not in map(_name_in, parts):
+            end = words.find(")", ticker.end()) + 1 or ticker.end()
+            parts.append(words[start:end])
+            start = end
+    if not parts:
+        is_one = not passage.is_named(r".*(s|basket)")
+        listed = re.sub(r"\((each|together|collectively)[^)]*\)", "", words)
+        parts = (
+            [words] if is_one else re.split(r"; |,? and (?=the |[A-Z])|, (?!Inc|Ltd|N\.V)", listed)
+        )
+    assets = [
+        Underlying(_name_in(part.strip(" ,;")), part.lower()) for part in parts if part.strip()
+    ]
+    if not all(asset.name for asset in assets) or len({a.name for a in assets}) < len(assets):
+        raise Unsettled("The underlyings were not understood.", passage, "underlyings")
+    return assets, passage
+
+
+def _add_initial_levels(text: Text, assets: list[Underlying]) -> Source | None:
+    pattern = initial_names(text)
+    for table in text.term_tables():
+        column = table.column(pattern)
+        if column and len(column.cells) == len(assets):
+            column.is_claimed = True
+            for asset, figure in zip(assets, in_order_of(assets, table, column), strict=True):
+                asset.initial = figure
+            return column if any(asset.initial for asset in assets) else None
+    for passage in text.named(pattern):
+        if len(assets) > 1 and passage.is_named(rf"\w+ basket {LEVEL}"):
+            passage.claim()
+        elif figures := levels_in(passage, assets):
+            for asset, figure in zip(assets, figures, strict=True):
+                asset.initial = figure
+            return passage
+        elif len(assets) > 1 and re.search(r"basket.* \$?100\b|^100\b", passage.text):
+            passage.claim()
+    return None
+
+
+def in_order_of(assets: list[Underlying], table: Table, column: Column) -> list[Figure | None]:
+    """A column's levels. Two tables need not list the underlyings in one order."""
+    figures = [
+        next((f for f in figures_in(cell.text) if f.unit != "%" and f.value > 0), None)
+        if not is_unset(cell.text)
+        else None
+        for cell in column.cells
+    ]
+    names = _name_column(table)
+    if not names or len(assets) == 1:
+        return figures
+    rows = [
+        [
+            n
+            for n, cell in enumerate(names.cells)
+            if asset.place_in(cell.words.lower(), assets) is not None
+        ]
+        for asset in assets
+    ]
+    return [figures[row[0]] for row in rows] if all(len(row) == 1 for row in rows) else figures
+
+
+def levels_in(passage: Passage, assets: list[Underlying]) -> list[Figure]:
+    """A level for each underlying, from prose that names them in any order. None if it has none."""
+    said = [s for s in passage.sentences if any(f.is_amount for f in figures_in(s.text))]
+    text = " ; ".join(sentence.text for sentence in said)
+    figures = [f for f in figures_in(text) if f.is_amount and f.value > 0]
+    if len(assets) == 1 and (bare := re.match(r"\d+(?= ?($|,|\(|index|points))", passage.text)):
+        figures = figures_in(bare[0])
+    if not figures or (is_unset(text) and "[" in text):
+        return []
+    places = [asset.place_in(text, assets) for asset in assets] if len(assets) > 1 else [0]
+    if len(assets) == 1 and len({figure.value for figure in figures}) == 1:
+        figures = figures[:1]
+    if len(figures) != len(assets) or None in places:
+        raise Unsettled("Its levels could not be matched to the underlyings.", passage)
+    for sentence in said or passage.sentences[:1]:
+        sentence.is_claimed = True
+    order = sorted(places, key=lambda place: place or 0)
+    return [figures[order.index(place)] for place in places]
+
+
+def _add_weights(text: Text, assets: list[Underlying]) -> None:
+    for table in text.term_tables():
+        column = table.column(r"(?!.*weighted).*weight.*")
+        if column and len(column.cells) == len(assets) and table.zone is Zone.TERMS:
+            column.is_claimed = True
+            weights = [_weight(cell.text, column) for cell in column.cells]
+            if assets[0].weight is None:
+                for asset, weight in zip(assets, weights, strict=True):
+                    asset.weight = weight
+            elif sorted(weights) != sorted(asset.weight or 0 for asset in assets):
+                raise Unsettled("Two tables give different weights.", column, "underlyings")
+    total = sum(asset.weight or 0 for asset in assets)
+    if total and abs(total - 1) > 0.002:
+        raise Unsettled(f"The weights sum to {total:.2%}.", None, "underlyings")
+    for asset in assets if total else ():
+        asset.weight = round((asset.weight or 0) / total, 12)
+
+
+def _weight(text: str, column: Column) -> float:
+    if fraction := re.match(r"(\d+) ?/ ?([1-9]\d*)", text):
+        return int(fraction[1]) / int(fraction[2])
+    if len(shares := percentages_in(text)) != 1:
+        raise Unsettled("A weight was not understood.", column, "underlyings")
+    return shares[0]
