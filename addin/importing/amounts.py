@@ -220,7 +220,10 @@ class Amounts:
                 passage.claim()
                 raise Unsettled(NOT_FINAL, passage)
             with suppress(NotUnderstood):
-                value = self._figure(sentence.text)
+                named = "|".join(map(re.escape, passage.names))
+                value = self._figure(
+                    re.sub(rf"^the (?:{named}) (?:is|will be|equals|means) ", "", sentence.text)
+                )
                 sentence.is_claimed = passage.sentences[0].is_claimed = True
                 self._findings.shares |= set() if np.ptp(value) else {abs(float(value[0]))}
                 return value
@@ -246,7 +249,8 @@ class Amounts:
             said = [s for s in passage.sentences[:4] if not re.match(r"if\b", s.text)]
             tokens = self.lex(without_asides(" ".join(sentence.text for sentence in said)))
             with suppress(NotUnderstood):
-                value = self._change(tokens)
+                is_absolute = [token.kind for token in tokens[-1:]] == [Kind.ABSOLUTE]
+                value = np.abs(self._change(tokens[:-1])) if is_absolute else self._change(tokens)
                 for sentence in said:
                     sentence.is_claimed = True
                 return value
@@ -257,7 +261,15 @@ class Amounts:
         raise NotUnderstood
 
     def _change(self, tokens: list[Token]) -> Array:
-        starts = (Kind.FINAL, Kind.CLOSE, Kind.INITIAL, Kind.OPEN, Kind.ITEM, Kind.QUOTIENT)
+        starts = (
+            Kind.FINAL,
+            Kind.CLOSE,
+            Kind.INITIAL,
+            Kind.OPEN,
+            Kind.ITEM,
+            Kind.QUOTIENT,
+            Kind.DIFFERENCE,
+        )
         first = next((n for n, token in enumerate(tokens) if token.kind in starts), len(tokens))
         kept = [
             t for t in tokens[first:] if t.kind not in _QUALIFIERS and t.kind is not Kind.UNKNOWN

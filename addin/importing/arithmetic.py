@@ -156,14 +156,17 @@ class _Parser:
         if is_function and not self._take(Kind.OPEN):
             raise NotUnderstood
         # A bare "product of A times B plus C" has one reading only where A times B is its part.
-        part = self._product if kind in (Kind.PRODUCT, Kind.QUOTIENT) else self._sum
+        is_tight = kind in (Kind.PRODUCT, Kind.QUOTIENT, Kind.DIFFERENCE)
+        part = self._product if is_tight else self._sum
         parts = [part()]
         joints = (Kind.PAUSE,) if is_function else (Kind.AND, Kind.OR)
         while self._is_followed_by_a_part(joints) and self._take(*joints):
             parts.append(part())
         if is_function:
             self._close()
-        if len(parts) == 1 and kind in (Kind.LEAST, Kind.GREATEST):
+        if len(parts) == 1 and kind is Kind.DIFFERENCE and self._take(Kind.MINUS):
+            parts.append(part())
+        if len(parts) == 1 and kind in (Kind.LEAST, Kind.GREATEST, Kind.DIFFERENCE):
             raise NotUnderstood
         return reduce(_LISTS[kind], parts)
 

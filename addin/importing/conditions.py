@@ -74,9 +74,11 @@ class Conditions:
         self._events: list[str] = []
 
     def clauses(self, sentence: Sentence) -> Iterator[Clause]:
-        before, *parts = re.split(r"\bif\b,?", without_asides(sentence.text))
-        for part in parts:
+        before, *parts = re.split(r"\b(if|unless)\b,?", without_asides(sentence.text))
+        before = re.sub(r"^\(?\w{1,3}[.)](?= |$)", "", before)
+        for word, part in zip(parts[::2], parts[1::2], strict=True):
             condition, after = self.leading(part)
+            condition = condition.negated() if condition and word == "unless" else condition
             # As in "On each observation date, if ...".
             when = next((t.text for t in self._amounts.lex(before) if t.kind is Kind.WHEN), "")
             if condition and re.fullmatch(OBSERVING, bare_name(when)):
@@ -102,7 +104,7 @@ class Conditions:
         return None, text
 
     def _whole(self, tokens: list[Token]) -> Condition:
-        if len(tokens) > _MOST_TOKENS:
+        if len(tokens) > _MOST_TOKENS or _runs_into_an_amount(tokens):
             raise NotUnderstood
         groups: list[Condition] = []
         subject: list[Token] = []
@@ -252,6 +254,26 @@ class Conditions:
         return {"best" if is_above else "worst"} if is_none else set()
 
 
+def _runs_into_an_amount(tokens: list[Token]) -> bool:
+    """After a comparison, a pause may only lead to another one, or to when it is made."""
+    has_compared = False
+    for token, following in pairwise(tokens):
+        is_joint = token.kind in (Kind.AND, Kind.OR)
+        has_compared = not is_joint and (has_compared or token.kind in _COMPARING)
+        goes_on = following.kind in (
+            *_ADVERBS,
+            Kind.AND,
+            Kind.OR,
+            Kind.PAUSE,
+            Kind.ITEM,
+            Kind.BY_LESS,
+            Kind.BY_MORE,
+        )
+        if has_compared and token.kind is Kind.PAUSE and not goes_on:
+            return True
+    return False
+
+
 def _without_restatements(tokens: list[Token]) -> list[Token]:
     """Drops a bracket that says the comparison before it again."""
     kept: list[Token] = []
@@ -268,6 +290,8 @@ def _without_restatements(tokens: list[Token]) -> list[Token]:
             is_figure = start > 0 and kept[start - 1].kind is Kind.TERM and len(kept) - start <= 5
             if all(has_verbs) or is_figure:
                 del kept[start:]
+            elif all(each.kind in _ADVERBS for each in kept[start + 1 : -1]):
+                del kept[-1], kept[start]
     return [token for token in kept if token.kind not in (Kind.ITEM, Kind.PAUSE)]
 
 

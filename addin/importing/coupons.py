@@ -20,18 +20,18 @@ from addin.importing.vocabulary import COUPON, PRINCIPAL
 
 _KINDS = r"(?:(?:contingent|conditional|fixed|memory|guaranteed|monthly|quarterly|semi ?annual|annual|periodic|phoenix) )*"
 NAMES = (
-    rf"{_KINDS}{COUPON}s?(?: (?:payment|amount|rate|feature|provision)s?)*(?: per \w+| with memory(?: \w+)*)?"
+    rf"(?:payment of )?{_KINDS}{COUPON}s?(?: (?:payment|amount|rate|feature|provision)s?)*(?: per \w+| with memory(?: \w+)*)?"
     r"|rate of interest"
 )
 _PAID = rf"{_KINDS}{COUPON}(?: amount)?(?: payment)? dates?|{_KINDS}payment dates"
 MEMORY = re.compile(
-    r"\bmemory\b|previously unpaid|(unpaid|missed) (\w+ ){0,2}(coupon|interest)|catch up"
+    r"\bmemory\b|previously unpaid|(unpaid|missed) (\w+ ){0,2}(coupon|interest)|catch up|\bpaid (on any )?later\b"
     r"|(prior|previous|preceding) [\w ]{0,60}(not (been |previously )*paid|unpaid)"
     r"|(minus|less|-) (\(ii\) )?the (sum|total|aggregate)( amount)? of (all )?[\w ()]{0,50}previously paid|- ?[∑σ]"
     r"|\(1 ?\+ ?t\)|- (the )?sum of [\w ]*(previous|paid)"
 )
 _NO_MEMORY = re.compile(
-    r"\b(no|without|non) memory|^(no|none|not applicable|n/a)$|not be (paid|made up|recover)"
+    r"\b(no|without|non) memory|^(no|none|not applicable|n/a)$|not be (paid(?! again)|made up|recover)"
 )
 _NONE = re.compile(
     r"^(none|no|not applicable|n/a|zero)\b|(do|does|will) not (pay|bear)(?!.*\bif\b)"
@@ -104,7 +104,7 @@ def _barrier(note: NoteReading, passages: list[Passage]) -> Test | None:
         for _, sentence in note.text.sentences(rf"\b{COUPON}\b.*\bif\b|\bif\b.*\b{COUPON}\b")
         if sentence not in own
         and not re.search(
-            rf"{ENDS_EARLY.pattern}|principal(?! amount (note|security))|maturity|\bfinal (level|value|price)",
+            rf"{ENDS_EARLY.pattern}|principal(?! amount (note|security))|maturity|nominal|denomination|repa(y|id)|\bfinal (level|value|price)",
             without_asides(sentence.text),
         )
     ]
@@ -140,6 +140,9 @@ def _tests(note: NoteReading, sentence: Sentence) -> Iterator[Test]:
                 and "unpaid" in after
             ):
                 # It tells of the memory, by what happens on two dates.
+                sentence.is_claimed = True
+                continue
+            if re.search(r"\bpaid later\b", before):
                 sentence.is_claimed = True
                 continue
             if len(condition.tests) != 1:

@@ -30,6 +30,7 @@ _FROM = r"(?:commenc\w+|beginning|starting|from|on or after|for the first time|f
 _UNTIL = r"(?:ending|to and including|through|until|up to|to)"
 _BETWEEN = r"[a-z ,()]{0,70}?"
 _A_BOUND = rf"{_BETWEEN}(?:{DAY}|\d{{4}})"
+_A_WHILE = rf"(?:the first |approximately |an initial )?({COUNT})[ -](month|year)"
 _EXCEPTED = r"[^():;]*?(?:dates?|days?|maturity)\b(?: and the final \w+ date)?"
 # Words that would leave out some dates, had they been understood.
 _RESTRICTS = (
@@ -44,6 +45,9 @@ class Dated(Protocol):
 
     @property
     def maturity(self) -> tuple[date, Source]: ...
+
+    @property
+    def issue_date(self) -> date | None: ...
 
 
 def frequency_in(text: str) -> int | None:
@@ -177,11 +181,15 @@ def derived(passage: Passage, base: list[date], dated: Dated) -> list[date]:
             days = chosen(text[lag.end() :], days, None, maturity, passage)
     elif re.search(
         r"\b(after|following|before|prior)\b",
-        re.sub(r"on or after|\(.*?\)|after (the|\w+ months)", "", text),
+        re.sub(
+            r"on or after|\(.*?\)|after (the|\w+ months)|(months?|years?) (following|after)",
+            "",
+            text,
+        ),
     ) or (passage.is_named(".*(payment|settlement).*") and not re.search(r"payment date", text)):
         return []
     else:
-        days = chosen(text, base, None, dated.maturity[0], passage)
+        days = chosen(text, base, dated.issue_date, dated.maturity[0], passage)
     passage.sentences[0].is_claimed = True
     return days
 
@@ -227,13 +235,18 @@ def chosen(
     ):
         last_place = int(span[3]) if span[3] else len(days)
         kept = [day for day in kept if day in days[count_of(span[1] or span[2]) - 1 : last_place]]
-    for wait in (
-        taken(
-            rf"(?:{_FROM} )?after (?:the first |approximately |an initial )?({COUNT})[ -](month|year)"
+    waits = taken(rf"(?:{_FROM} )?after {_A_WHILE}") + taken(
+        rf"{_FROM} {_A_WHILE}s? (?:following|after) the \w+ date"
+    )
+    if waits and not start:
+        kept = []
+    for first in taken(rf"\bthe first ({COUNT}) (?=\w+ {DATES})"):
+        kept = [day for day in kept if day in days[: count_of(first[1])]]
+    for stated in taken(rf"which is ({DAY})"):
+        kept = (
+            kept if kept and abs(kept[0] - days_in(stated[1] + " 2000-01-01")[0]) <= slack else []
         )
-        if start
-        else ()
-    ):
+    for wait in waits:
         months = count_of(wait[1]) * (12 if wait[2] == "year" else 1)
         kept = [day for day in kept if start and day >= months_on(start, months) - 2 * slack]
     for listed in taken(rf"(?:occur(?:ring)?|falling) (?:on|in) ((?:{DAY}(?:,? and |, )?)+)"):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 PICTURE = "[picture]"
 BULLETS = "•·●○◦■□▪▫◆◇♦►▶➢➤✓§¨Ø‣∙⦁"
 _PLAIN = str.maketrans(
-    dict.fromkeys("\u2010\u2011\u2012\u2013\u2212", "-")
+    dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-")
     | dict.fromkeys("\u2018\u2019\u02bc`\u00b4", "'")
     | dict.fromkeys("\u201c\u201d\u201e", '"')
     | dict.fromkeys("\u00ad\u200b\u200c\u200d\ufeff\ufffe\u2060®™℠©¹²³", "")

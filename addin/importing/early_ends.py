@@ -25,9 +25,9 @@ AUTOCALL = re.compile(
 )
 ISSUER_CALL = re.compile(
     r"(?<!you )(?<!holder )(?<!holders )(?<!investor )(?<!investors )\b(may|can|right|entitled|option|elects?)\b"
-    r"((?! be )[^.;]){0,90}? (redeem|call)(,? [\w ,]{0,40})? (the|your|all|each|these|this) (\w+ ){0,2}(notes?|securit|product|certif|bond)"
+    r"((?! be )[^.;]){0,90}? (redeem|call|terminate)(,? [\w ,]{0,40})? (the|your|all|each|these|this) (\w+ ){0,2}(notes?|securit|product|certif|bond)"
     r"|\b(redeem|call|redemption)\w*\b[^.;]{0,80}\bat (our|its|the issuer's|the) (sole )?(option|election|discretion)"
-    r"|\bmay\b[^.;]{0,30}\bat its (sole )?(option|election|discretion)[^.;]{0,30} (redeem|call)|valuation model\b.*\bredeem|\bredeem.*valuation model"
+    r"|\bmay\b[^.;]{0,30}\bat its (sole )?(option|election|discretion)[^.;]{0,30} (redeem|call)|\brede\w+ .*valuation model"
 )
 EXTRAORDINARY = re.compile(
     r"\btax|illegal|regulatory|change (in|of) (law|control)|hedging|extraordinary|disruption|merger|delist"
@@ -39,7 +39,7 @@ _CALL = (
 _PASSAGES = (
     rf"(?!.*(?:dates?|level|value|barrier|threshold|risk)$)(?:.*\b{_CALL}\b.*|redemption(?: \w+)?)"
 )
-_AMOUNTS = rf"(?!.*(?:premium|barrier|trigger|threshold|knock out price))(?:.*\b{_CALL}\b.*(?:amount|payment|price)s?|(?:payment|amount).*\b(?:call|called|early)\b.*|redemption (?:payment|price))"
+_AMOUNTS = rf"(?!.*(?:premium|barrier|trigger|threshold|knock out price))(?:.*\b{_CALL}\b.*(?:amount|payment|price)s?|(?:payment|amount).*\b(?:call|called|early|automatic)\b.*|redemption (?:payment|price))"
 _PAID = rf".*\b{_CALL}\b(?:.* (?:payment|settlement|redemption))? dates?|redemption dates"
 _NOT_UNTIL = re.compile(
     r"(?:not|no)\b[^.;]{0,70}(?:call|rede)[^.;]{0,50}\b(?:until|prior to|before)\b(.*)"
@@ -196,6 +196,7 @@ def _allowed(note: NoteReading, series: Series, said: list[Sentence]) -> list[da
 
 def _of_dates(text: str) -> str:
     """Without the words on what is paid, whose frequency and dates are the coupon's."""
+    text = re.sub(r" if and only if the output of .*", "", text)
     text = re.sub(
         r"\b(?:plus|together with)\b(?:(?!, for the first| on (?:any|each) ).)*",
         "",
@@ -248,7 +249,7 @@ def read_issuer_call(note: NoteReading) -> None:
         (passage, sentence)
         for passage, sentence in note.text.sentences(ISSUER_CALL.pattern)
         if not re.search(
-            r"\b(be|been) redeemed at maturity|\bnot (be )?(subject|redeem|call|have)|\bmay not\b|\bno right",
+            r"\b(be|been) redeemed at maturity|\bnot (be )?(subject|redeem(?!ing)|call|have)|\bmay not\b|\bno right",
             sentence.text,
         )
         and not EXTRAORDINARY.search(" ".join([*passage.names, sentence.text]))
@@ -297,7 +298,7 @@ def _call_days(
 ) -> tuple[dict[date, date | None], Source]:
     """Each day of payment, with the day of its decision if the document gives one."""
     maturity, text = note.schedules.maturity[0], without_asides(said[0].text)
-    if re.search(r"at any time|on any (business |trading )?day\b", text):
+    if re.search(r"at any time|on any (business |trading )?day\b", _of_dates(said[0].text)):
         raise Unsettled("The issuer may call on any day.", said[0], *_ABOUT)
     whens = [t.text for s in said[:2] for t in note.amounts.lex(s.text) if t.kind is Kind.WHEN]
     named = [

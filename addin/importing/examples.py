@@ -8,7 +8,7 @@ import numpy as np
 from addin.importing.findings import Findings, Share
 from addin.importing.passages import Column, Table, Text, Zone
 from addin.importing.spelling import NUMBER, Spelling, figures_in
-from addin.importing.vocabulary import RETURN
+from addin.importing.vocabulary import BEST, RETURN, WORST
 
 _LEAST_ROWS = 4
 _ESTIMATE = re.compile(
@@ -63,8 +63,11 @@ def _performances(table: Table) -> Iterator[np.ndarray]:
     columns = [
         c
         for c in table.columns
-        if not re.search(r"payment|amount|total|on the (notes|securities)", c.heading.text)
+        if not re.search(r"payment|amount|total|on (the )?(notes|securities)", c.heading.text)
     ]
+    deciding = [c for c in columns if re.search(rf"{WORST}|{BEST}|basket", c.heading.text)]
+    # A column for each underlying does not say which of them decides.
+    columns = deciding or columns * (len(columns) <= 3)
     for column in columns:
         values, unit = _figures(column)
         if unit == "%" and (re.search(RETURN, column.heading.text) or np.nanmin(values) < 0):

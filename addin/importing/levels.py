@@ -12,7 +12,7 @@ from addin.importing.spelling import Figure, figures_in, is_unset, percentages_i
 from addin.importing.underlyings import Underlying, in_order_of, levels_in
 from addin.importing.vocabulary import INITIAL, LEVEL
 
-LEVEL_NAMES = rf".*(?:\b{LEVEL}|barrier|threshold|trigger|strike)"
+LEVEL_NAMES = rf".*(?:\b{LEVEL}|barrier|threshold|trigger|strike)s?"
 _CHANGES = re.compile(
     r"\b(step|decreas|reduc|increas|declin|reset|minus|plus\b|less\b(?! than the initial)|thereafter|highest|lowest"
     r"|average|greater of|lesser of|(below|above) (the|its))"
@@ -108,7 +108,9 @@ class Levels:
         source = next((p for p in passages if percentages_in(p.text)), source)
         words = " ; ".join(said)
         stated = set(percentages_in(words))
-        if re.search(r"\[[^]]*%|\] ?%|(?<![\d\]])%|% ?(to|-) ?\d|(least|most|than) [\d.]+%", words):
+        if re.search(
+            r"\[[^]]*%|\] ?%|(?<![\d\]])(?<!in)%|% ?(to|-) ?\d|(least|most|than) [\d.]+%", words
+        ):
             raise Unsettled("A level is not final.", source)
         if len(stated) > 1 or _CHANGES.search(re.sub(r"\([^)]*\)|subject to.*", "", words)):
             raise Unsettled(f"The {name} is not one share of the initial level.", source)

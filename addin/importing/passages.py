@@ -121,7 +121,8 @@ def names_of(label: str) -> tuple[str, ...]:
     names = [" ".join(name.split()) for name in label.split("/")]
     both = re.split(" (?:&|and) ", names[0])
     if len(both) == 2 and all(
-        re.search(r"(date|amount|rate|coupon|barrier|level)s?$", n) for n in both
+        re.search(r"(date|amount|rate|coupon|barrier|level|threshold|value|price)s?$", n)
+        for n in both
     ):
         names += both
     # "Pricing / Trade Date" shares its last word.

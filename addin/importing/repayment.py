@@ -18,15 +18,16 @@ from addin.importing.passages import Passage, Sentence
 from addin.importing.reading import NoteReading
 from addin.importing.schedules import FINAL_DAY, bare_name
 from addin.importing.spelling import days_in, is_unset
-from addin.importing.tokens import without_asides
+from addin.importing.tokens import without_asides, without_explanation
 from addin.importing.unclaimed import RESTATES
+from addin.importing.vocabulary import Kind
 
 LOSSES = "put_strike", "knock_in", "buffer", "guarantee", "payoff"
 _LABELS = (
     r"(?!.*(?:early|call|knock out|date$|basis|risk))(?:.*\b(?:payment|payout|payoff|amount|redemption|"
     r"settlement|repayment)\b.*\bmaturity(?: date)?\b.*|(?:final |cash |maturity )*(?:redemption|"
     r"settlement|payment|repayment|payoff)(?: amount| value| provisions?| formula| and delivery| or delivery)?"
-    r"(?: determination| per \w+)?|at maturity|(?:redemption )?scenario \w|case \w)"
+    r"(?: determination| per \w+)?|at maturity|delivery|(?:redemption )?scenario \w|case \w)"
     r"|payment (?:on|at) the (?:stated )?maturity date"
 )
 _BOUND = re.compile(
@@ -34,7 +35,10 @@ _BOUND = re.compile(
     r"|.*(?:payment|amount).* (?:will|shall|can) ?(?:not|never) (exceed|be (?:greater|more|less) than) (.*)"
 )
 _OTHERWISE = re.compile(r"(?:\(?\w{1,3}\) )?(?:otherwise|in all other cases|if not|else)\b[,:]?")
-_SAME = 1e-4
+_COMPARES = re.compile(
+    r"\b(above|below|than|event|exceeds?|equals?|positive|negative|reach|touch|breach|fall|fell|declin|[a-z]+creas|[a-z]+preciat|barrier|level|price|value)|[<>≥≤=]"
+)
+_SAME, _LEAST_AT_PAR = 1e-4, 0.79
 
 
 @dataclass(eq=False)
@@ -46,6 +50,8 @@ class Branch:
     is_understood: bool = True
     # Whether nothing but another condition has followed it.
     leads_on: bool = False
+    # Whether arithmetic was passed over, so that no later line can be the whole amount.
+    is_half_read: bool = False
     performances: set[str] = field(default_factory=set)
 
 
@@ -66,7 +72,7 @@ class _Branches:
             elif otherwise := _OTHERWISE.match(text):
                 has_cases = any(b.condition and b.condition.tests for b in self.found)
                 self._add(None, sentence, text[otherwise.end() :]).is_understood &= has_cases
-            elif re.search(r"\bif\b", text):
+            elif re.search(r"\b(if|unless)\b", text):
                 self._add_clauses(sentence)
             elif (case := self._case(text)) and case[0]:
                 self._add(case[0], sentence, case[1])
@@ -79,7 +85,8 @@ class _Branches:
             elif self.found and self.found[-1].amount is None and len(self.found[-1].sentences) < 5:
                 self.found[-1].sentences.append(sentence)
                 self.found[-1].leads_on = False
-                self._give_amount(self.found[-1], text)
+                if not (RESTATES.search(without_explanation(text)) or self.found[-1].is_half_read):
+                    self._give_amount(self.found[-1], text)
             elif self.found:
                 self._require_no_other_amount(self.found[-1], sentence)
             else:
@@ -115,13 +122,14 @@ class _Branches:
             ):
                 continue
             is_warning = RESTATES.search(f"{before} {after}") and not re.search(r"\$\d|:$", after)
-            if not condition and (is_warning or not self._note.amounts.lex(after.strip(":"))):
+            if not condition and (is_warning or not _COMPARES.search(after)):
                 continue
             branch = self._add(
                 condition, sentence, after if condition else after.rpartition(", you will")[2]
             )
-            branch.leads_on = bool(
-                re.search(r"(\band|[:,])( \w\.)?$", after) if not condition else not after
+            is_bare = all(token.kind is Kind.PAUSE for token in self._note.amounts.lex(after))
+            branch.leads_on = (
+                is_bare if condition else bool(re.search(r"(\band|[:,])( \w\.)?$", after))
             )
             # "One index is up and the other is not" is the case that the others leave.
             is_mixed = re.search(r"\bthe other\b", after) and np.all(branch.amount == 1)
@@ -165,13 +173,24 @@ class _Branches:
             # The coupon alone is no repayment.
             if amount.any() or not re.search("coupon|interest", text):
                 branch.amount, branch.performances = amount, amounts.performances
+        has_arithmetic = re.search(
+            r"[+*]|\b(plus|times|minus|(sum|product|lesser|greater) of)\b", text
+        )
+        branch.is_half_read |= branch.amount is None and bool(has_arithmetic)
 
     def _add_bound(self, bound: re.Match[str], sentence: Sentence) -> None:
         verb, limit = filter(None, bound.groups())
         tokens = self._note.amounts.lex(re.sub(r" \(.*", "", limit))
         with suppress(NotUnderstood):
             is_cap = "less" not in verb
-            self.bounds.append((is_cap, self._note.amounts.limit("", tokens, is_cap), sentence))
+            most = self._note.amounts.limit("", tokens, is_cap)
+            if not re.search(r"\b(this|that|such) (amount|payment)", sentence.text):
+                self.bounds.append((is_cap, most, sentence))
+            elif self.found and self.found[-1].amount is not None:
+                self.found[-1].amount = (np.minimum if is_cap else np.maximum)(
+                    self.found[-1].amount, most
+                )
+                self.found[-1].sentences.append(sentence)
 
     @property
     def whole(self) -> list[Branch]:
@@ -189,7 +208,7 @@ def _join_formulas(passage: Passage) -> None:
     whole: list[Sentence] = []
     for sentence in passage.sentences:
         last, text = whole[-1].text if whole else "", sentence.text
-        is_open = re.search(r"(of:?|[+*/]| [x-]|plus|times|by|\); and|%; and)$", last)
+        is_open = re.search(r"(of:?|[+*/]| [x-]|plus|times|by|(\)|%|\bof: .*); and)$", last)
         is_fraction = re.search(r"\* final( \w+){1,2}$", last) and len(text) < 30
         goes_on = whole and re.match(r"[+*/] [^a-z]|plus |times |,? ?subject to (the|a) m", text)
         if (is_open or is_fraction or goes_on) and not re.match(
@@ -276,7 +295,9 @@ def _told_in(note: NoteReading, passage: Passage) -> list[Branch]:
 
 def _is_at_maturity(note: NoteReading, test: Test) -> bool:
     name = bare_name(test.when)
-    if test.watched or re.fullmatch(rf"{FINAL_DAY}|maturity|expiry|maturity date", name):
+    if test.watched or re.fullmatch(
+        rf"{FINAL_DAY}|maturity|expiry|maturity date|repayment date", name
+    ):
         return True
     if not name:
         return test.is_final
@@ -354,6 +375,12 @@ def _settle(
         )
     for *_, sentence in terms.bounds:
         sentence.is_claimed = True
+    # A gain that turns into a loss is far more often a misreading than a product.
+    gains = value[:, PERFORMANCES > 1]
+    if gains.min() < _LEAST_AT_PAR or (
+        np.diff(gains).min() < -_SAME and not note.findings.value("examples")
+    ):
+        raise Unsettled("As it was read, the repayment falls when the underlying rises.", source)
     touches = [test for test in tests if test.watched]
     barriers = {test.level for test in touches}
     if len(barriers) > 1:
@@ -404,7 +431,7 @@ def _watch(note: NoteReading, touches: list[Test], source: Source) -> tuple[str,
     ]
     said = " ".join([*(test.watched for test in touches), *(p.sentences[0].text for p in passages)])
     for passage in passages:
-        if passage.is_named(".*period"):
+        if passage.is_named(".*period") or days_in(passage.text):
             _require_whole_life(note, passage)
         passage.sentences[0].is_claimed |= passage.is_named(
             ".*(period|type|observation|monitoring|style)"

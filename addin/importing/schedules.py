@@ -15,7 +15,7 @@ from addin.importing.vocabulary import DATES
 MATURITY = (
     r"(?:stated |scheduled |final )?maturity(?: date)?|(?:final )?redemption date|repayment date"
 )
-_OBSERVED = r"(?:valuation|observation|determination|review|fixing|calculation)"
+_OBSERVED = r"(?:valuation|observation|determination|review|fixing|calculation|monitoring)"
 FINAL_DAY = (
     rf"(?:final|redemption|last|maturity) {_OBSERVED}(?: {DATES})?|expiry date|expiration date"
 )
@@ -130,6 +130,9 @@ class Schedules:
                 ]
                 if found:
                     return _agreed(found)
+            # The dates of a call are seldom all the dates that have the rest of their name.
+            if re.fullmatch(r"(auto)?call|early|redemption|trigger|knock|mandatory", words[start]):
+                break
         return None
 
     def all_named(self, pattern: str) -> list[Series]:
@@ -224,7 +227,7 @@ class Schedules:
                     each.is_claimed |= each.is_named(rf"(?:{pattern})(?: for .*)?")
                 return cells, column
         for passage in self._text.named(pattern):
-            if cells := self._in_prose(passage):
+            if cells := self._in_prose(passage) or self._in_order(passage):
                 return cells, passage
         return None
 
@@ -238,6 +241,20 @@ class Schedules:
                 days = date_rules.numbered(dated[0].cells[row].text, series.days)
             cells |= dict.fromkeys(days, text)
         return cells
+
+    def _in_order(self, passage: Passage) -> dict[date, str]:
+        """A bare list of percentages goes with the one list of observations that is as long."""
+        listed = re.fullmatch(
+            r"((?:[\d.]+%(?:, | and )){1,200}[\d.]+%)( of the [\w ]+)?", passage.text
+        )
+        if not listed:
+            return {}
+        figures = re.findall(r"[\d.]+%", listed[1])
+        alike = {tuple(s.days) for s in self.all_named(OBSERVING) if len(s.days) == len(figures)}
+        if len(alike) != 1:
+            return {}
+        passage.claim()
+        return dict(zip(alike.pop(), figures, strict=True))
 
     def _in_prose(self, passage: Passage) -> dict[date, str]:
         cells: dict[date, str] = {}

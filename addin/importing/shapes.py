@@ -47,7 +47,11 @@ def figures_of(value: Any, levels: set[float]) -> set[float]:
     """Those that a document may quote of it: its levels, its slopes and what it pays at each."""
     pieces = [piece for row in value for piece in _pieces(row, levels)]
     paid = (piece.at(level) for piece in pieces for level in (piece.start, *levels))
-    return {*levels, *paid, *(abs(figure) for p in pieces for figure in (p.start, p.slope))}
+    return {
+        *levels,
+        *paid,
+        *(abs(figure) for p in pieces for figure in (p.start, p.slope, p.slope / 100)),
+    }
 
 
 def terms_of(
@@ -109,7 +113,9 @@ def _gains(pieces: list[_Piece], base: float) -> dict[str, float]:
         assert piece
         if piece.slope < 0:
             terms["absolute_return"] = -piece.slope
-        elif (piece.slope and piece.at(piece.start + 1e-3) > base and (piece.start > 0.999)) or (piece.slope and abs(piece.at(1.0) - base) < 1e-9 and _reaches_past_par(piece, pieces)):
+        elif (piece.slope and piece.at(piece.start + 1e-3) > base and (piece.start > 0.999)) or (
+            piece.slope and abs(piece.at(1.0) - base) < 1e-9 and _reaches_past_par(piece, pieces)
+        ):
             terms["participation"] = piece.slope
         elif not piece.slope and before and piece.base > base + 1e-9:
             if "participation" in terms:

@@ -19,8 +19,50 @@ MONTH = (
 CURRENCIES = "usd|eur|chf|gbp|jpy|hkd|sgd|aud|cad|cnh|cny|sek|nok|dkk|nzd|krw|twd|zar|pln|czk"
 DAY = r"\d{4}-\d\d-\d\d"
 NUMBER = r"\d{1,15}(?:\.\d{0,12})?"
-ORDINALS = ["first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth", "eleventh", "twelfth", "thirteenth", "fourteenth", "fifteenth", "sixteenth", "seventeenth", "eighteenth", "nineteenth", "twentieth"]
-CARDINALS = ["one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten", "eleven", "twelve", "thirteen", "fourteen", "fifteen", "sixteen", "seventeen", "eighteen", "nineteen", "twenty"]
+ORDINALS = [
+    "first",
+    "second",
+    "third",
+    "fourth",
+    "fifth",
+    "sixth",
+    "seventh",
+    "eighth",
+    "ninth",
+    "tenth",
+    "eleventh",
+    "twelfth",
+    "thirteenth",
+    "fourteenth",
+    "fifteenth",
+    "sixteenth",
+    "seventeenth",
+    "eighteenth",
+    "nineteenth",
+    "twentieth",
+]
+CARDINALS = [
+    "one",
+    "two",
+    "three",
+    "four",
+    "five",
+    "six",
+    "seven",
+    "eight",
+    "nine",
+    "ten",
+    "eleven",
+    "twelve",
+    "thirteen",
+    "fourteen",
+    "fifteen",
+    "sixteen",
+    "seventeen",
+    "eighteen",
+    "nineteen",
+    "twenty",
+]
 ORDINAL = rf"(?:(?:twenty )?(?:{'|'.join(ORDINALS)})|\d{{1,3}}(?:st|nd|rd|th))\b"
 COUNT = rf"(?:{ORDINAL}|(?:{'|'.join(CARDINALS)}|\d{{1,3}})\b)"
 
@@ -29,7 +71,7 @@ _SLASHED = re.compile(r"\b(\d\d?)/(\d\d?)/(\d{4})\b")
 _SIGN = rf"(?:(?:u\.?s\.? ?|hk|s|a|c)?\$|[€£¥]|\b(?:{CURRENCIES})(?![a-z]))"
 _BOUND = r"\[?\$?\d[\d.]*%?\]?"
 _UNSET = re.compile(
-    rf"\[[^\]a-z]*\]|\[(x+|tb[acd])\]|_{{2,}}|\btb[acd]\b|\$(?! ?[\d\[])|(?<![\d)\]] )(?<![\d)\]])%"
+    rf"\[[^\]a-z]*\]|\[(x+|tb[acd])\]|_{{2,}}|\btb[acd]\b|\$(?! ?[\d\[])|(?<![\d)\]] )(?<![\d)\]])(?<!in)%"
     rf"|(at least|not less than|no less than|a minimum of|at most|no more than) {_BOUND}"
     rf"|between {_BOUND}( per \w+)? and {_BOUND}|[\d.]+% ?(to|-) ?[\d.]+%(?! (of|x|\*) \$)"
     rf"|\$[\d.]+ ?(to|-) ?\$[\d.]+|(?<![\d.-])\d+\.\d+ (to|-) \d+\.\d|[●•](?= ?[%,]|$)"
@@ -38,7 +80,7 @@ _UNSET = re.compile(
 _REWRITES = [
     (re.compile(pattern), replacement)
     for pattern, replacement in (
-        (r" ?\bper ?cent\b\.?| %", "%"),
+        (r"(?<=[\d\]]) ?per ?cent\b\.?| %", "%"),
         (r"\bp\. ?a\b\.?|\bper year\b|\ba year\b", "per annum"),
         (r"(?<=[a-z])- ?(?=[a-z])", " "),
         (r"\bknock(in|out)\b", r"knock \1"),

@@ -48,12 +48,15 @@ _INLINE = re.compile(
 _MEANS = re.compile(
     r'(?:The |An? )?"([A-Za-z][^"]{2,50}?),?"(?: \(\w\))? (?:means|shall mean|is|equals) '
 )
+_IS = re.compile(
+    rf"(?:[{BULLETS}] ?)?The ((?:[A-Z][\w-]+ ){{0,3}}(?:Performance|Price|Level|Underlying))(?: of \w+ \w+)? is (?=the )"
+)
 _VERBS = re.compile(
     r"(?i)^(if|for|with|on|in|where|as|see|the|each)\b(?! (interest|maturity|issuer?)\b)"
     r"|\b(is|are|will|shall|may|follows?|following|equals?|below|that|has|have|you)\b"
 )
 _SENTENCE_END = re.compile(
-    r"(?<!\b[A-Za-z])(?<!\bInc)(?<!\bCo)(?<!\b[Nn]o)(?<!\bCorp)(?<!\bLtd)(?<!\bNos)(?<!\bapprox)"
+    r"(?<!^\d)(?<!\b[A-Za-z])(?<!\bInc)(?<!\bCo)(?<!\b[Nn]o)(?<!\bCorp)(?<!\bLtd)(?<!\bNos)(?<!\bapprox)"
     r"\.\"? (?=[A-Z\"*])|(?<=p\.a\.) (?=If |The )| (?=\*\*+ ?[A-Z])"
 )
 _FURNITURE = re.compile(
@@ -84,6 +87,8 @@ class _Builder:
         self._spell, self._text, self._zone = spell, Text(spell), Zone.TERMS
         self._paragraphs: dict[Passage, list[tuple[str, int]]] = {}
         self._open: Passage | None = None
+        # The rows that went on with a term.
+        self._rows: dict[Passage | None, list[Row]] = {}
         # Where the value of the open term starts, if it stands beside its label.
         self._edge: float | None = None
         self._reach, self._page = 0.0, 0
@@ -98,7 +103,16 @@ class _Builder:
             return
         if all(is_label(cell.text) for cell in cells[1:]) and self._is_banner(cells):
             return
-        if len(cells) > 1 and cells[0].text.endswith(":") and is_header(cells[1:], following):
+        is_beside = (
+            following
+            and cells[0].right <= following[0].cells[0].left
+            and len(cells) == len(following[0].cells) + 1
+        )
+        if (
+            len(cells) > 1
+            and (cells[0].text.endswith(":") or (is_beside and is_label(cells[0].text)))
+            and is_header(cells[1:], following)
+        ):
             self._start(cells[0].text, row.page, is_term=True)
             self._edge, row = cells[0].right, Row(row.cells[1:], row.page)
         if is_header(row.cells, following):
@@ -120,6 +134,11 @@ class _Builder:
         if len(row.cells) < 2:
             return False
         labels, values = (cell.text.split("\n") for cell in row.cells[-2:])
+        if len(labels) == len(values) == 1:
+            labels, values = (
+                re.split(r"(?<=Date) |(?<=Date\*) ", labels[0]),
+                re.split(r"(?<=\d{4}) ", values[0]),
+            )
         is_stack = 1 < len(labels) == len(values) and all(
             is_label(label) and re.search(r"(?i)(date\W*|:)$", label) for label in labels
         )
@@ -176,6 +195,7 @@ class _Builder:
         if self._edge is not None and (
             self._edge <= row.cells[0].left < self._reach or self._is_next_item(row.text)
         ):
+            self._rows.setdefault(self._open, []).append(row)
             for paragraph in _paragraphs(row.cells):
                 self._append(paragraph, row.page)
             return
@@ -188,6 +208,8 @@ class _Builder:
         """A term's list may go on in a table of its own."""
         said = self._paragraphs[self._open] if self._open else []
         last = said[-1][0] if said else ""
+        if (inline := _INLINE.match(text)) and is_label(inline[1]):
+            return False
         return last.endswith((":", "; or")) or (text[0] in BULLETS and last[:1] == text[0])
 
     def _add_paragraph(self, paragraph: str, page: int) -> None:
@@ -203,7 +225,7 @@ class _Builder:
             self._start(inline[1], page, is_term=True)
             self._edge = None
             self._append(paragraph[inline.end() :], page)
-        elif means:
+        elif means := means or _IS.match(paragraph):
             self._start(means[1], page, is_term=False)
             self._append(paragraph[means.end() :], page)
         elif _is_heading(paragraph) and not self._awaits_value():
@@ -258,6 +280,13 @@ class _Builder:
 
     def finish(self) -> Text:
         self._restore_terms()
+        for passage, rows in self._rows.items():
+            if (
+                passage
+                and self._paragraphs[passage]
+                and self._tables.add_blocks(passage, self._paragraphs[passage][0][0], rows)
+            ):
+                self._paragraphs[passage] = []
         for passage, paragraphs in self._paragraphs.items():
             # Commentary is only searched for a few words, so it need not be respelt.
             spell = str.lower if passage.zone is Zone.COMMENTARY else self._spell

@@ -25,12 +25,16 @@ def _is_figure(cell: Cell) -> bool:
 
 
 def _are_headings(cells: Sequence[Cell]) -> bool:
-    if not 1 < len(cells) <= _MOST_COLUMNS or any(cell.text.endswith(":") for cell in cells):
+    if not 1 < len(cells) <= _MOST_COLUMNS or any(
+        cell.text.rstrip("*").endswith(":") for cell in cells
+    ):
         return False
     if any(len(cell.text) > _LONGEST_HEADING or _is_figure(cell) for cell in cells):
         return False
     known = sum(bool(_HEADINGS.search(cell.text)) for cell in cells)
-    is_said = any(re.search(r"\b(is|will|shall)\b|^(The|As|See|For) ", c.text) for c in cells[1:])
+    is_said = any(
+        re.search(r"\b(is|will|shall)\b|^(The|As|See|For|If) ", c.text) for c in cells[1:]
+    )
     return 3 * known >= 2 * len(cells) and not is_said
 
 
@@ -45,6 +49,8 @@ def is_header(cells: Sequence[Cell], following: Sequence[Row]) -> bool:
         has_figures = any(map(_is_figure, below)) or any("Bloomberg" in c.text for c in cells)
         return len(below) > 2 - (len(cells) == 3) and has_figures and not is_pairs
     # Two columns are most often labels and their values.
+    if re.fullmatch(r"(?i)(bloomberg )?(ticker|code|symbol)( symbol)?", cells[1].text):
+        return len(below) == 2
     is_named = re.search(r"(?i)level|price|value|weight|premium", cells[1].text)
     names_assets = re.search(r"(?i)underl|index|share|stock|asset|component|date", cells[0].text)
     is_ordinal = re.match(r"(?i)#?\d|first", below[0].text)
@@ -74,13 +80,50 @@ class TableBuilder:
 
     def _head(self, page: int) -> None:
         headings = [self._sentence(cell.text, page) for cell in self._header]
-        self._tables[-1].columns = [
-            Column(heading, names_of(_BROKEN.sub("", heading.text)), []) for heading in headings
+        table = self._tables[-1]
+        table.columns = [
+            Column(each, names_of(_BROKEN.sub("", each.text)), []) for each in headings
         ]
+        # Under "Early redemption", plain "Payment dates" are those of an early redemption.
+        about = (
+            re.match(
+                r"(?:automatic )?early redemption|autocall|call", " ".join(table.caption.names)
+            )
+            if table.caption and table.caption.is_term and not table.caption.sentences
+            else None
+        )
+        for column in table.columns if about else ():
+            if about and column.is_named(r"\w+ dates?"):
+                column.names = (f"{about[0]} {column.names[0]}",)
 
     def _sentence(self, words: str, page: int) -> Sentence:
         words = words.replace("\n", " ")
         return Sentence(words, self._spell(words), page)
+
+    def add_blocks(self, term: Passage, first: str, rows: list[Row]) -> bool:
+        """A name with labels and values below it, and then the same for the next, is a table too."""
+        blocks: list[dict[str, str]] = [{term.label: first}]
+        for row in rows:
+            if len(row.cells) == 2 and _is_figure(
+                row.cells[1]._replace(text=row.cells[1].text[:30])
+            ):
+                blocks[-1][row.cells[0].text] = row.cells[1].text
+            elif len(blocks[-1]) > 1 and not row.text.startswith("*"):
+                blocks.append({term.label: row.text})
+        blocks = [block for block in blocks if len(block) > 1]
+        if not blocks or len(blocks[0]) < 3 or any(list(b) != list(blocks[0]) for b in blocks):
+            return False
+        if not re.match(r"(?i)underlying|reference|basket", term.label):
+            return False
+        headings = [self._sentence(heading, term.page) for heading in blocks[0]]
+        columns = [
+            Column(
+                heading, names_of(heading.text), [self._sentence(b[key], term.page) for b in blocks]
+            )
+            for heading, key in zip(headings, blocks[0], strict=True)
+        ]
+        self._tables.append(Table(columns, term.zone))
+        return True
 
     def note(self, paragraph: str, page: int) -> None:
         if self._strays <= _MOST_STRAY_ROWS and re.match(r"[*†]|\(\d\)", paragraph):
@@ -121,10 +164,8 @@ class TableBuilder:
         kinds, before = (list(map(self._kind, each.cells)) for each in (row, last))
         if self._strays:
             # Past a page's footer, only a row like the last goes on with the table.
-            return (
-                (kinds == before
-                and "words" not in kinds[:1] + kinds[-1:])
-                or (kinds == before and row.page > last.page and len(cells) > 2)
+            return (kinds == before and "words" not in kinds[:1] + kinds[-1:]) or (
+                kinds == before and row.page > last.page and len(cells) > 2
             )
         if len(self._header) == 2:
             return (
@@ -152,6 +193,13 @@ class TableBuilder:
         if len(row.cells) > len(self._header) and not self._tables[-1].columns[0].cells:
             self._widen(row)
         texts = [cell.text for cell in row.cells]
+        # Figures may stand too close to tell apart.
+        split = [
+            p
+            for text in texts
+            for p in (text.split() if re.fullmatch(r"([\d.,']+% ?){2,}", text) else [text])
+        ]
+        texts = split if len(split) == len(self._header) else texts
         if len(texts) != len(self._header):
             texts = [""] * len(self._header)
             for cell in row.cells:

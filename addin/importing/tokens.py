@@ -5,19 +5,16 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from addin.importing.spelling import NUMBER
-from addin.importing.vocabulary import LEVEL, NOTE, PATTERNS, Kind
+from addin.importing.vocabulary import LEVEL, PATTERNS, Kind
 
 _COMPILED = [
     (kind, re.compile(rf"(?:{pattern})(?:(?<![a-z])|(?![a-z]))")) for kind, pattern in PATTERNS
 ]
+# Words up to the next pause or comparison.
+_ON = r"(?:(?! and | than\b| above\b| below\b|\bif\b)[^,:;()])"
 _NOT_CALLED = (
-    rf"(?:the|your) {NOTE} (?:has|have|is|are|was|were) not (?:been |previously |otherwise )*"
-    r"(?:subject to an? (?:automatic call|early redemption|issuer call)|(?:automatically |early )*"
-    r"(?:called|redeemed)(?: or (?:called|redeemed|purchased and cancell?ed))?)(?: automatically| early| previously| by us| by the issuer"
-    r"| prior to (?:maturity|the maturity date)| (?:on|prior to) (?:any|the) [a-z ]{0,30}date)*"
-    r"|no (?:(?:automatic )?early redemption|knock out|autocall)(?: event)? (?:has (?:previously )?occurred|occurs)"
-    rf"|\w+ (?:does|do|has|have) not (?:previously )?(?:elect(?:ed)? to )?(?:call|redeem)(?:ed)? the {NOTE}(?: prior to maturity| early)?"
-    r"|not (?:previously |automatically )+(?:called|redeemed)"
+    rf"{_ON}{{0,40}}?\b(?:not|no)\b{_ON}{{0,50}}?\b(?:call(?:ed)?|redeem(?:ed)?|redemption|knock out|autocall(?:ed)?)\b"
+    rf"(?:{_ON}| and cancell?ed)*|you hold {_ON}*|{_ON}*\boutstanding{_ON}*"
 )
 _ASIDES = [
     (re.compile(pattern), replacement)
@@ -31,18 +28,27 @@ _ASIDES = [
             "if",
         ),
         (rf"\b(?:if|provided|assuming) (?:{_NOT_CALLED}),? and,?(?: if\b)?", "if"),
-        (rf"\(?\b(?:if|provided|assuming) (?:{_NOT_CALLED})\)?,?", ""),
-        (r"\bunless (?:previously|earlier|the \w+ (?:is|are|has|have))[^,]*,", ""),
+        (rf"\(?\b(?:if|provided|assuming) (?:{_NOT_CALLED})(?:\)|,|(?=[:;(]|$))", ""),
         (
-            r"\((?:\$?\d[\d.]*%?,? (?:which|for each|per)|in addition|plus (?:any|the final)|subject to (?:post|adj|the credit|early)|as |rounded|which|equivalent|i\.e|including|see |the [a-z ]+\)|each |best case|worst case|or,? (?:at|in) (?:our|its)|or,? if we|along with|zero return|but not less than all|or the cash|with (?:cash|any fraction)|together|regardless|for the avoidance|representing|such )[^()]*(?:\([^()]*\)[^()]*)*\)?",
+            r"\bunless (?:previously|earlier|the \w+ (?:is|are|has|have))[^,]*(?:, repurchased or cancell?ed)?,",
+            "",
+        ),
+        (
+            r"\bunless (?:the \w+ (?:is|has been) )?(?:called|redeemed) (?:early|earlier)[^,:]*,?",
+            "",
+        ),
+        (r",? or (?:the|its) final [\w ]{5,20}, as applicable,|,? as applicable,?", " "),
+        (
+            r"\((?:\$?\d[\d.]*%?,? (?:which|for each|per)|in addition|plus (?:any|the final)|subject to (?:post|adj|the credit|early)|as |rounded|which|equivalent|i\.e|including|see |the [a-z ]+\)|each |best case|worst case|or,? (?:at|in) (?:our|its)|or,? if we|along with|details |for details|zero return|but not less than all|or the cash|with (?:cash|any fraction)|together|regardless|for the avoidance|representing|such )[^()]*(?:\([^()]*\)[^()]*)*\)?",
             " ",
         ),
         (r" that is less than the (?:principal|face) amount,? (?=equal to)", " "),
+        (r"[;,] fractions .*| - (?=in addition)", " "),
         (
             r",? in addition to (?:the|any) (?:final |applicable |related )?(?:contingent |fixed )?(?:coupon|interest)[^,:]*",
             " ",
         ),
-        (r"^subject to [^,]*(?:call|redemption|redeem)[^,]*, ", ""),
+        (r"(?:^|, )subject to [^,]*(?:call|redemption|redeem)[^,]*(?:, |$)", " "),
         (r",? subject to (?:the |our )?(?:\w+'s )?credit(?:worthiness| risk)[^,:]*", " "),
     )
 ]
@@ -51,6 +57,28 @@ _EXPLANATION = re.compile(
     r",? (?:which (?:will|is|may|would|could|represents|means|(?<=, which )equals|corresponds)|i\.e|resulting in"
     r"|representing|regardless|even though|and no (?:further|other|\w+ amounts)|and you will (?:lose|not)"
     r"|payable on|for an? (?:percentage )?(?:loss|return)|and (?:the \w+ )?will (?:expire|terminate)|and cease|where[:,]?$)\b.*"
+)
+
+
+_WEIGHTY = frozenset(
+    {
+        Kind.MONEY,
+        Kind.PERCENT,
+        Kind.NUMBER,
+        Kind.MINUS,
+        Kind.TIMES,
+        Kind.OVER,
+        Kind.ABOVE,
+        Kind.BELOW,
+        Kind.DURING,
+        Kind.EXCEPT,
+    }
+)
+_STATISTIC = re.compile(r"averag|mean|highest|lowest|consecutive|unless|intra|adjusted")
+# A coupon that is paid on top, with whatever is said of it.
+_AND_A_COUPON = re.compile(
+    r",? (?:plus|and|together with|along with) (?:\(\w{1,3}\) )?(?:\w+ ){0,5}?(?:coupon|interest)s?\b"
+    r"(?!.*(?:[$%*]|times|multipl|premium|principal|return|nominal|denomination)).*"
 )
 
 
@@ -66,7 +94,7 @@ def without_asides(text: str) -> str:
 
 
 def without_explanation(text: str) -> str:
-    return _EXPLANATION.sub("", text)
+    return _AND_A_COUPON.sub(" plus the coupon", _EXPLANATION.sub("", text))
 
 
 class Lexer:
@@ -103,7 +131,7 @@ class Lexer:
             token, length = self._longest(text, place)
             tokens.append(token)
             place += length
-        return _with_products(tokens)
+        return _without_remarks(_with_products(tokens))
 
     def _longest(self, text: str, place: int) -> tuple[Token, int]:
         best, length = Token(Kind.UNKNOWN, ""), 0
@@ -118,6 +146,24 @@ class Lexer:
             assert word
             return Token(Kind.UNKNOWN, word[0]), len(word[0])
         return best, length
+
+
+def _without_remarks(tokens: list[Token]) -> list[Token]:
+    """Drops a bracket that has no figure, no arithmetic and no comparison in it."""
+    kept: list[Token] = []
+    opened: list[int] = []
+    for token in tokens:
+        kept.append(token)
+        if token.kind is Kind.OPEN:
+            opened.append(len(kept) - 1)
+        elif token.kind is Kind.CLOSE_BRACKET and opened:
+            inside = kept[(start := opened.pop()) + 1 : -1]
+            is_prose = not inside or any(each.kind is Kind.UNKNOWN for each in inside)
+            if is_prose and not any(
+                each.kind in _WEIGHTY or _STATISTIC.match(each.text) for each in inside
+            ):
+                del kept[start:]
+    return kept
 
 
 def _with_products(tokens: list[Token]) -> list[Token]:

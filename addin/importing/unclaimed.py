@@ -78,9 +78,9 @@ _OF_NO_PRICE = re.compile(
     r"|not a (\w+ ){0,3}day|bail in|resolution|insolven|selling|\bfees? (and|of|paid|to)\b(?!.*deduct)"
 )
 RESTATES = re.compile(
-    r"^if [\w ]{0,40}\bcall(ed)?\b[\w ]{0,40},|\b(lose|loss|possibly nothing|limit your|as early as|limited to the sum|losing|lost|at risk|exposed|exposure|(significantly|substantially) less|less than (the |your |its )?(\w+ )?(principal|face|amount you|\$)"
+    r"for (each|every) 1%|^if [\w ]{0,40}\bcall(ed)?\b[\w ]{0,40},|\b(lose|loss|possibly nothing|limit your|as early as|limited to the sum|losing|lost|at risk|exposed|exposure|(significantly|substantially) less|less than (the |your |its )?(\w+ )?(principal|face|amount you|\$)"
     r"|could be zero|may be zero|worthless|no (further|other|additional) (\w+ )?(payments?|amounts?|coupons?)|not participate|cease to|willing|designed for|seek"
-    r"|(not|no) (\w+ ){0,3}(receive|pay|paid|payments?|bear|subject|guarantee\w*|redeem\w*|entitled)|will (only )?depend|may (receive|obtain)|receive the (fixed )?coupon( payment)?$|may be (lower|less)|as (set forth|set out|specified|described|defined)|see\b)"
+    r"|(not|no) (\w+ ){0,3}(receive|pay|paid|payments?|bear|subject|guarantee\w*|redeem\w*|entitled)|will (only )?depend|the coupon is paid( out)? (at|on) [\w ]*$|may (receive|obtain)|receive the (final |fixed |contingent )*coupon( payment)?(, if \w+)?$|may be (lower|less)|as (set forth|set out|specified|described|defined)|see\b)"
 )
 # A term that only names a figure is accounted for by a draft that has that figure, as one of these.
 _NAMED_FIGURES = (
@@ -165,7 +165,7 @@ def _is_harmless(passage: Passage) -> bool:
     is_a_right = passage.is_named(r".*\b(call|redemption|put|option|barrier|coupon|fee)\b.*")
     return is_left_out(passage) or (
         any(map(_HARMLESS.fullmatch, passage.names))
-        and not (is_a_right and not passage.is_named(".*(risk|fee|overdue).*"))
+        and not (is_a_right and not passage.is_named(".*(risk|fee|overdue|day count).*"))
     )
 
 

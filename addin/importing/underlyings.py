@@ -10,14 +10,16 @@ from addin.importing.vocabulary import ASSET, INITIAL, LEVEL
 from pricing.interface import MOST_UNDERLYINGS
 
 NAMES = rf"(?:{ASSET}|(?:share )?basket|linked \w+|underlying securit\w+)(?: name| issuer| company| and .*)?"
+_SEVERAL = r".*(s|basket)"
 _STRIKE = rf"(?:{ASSET} )?strike(?: {LEVEL})?"
 _TICKER = re.compile(
-    r"(?:(?i:bloomberg|ticker|symbol)[A-Za-z ]*?[:,]? \"?<?|\(the \"(?=[A-Z\d]+ [A-Z][a-z]+\")|\(\"?(?=[A-Z][A-Z\d]{1,7}(?: [A-Z]{2})?\"?\)))"
+    r"(?:(?i:bloomberg|ticker|symbol)[A-Za-z ]*?[:,]? \"?<?|\(the \"(?=[A-Z\d]+ [A-Z][a-z]+\")|\(\"?(?=[A-Z][A-Z\d]{1,7}(?: [A-Z]{2})?(?:\"?\)| <)))"
     r"(?!ETF|ADR|USD|EUR|CHF|NYSE)([A-Z\d][A-Z\d./]{0,9}(?<!\.))\b"
 )
 _COMMON = frozenset(
-    ["the", "of", "index", "inc", "corp", "common", "stock", "fund", "etf", "shares", "class", "trust", "and", "price"]
+    {"the", "of", "and", "each", "an", "inc", "corp", "common", "class", "price", "underlying"}
 )
+_KINDS = frozenset({"index", "fund", "stock", "etf", "shares"})
 
 
 @dataclass
@@ -33,12 +35,15 @@ class Underlying:
         theirs = {
             word for other in others if other is not self for word in _words(other.description)
         }
-        places = [
-            found.start()
-            for word in _words(self.description) - theirs
-            if (found := re.search(rf"(?<![\w.]){re.escape(word)}(?![\w]|\.\d)", text))
-        ]
-        return min(places, default=None)
+        own = _words(self.description) - theirs
+        # "The Index" and "the Fund" tell two apart, where nothing better does.
+        for words in (own - _KINDS, own & _KINDS):
+            found = (
+                re.search(rf"(?<![\w.]){re.escape(word)}(?![\w]|\.\d)", text) for word in words
+            )
+            if places := [each.start() for each in found if each]:
+                return min(places)
+        return None
 
 
 def _words(description: str) -> set[str]:
@@ -72,7 +77,7 @@ def read_underlyings(text: Text, findings: Findings) -> list[Underlying]:
 
 def initial_names(text: Text) -> str:
     """The pattern of its labels. A document with no initial level may call that the strike."""
-    pattern = rf"{INITIAL}|initial (?:fixing|{ASSET})"
+    pattern = INITIAL
     columns = (column for table in text.term_tables() for column in table.columns)
     return pattern if text.named(pattern) or any(c.is_named(pattern) for c in columns) else _STRIKE
 
@@ -120,7 +125,7 @@ def _from_table(table: Table) -> tuple[list[Underlying], Source]:
 def _name_in(words: str) -> str:
     if ticker := _TICKER.search(words):
         return ticker[1]
-    bare = re.sub(r"\(.*|[*]|, (which|as|each)\b.*", "", words)
+    bare = re.sub(r"\(.*|[*]|, (which|as|each|[Rr]egistered|[Bb]earer|[Oo]rdinary)\b.*", "", words)
     bare = re.sub(
         r"^(?i:the |(class \w )?(common|ordinary) (stock|shares)(, [^,]*,)? of |shares of )+",
         "",
@@ -131,6 +136,7 @@ def _name_in(words: str) -> str:
 
 def _from_prose(text: Text) -> tuple[list[Underlying], Source]:
     passages = [p for p in text.named(NAMES) if p.is_term and not p.is_named(".* (issuer|company)")]
+    passages = passages or [p for p in text.named(NAMES) if len(p.sentences[0].words) < 120]
     if not passages:
         raise Unsettled("No underlying was found.", None, "underlyings", "spot")
     passage = passages[0]
@@ -144,10 +150,23 @@ def _from_prose(text: Text) -> tuple[list[Underlying], Source]:
     for ticker in _TICKER.finditer(words):
         if ticker.start() >= start and ticker[1] not in map(_name_in, parts):
             end = words.find(")", ticker.end()) + 1 or ticker.end()
+            alias = re.match(r' \(the "[^"]*"\)', words[end:])
+            end += alias.end() if alias else 0
             parts.append(words[start:end])
             start = end
+    if not passage.is_named(_SEVERAL):
+        parts = (
+            parts[:1]
+            if re.search(r"(?i)bloomberg|ticker|symbol", "".join(parts[:1]))
+            and not re.search(r"(?i)bloomberg|ticker|symbol", "".join(parts[1:]))
+            else parts
+        )
+    if len(parts) < len(passage.columns):
+        parts = list(passage.columns)
+    if not parts and len(said) > 1:
+        parts = [sentence.words for sentence in said]
     if not parts:
-        is_one = not passage.is_named(r".*(s|basket)")
+        is_one = not passage.is_named(_SEVERAL)
         listed = re.sub(r"\((each|together|collectively)[^)]*\)", "", words)
         parts = (
             [words] if is_one else re.split(r"; |,? and (?=the |[A-Z])|, (?!Inc|Ltd|N\.V)", listed)
@@ -213,6 +232,8 @@ def levels_in(passage: Passage, assets: list[Underlying]) -> list[Figure]:
     if not figures or (is_unset(text) and "[" in text):
         return []
     places = [asset.place_in(text, assets) for asset in assets] if len(assets) > 1 else [0]
+    if len(passage.columns) == len(assets) and set(places) == {None}:
+        places = list(range(len(assets)))
     if len(assets) == 1 and len({figure.value for figure in figures}) == 1:
         figures = figures[:1]
     if len(figures) != len(assets) or None in places:

@@ -76,7 +76,7 @@ WORST = (
     r"(?:worst|least|lesser|lowest|worse|poorest)(?: of)?(?: perform(?:ing|er|ance))?|laggard|wo"
 )
 BEST = r"(?:best|highest|better|greatest|greater)(?: of)? perform(?:ing|er|ance)|best of"
-_OF_ASSET = rf"(?:(?:{WORST}|{BEST}|{ASSET}|basket|reference|closing|fixing|official|average) )*"
+_OF_ASSET = rf"(?:(?:{WORST}|{BEST}|{ASSET}|basket|reference|closing|fixing|official|average|determination) )*"
 INITIAL = rf"(?:initial|starting|start|original) {_OF_ASSET}{LEVEL}|(?:spot )?reference price|spot price|(?:wo )?{ASSET} ?initial"
 FINAL = rf"(?:final|ending) {_OF_ASSET}{LEVEL}|(?:wo )?{ASSET} ?final(?! (?:{LEVEL}|val|obs))"
 RETURN = (
@@ -91,7 +91,7 @@ PRINCIPAL = (
 COUPON = r"(?:coupon|interest|payout)"
 DATES = r"(?:dates?|days?)"
 LIFE = (
-    r"(?:(?:entire |whole )?(?:term|life ?time|life)|(?:\w+ ){0,3}(?:monitoring|observation) period)"
+    r"(?:(?:entire |whole )?(?:term|life ?time|life)|(?:\w+ ){0,3}(?:monitoring|observation) period|barrier monitoring)"
     rf"(?: of the {NOTE})?"
 )
 _EXCEPT = (
@@ -159,7 +159,7 @@ PATTERNS = (
     (Kind.QUOTIENT, r"(?:quotient|ratio) of"),
     (Kind.LEAST, r"(?:lesser|lower|smaller|minimum) of|min"),
     (Kind.GREATEST, r"(?:greater|higher|larger|maximum) of|max"),
-    (Kind.ABSOLUTE, r"absolute(?: value of)?"),
+    (Kind.ABSOLUTE, r"(?:expressed in )?absolute(?: value(?: of)?)?"),
     (
         Kind.AT_MOST,
         r"(?:subject to|up to|capped (?:at|by)|limited to|(?:but )?(?:not|no) (?:to exceed|exceeding|more than))(?: (?:a|the) (?:maximum|cap)(?: \w+){0,3} of)?",
@@ -169,7 +169,7 @@ PATTERNS = (
         r"subject to (?:a|the) (?:minimum|floor)(?: \w+){0,3} of|floored at|but (?:not|no) less than|subject to(?= (?:a|the) minimum)",
     ),
     (Kind.PLUS, r"\+|plus|together with|in addition to|as well as|along with|increased by"),
-    (Kind.MINUS, r"-|minus|less(?! than| or)|reduced by"),
+    (Kind.MINUS, r"-|minus|less(?! than| or)|reduced by|decreased by(?= the (?:\w+ )?performance)"),
     (Kind.TIMES, r"\*|x|times|multiplied (?:by|with)|·"),
     (Kind.OVER, r"/|÷|divided by"),
     (Kind.OPEN, r"[(\[{]"),
@@ -186,7 +186,7 @@ PATTERNS = (
     (Kind.NEGATIVE, r"(?:zero or )?negative(?: or zero)?"),
     (
         Kind.TOUCHED,
-        r"(?:reach|touch|breach)(?:ed|es)?(?: or (?:breached|breaches|fallen below|falls below|crossed))?|hits?",
+        r"(?:reach|touch|breach)(?:ed|es)?(?: or (?:breached|breaches|touched|touches|fallen below|falls below|crossed))?|hits?",
     ),
     (Kind.BY_MORE, r"by (?:an amount )?(?:more|greater) than"),
     (
@@ -212,7 +212,7 @@ PATTERNS = (
     ),
     (
         Kind.WHEN,
-        rf"(?:on|as of|as at|for|at|to|with respect to|in respect of|applicable to) (?:any|each|every|the|such|that|an?|all|one(?: or more)?)(?: of the| one of the)?(?: (?!if\b|is\b|and\b|the\b|of\b|on\b|than\b|its\b)\w+){{0,6}}? {DATES}|at maturity|at expiry",
+        rf"(?:on|as of|as at|for|at|to|with respect to|in respect of|applicable to) (?:any|each|every|the|such|that|an?|all|one(?: or more)?)(?: of the| one of the)?(?: (?!if\b|is\b|and\b|the\b|of\b|on\b|than\b|its\b)\w+){{0,6}}? {DATES}|at maturity|at expiry|(?:at|on) (?:the )?(?:final fixing|repayment date)",
     ),
     (
         Kind.EXCEPT,
@@ -231,6 +231,6 @@ PATTERNS = (
     (Kind.FILLER, rf"{ASSET}|{NOTE}(?<!plus)|{ORDINAL}(?= day)"),
     (
         Kind.FILLER,
-        r"the|an?|its|their|your|our|you|we|it|they|will|shall|would|be|been|being|is|are|was|were|has|have|had|does|do|receives?|received|pays?|paid|payable|repay|repaid|redeem(?:ed|s)?|return(?:ed)(?: at)?|cash|payment|amount|in|at|for|to|by|as|on|with|respect(?:ive)?|applicable|relevant|related|corresponding|such|that|this|investors?|holders?|issuer|company|entitled|due|otherwise|either|also|only|accordingly|therefore|following|formula|occur(?:red|s)?|happened|apply|applies|falls?|fallen|drops?|remains?|remained|stays?|per|official|deliver(?:ed)?|cash settlement|approximately|about|automatically|called|early|immediately|hold|thereof|from|us|bank|respectively|made|strictly|outstanding|subsequent|include|i(?= |$)",
+        r"the|an?|its|their|your|our|you|we|it|they|will|shall|would|be|been|being|is|are|was|were|has|have|had|does|do|receives?|received|pays?|paid|payable|repay|repaid|redeem(?:ed|s)?|return(?:ed)(?: at)?|cash|payment|amount|in|at|for|to|by|as|on|with|respect(?:ive)?|applicable|relevant|related|corresponding|such|that|this|investors?|holders?|issuer|company|entitled|due|otherwise|either|also|only|accordingly|therefore|following|formula|occur(?:red|s)?|happened|apply|applies|falls?|fallen|drops?|remains?|remained|stays?|per|official|deliver(?:ed)?|cash settlement|approximately|about|automatically|called|early|immediately|hold|thereof|from|us|bank|respectively|made|observed|premium based on|under these circumstances|specified|however|indicated|repayment|out|strictly|outstanding|subsequent|include|i(?= |$)",
     ),
 )

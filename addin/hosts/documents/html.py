@@ -10,9 +10,37 @@ from addin.hosts.files.sheet import FileError
 from addin.importing.document import BULLETS, PICTURE, Cell, Row, is_marker, plain
 
 _BLOCKS = frozenset(
-    ["p", "div", "li", "ul", "ol", "h1", "h2", "h3", "h4", "h5", "h6", "br", "hr", "dt", "dd", "dl", "section", "article", "blockquote", "center", "pre", "caption", "body", "header", "footer"]
+    [
+        "p",
+        "div",
+        "li",
+        "ul",
+        "ol",
+        "h1",
+        "h2",
+        "h3",
+        "h4",
+        "h5",
+        "h6",
+        "br",
+        "hr",
+        "dt",
+        "dd",
+        "dl",
+        "section",
+        "article",
+        "blockquote",
+        "center",
+        "pre",
+        "caption",
+        "body",
+        "header",
+        "footer",
+    ]
 )
-_UNSEEN = frozenset(["script", "style", "head", "title", "noscript", "template", "svg", "del", "s", "strike"])
+_UNSEEN = frozenset(
+    ["script", "style", "head", "title", "noscript", "template", "svg", "del", "s", "strike"]
+)
 _DISPLAYS = {"table": "table", "table-row": "tr", "table-cell": "td"}
 _MOST_ELEMENTS, _DEEPEST, _WIDEST_SPAN, _LONGEST_LABEL = 1_000_000, 1000, 100, 80
 _FOOTNOTE = re.compile(r"[\d(),†‡® ]+|\(?[a-z]\)|TM|SM|st|nd|rd|th")
@@ -33,6 +61,7 @@ class _Flow:
 class _Element:
     role: str
     breaks_page: bool = False
+    is_table: bool = False
     # Where a superscript or a placed line starts in its paragraph.
     start: int = 0
     place: tuple[float, float, float] | None = None
@@ -60,9 +89,13 @@ class _Reader:
         if element.role in ("block", "table", "tr", "td"):
             self._end_paragraph()
         element.start = len(self._flows[-1].text)
-        if element.role == "table":
+        # A row that is styled as one may stand in no table.
+        element.is_table = element.role == "table" or (
+            element.role == "tr" and self._is_outside_a_table()
+        )
+        if element.is_table:
             self._tables.append([])
-        elif element.role == "tr":
+        if element.role == "tr":
             self._tables[-1].append([])
         elif element.role == "td":
             self._flows.append(
@@ -78,12 +111,16 @@ class _Reader:
         elif "position:absolute" in style:
             element.place = _place(style)
 
+    def _is_outside_a_table(self) -> bool:
+        parts = (e.role for e in reversed(self._open[:-1]) if e.role in ("table", "td", "tr"))
+        return next(parts, "td") == "td"
+
     def _role(self, tag: str, style: str, attributes: dict[str, str]) -> str:
         display = style.partition("display:")[2].partition(";")[0]
         if tag in _UNSEEN or display == "none" or "hidden" in attributes or "line-through" in style:
             return "unseen"
         role = _DISPLAYS.get(display, "td" if tag == "th" else tag)
-        if role == "table" or (role in ("tr", "td") and self._tables):
+        if role in ("table", "tr") or (role == "td" and self._tables):
             return role
         if tag in ("sup", "sub") or "vertical-align:su" in style:
             return "sub" if tag == "sub" or "vertical-align:sub" in style else "sup"
@@ -110,7 +147,7 @@ class _Reader:
             self._end_paragraph()
         if element.role == "td":
             self._flows.pop()
-        elif element.role == "table":
+        elif element.is_table:
             self._flows[-1].rows += _table(self._tables.pop())
         if element.breaks_page:
             self._turn_page()

@@ -16,6 +16,7 @@ from addin.importing.document import BULLETS, Cell, Row, is_marker, plain
 
 # In heights of a line.
 _GUTTER, _WIDEST_SPACE, _LEADING, _PROSE_WIDTH = 0.6, 1.3, 1.4, 14.0
+_TOUCHING = 0.08
 _MARGIN, _LONGEST_LABEL = 0.1, 60
 SOFT_HYPHEN = "\ufffe"
 _PAGE_NUMBER = re.compile(r"(?i)[- ]*(page |[a-z]{1,3}-)?0( ?(/|of) ?0)?[- ]*")
@@ -70,7 +71,8 @@ def rows_of(pages: Sequence[Sheet]) -> list[Row]:
     return [
         Row(cells, number)
         for number, page in enumerate(lines, 1)
-        for boxes in _joined(_paired(_rows(_boxes(_with_bullets(page), leading))), leading)
+        for row in _joined(_paired(_rows(_boxes(_with_bullets(page), leading))), leading)
+        for boxes in _without_heading(row)
         if (cells := tuple(cell for cell in map(_cell, boxes) if cell.text))
     ]
 
@@ -112,6 +114,13 @@ def _lines(words: Sequence[Word]) -> Iterator[list[Word]]:
             if abs(word.base - last.base) > height / 2.5 or word.left < last.right - height:
                 yield _runs(line)
                 line = []
+            elif (
+                word.left - last.right < _TOUCHING * height
+                and abs(word.base - last.base) < _TOUCHING * height
+            ):
+                # PDFium may see spaces between letters that are set one by one.
+                line[-1] = last._replace(text=last.text + word.text, right=word.right)
+                continue
         line.append(word)
     if line:
         yield _runs(line)
@@ -266,6 +275,33 @@ def _goes_on(above: list[_Box], row: list[_Box]) -> bool:
         return False
     is_tail = re.match(r"[a-z(]|(Dates?|Level|Price|Amount|Value|Rate|Event|Period):?$", first)
     return bool(is_tail) or label.endswith(("/", "-", " of", " at", " and", " to"))
+
+
+def _without_heading(row: list[_Box]) -> list[list[_Box]]:
+    """A heading may stand so close above a label that it joins it. The value shows where it ends."""
+    first = row[0]
+    level = [
+        n
+        for n, line in enumerate(first.lines)
+        if len(row) > 1 and abs(_drop(line, row[1].lines[0])) < _TOUCHING
+    ]
+    is_centred = (
+        len(row) > 1
+        and abs(first.top + first.bottom - row[1].top - row[1].bottom) < first.lines[0].height / 2
+    )
+    if (
+        not level
+        or not level[0]
+        or is_centred
+        or len(row) > 2
+        or not first.lines[level[0]].text[0].isupper()
+    ):
+        return [row]
+    heading, label = (
+        _Box(lines, min(line.left for line in lines), max(line.right for line in lines))
+        for lines in (first.lines[: level[0]], first.lines[level[0] :])
+    )
+    return [[heading], [label, *row[1:]]]
 
 
 def _cell(box: _Box) -> Cell:
