@@ -5,7 +5,7 @@ from pricing.contracts.coupons.floating import FloatingCoupon
 from pricing.contracts.coupons.steps import CouponSteps
 from pricing.contracts.exercises import accretion
 from pricing.contracts.indices import OVERNIGHT, RateIndex
-from pricing.contracts.notes.payoff import RepaymentTerms
+from pricing.contracts.notes.payoff import Payoff, RepaymentTerms
 from pricing.contracts.notes.terms import (
     MOST_UNDERLYINGS,
     DatedCoupons,
@@ -25,6 +25,7 @@ from pricing.engines.callable.valuation import BondSettings, value_on_market
 from pricing.engines.first_passage.bond import value_firms_bond
 from pricing.engines.first_passage.method import Method
 from pricing.engines.first_passage.option import Firms, value_firms_option
+from pricing.engines.notes.backtest import Backtest, backtest
 from pricing.engines.notes.range_accrual import value_plain_note
 from pricing.engines.notes.simplifications import Simplifications
 from pricing.engines.notes.valuation import Quote, Request, StructuredNoteValue
@@ -88,6 +89,7 @@ __all__ = [
     "USUAL_STEPS",
     "Array",
     "AssetDrift",
+    "Backtest",
     "Bond",
     "BondSettings",
     "Boundary",
@@ -117,6 +119,7 @@ __all__ = [
     "ObservationRow",
     "OnMarket",
     "OptionKind",
+    "Payoff",
     "Profit",
     "Progress",
     "Quote",
@@ -134,6 +137,7 @@ __all__ = [
     "accretion",
     "after_tenor",
     "as_curve",
+    "backtest",
     "bootstrap_spreads",
     "bootstrap_standard_cds",
     "bootstrap_zero_curve",

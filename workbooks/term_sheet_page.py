@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from addin.pages.template import LAST_ROW
+from addin.pages.terms_page import LAST_ROW
 from workbooks.canvas import MESSAGE, MONEY, PERCENT, Area, Canvas
 
 NOTE = "Illustrative terms. Blue cells are inputs, and shaded cells are live formulas."

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from addin.book.scenarios import Scenario, Shifts, on_top
 from addin.cells.errors import CellError
+from addin.cells.names import key
 from addin.cells.times import from_flat_time
 from addin.engine.account import caveats_text
 from addin.engine.batches import Trade
@@ -16,6 +17,7 @@ from pricing import PricingError, TermsError
 from pricing.interface import BASIS_POINT, KEY_TENORS, Clock, Shock, offers
 
 _POINT = 0.01
+_BARRIERS = {"Autocall": "to_autocall", "Coupon": "to_coupon_barrier", "Knock-in": "to_knock_in"}
 # A basis point on each zero rate in turn, which fades to nothing at its neighbours.
 _TENOR_SHIFTS = [
     {"rate_shift_curve": tuple((t, BASIS_POINT * (t == tenor)) for t in KEY_TENORS)}
@@ -30,6 +32,17 @@ class Exposure(NamedTuple):
     # For a rise of 1% in its level, and of a point in its volatility.
     cash_delta: float
     vega: float
+    # The change in `cash_delta` for that rise.
+    cash_gamma: float
+
+
+class Barrier(NamedTuple):
+    """The one that a note is nearest to."""
+
+    name: str
+    distance: float
+    underlying: str
+    next_observation: Any
 
 
 class TradeRisk(NamedTuple):
@@ -45,6 +58,10 @@ class TradeRisk(NamedTuple):
     # The shifts that can move it.
     moved_by: frozenset[str]
     caveats: str
+    # The gains for a point of correlation and of skew, and a basis point of the rate's volatility.
+    model_risks: tuple[float, float, float]
+    barrier: Barrier | None
+    valuation_date: Any
 
 
 def risks(
@@ -96,7 +113,30 @@ class _Repricer:
             changes[len(falls) :],
             self._moved_by,
             caveats_text(caveats(self._formula, self._terms, lambda: self._valued)),
+            (
+                _POINT * self._optional("correlation_risk", "spot_correlation"),
+                _POINT * self._optional("skew_risk", "spot", "underlyings"),
+                BASIS_POINT * self._optional("rate_vega", "rate_vol", "swaption_vols"),
+            ),
+            self._nearest_barrier(),
+            self._terms["valuation_date"],
         )
+
+    def _optional(self, name: str, *inputs: str) -> float:
+        """A risk that only some formulas have, and only with one of these inputs."""
+        is_held = key(name) in self._formula.measures_by_key and any(map(self._terms.get, inputs))
+        figure = getattr(self._valued, name) if is_held and offers(self._valued, name) else None
+        return self._held * float(figure or 0.0)
+
+    def _nearest_barrier(self) -> Barrier | None:
+        if "toautocall" not in self._formula.measures_by_key:
+            return None
+        note = self._valued
+        found = [(name, getattr(note, measure)) for name, measure in _BARRIERS.items()]
+        distances = [(abs(move), name, move) for name, move in found if not isinstance(move, str)]
+        if not distances:
+            return None
+        return Barrier(*min(distances)[1:], note.worst_underlying, note.next_observation)
 
     def _tenors(self) -> int:
         """How many of them a rate that matters to the trade can depend on."""
@@ -165,15 +205,22 @@ class _Repricer:
                     self._held * delta,
                     _POINT * self._held * spot * delta,
                     _POINT * self._held * vega,
+                    self._held * gamma * (_POINT * spot) ** 2,
                 )
-                for (_, delta, _, vega), spot in rows
+                for (_, delta, gamma, vega), spot in rows
             ]
-        exposures = []
+        exposures: list[Exposure] = []
         for suffix in ("", "_2", "_3"):
             if (spot := self._terms.get(f"spot{suffix}")) is not None:
                 delta, vega = (self._greek(name + suffix) for name in ("delta", "vega"))
                 level = spot * (1 + self._terms["spot_shift"])
-                exposures.append(Exposure(delta, _POINT * level * delta, _POINT * vega))
+                gamma = (
+                    self._held * self._valued.greeks[len(exposures)][2]
+                    if suffix
+                    else self._optional("gamma", "spot")
+                )
+                move = _POINT * level
+                exposures.append(Exposure(delta, move * delta, _POINT * vega, move**2 * gamma))
         return exposures
 
     def _greek(self, name: str) -> float:

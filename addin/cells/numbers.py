@@ -69,7 +69,8 @@ def to_whole_number(name: str, cell: Cell, notation: Notation) -> int:
 
 def parse_number(name: str, text: str, notation: Notation) -> float | None:
     """None if the text is no number; an error if it is two different ones."""
-    text = tidy(text).removeprefix("'")
+    # Calc adds a percent sign to what is typed into a cell that shows one.
+    text = tidy(text).removeprefix("'").replace("%%", "%")
     if text.startswith("(") and text.endswith(")"):
         text = f"-{text[1:-1].strip()}"
     match = _NUMBER.fullmatch(text)

@@ -1,4 +1,4 @@
-"""The example workbooks."""
+"""The example workbooks, and the example document."""
 
 from pathlib import Path
 
@@ -8,14 +8,15 @@ from addin.hosts.files.writing import write_safely
 _PACKAGE = Path(__file__).parents[1]
 
 
-def example_workbooks() -> list[Path]:
+def example_files() -> list[Path]:
     """A wheel carries them inside the package, and a checkout beside it."""
     folders = _PACKAGE / "examples", _PACKAGE.parent / "workbooks"
-    return sorted(next(f for f in folders if f.is_dir()).glob("[a-z]*.xlsx"))
+    folder = next(each for each in folders if each.is_dir())
+    return sorted([*folder.glob("[a-z]*.xlsx"), *folder.glob("*.html")])
 
 
 def write_examples(folder: Path, *, replace: bool) -> list[Path]:
-    contents = {folder / source.name: source.read_bytes() for source in example_workbooks()}
+    contents = {folder / source.name: source.read_bytes() for source in example_files()}
     try:
         folder.mkdir(parents=True, exist_ok=True)
         changed = [

@@ -5,6 +5,7 @@ import sys
 from collections.abc import Iterator
 from concurrent.futures import Executor
 from contextlib import contextmanager
+from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
 from typing import Annotated, cast
@@ -16,21 +17,22 @@ from addin.cells.notation import PLAIN
 from addin.cli import installing
 from addin.cli.examples import write_examples
 from addin.cli.formula_help import print_formula, print_formulas
-from addin.cli.price_table import print_priced, print_report
+from addin.cli.price_table import print_draft, print_priced, print_report
 from addin.cli.running import cluster, progress_bar
 from addin.formulas import function_named, reference
-from addin.hosts.files.book import open_book
+from addin.hosts.files.book import history_of, market_of, open_book
 from addin.hosts.files.macros import run_on_file
 from addin.hosts.files.pages import write_pages
 from addin.hosts.files.priced import price_book
 from addin.hosts.files.sheet import FileError
+from addin.hosts.files.values_copy import copy_as_values
 from addin.hosts.files.writing import require_writable, write_priced, write_safely
 from addin.install.errors import InstallError
-from addin.macros import macro_named
+from addin.macros import MACROS, macro_named
 from addin.pages.page import Page
 from addin.pages.report_page import report_page
 from addin.vocabulary.labels import is_schedule
-from pricing import PricingError
+from pricing import PricingError, TermsError
 from pricing.interface import Progress
 
 _FAULTS_FOUND, _REFUSED, _CANCELLED = 1, 2, 130
@@ -129,9 +131,42 @@ def price(
         raise typer.Exit(_FAULTS_FOUND)
 
 
+@app.command("import")
+def import_document(
+    document: Annotated[Path, typer.Argument(help="A PDF, a web page, a text or a sheet.")],
+    out: Annotated[Path | None, typer.Option(help="Write the draft here: .xlsx or .csv.")] = None,
+) -> None:
+    """Draft a term sheet from an issuer's document, and print it with its open questions."""
+    from addin.hosts.documents.opening import drafts_in
+    from addin.hosts.files.drafts import write_drafts
+
+    with _plain_errors():
+        if out:
+            require_writable(out, document)
+        drafts = drafts_in(document)
+        if out:
+            write_drafts(drafts, out)
+    for draft in drafts:
+        print_draft(draft)
+    if out:
+        typer.echo(f"Wrote {out}")
+
+
+@app.command()
+def values(
+    file: Annotated[Path, typer.Argument(help="A calculated .xlsx workbook.")],
+    out: Annotated[Path, typer.Option(help="Write the copy here.")],
+) -> None:
+    """Copy a workbook as values, to send on to a reader who has no add-in."""
+    with _plain_errors():
+        require_writable(out, file, (".xlsx",))
+        copy_as_values(file, out, file.name)
+    typer.echo(f"Wrote {out}")
+
+
 @app.command()
 def run(
-    macro: Annotated[str, typer.Argument(help="risk, hedge, monte-carlo, grid or ladder.")],
+    macro: Annotated[str, typer.Argument(help=f"{', '.join(each.name for each in MACROS)}.")],
     file: _File,
     out: Annotated[
         Path | None, typer.Option(help="Write a workbook here, in place of printing.")
@@ -140,14 +175,25 @@ def run(
     settings: _Settings = None,
     market: _Market = None,
     scheduler: _Scheduler = None,
+    history: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="For backtest: dates and past closes.")
+    ] = None,
+    against: Annotated[
+        Path | None, typer.Option(metavar="MARKET", help="For explain: the earlier market.")
+    ] = None,
 ) -> None:
     """Run a macro on the trades that it takes. The exit status is 1 if any of them fails."""
     with _plain_errors():
         chosen, pages = macro_named(macro), list[Page]()
-        for source in filter(None, (file, market)) if out else ():
+        for flag, path, user in (("history", history, "backtest"), ("against", against, "explain")):
+            if path and chosen.name != user:
+                raise TermsError(f"--{flag} is for {user}, and {chosen.name} cannot use it")
+        for source in filter(None, (file, market, history, against)) if out else ():
             require_writable(cast(Path, out), source, (".xlsx",))
         with _running(chosen.label, scheduler) as (progress, executor):
             book = open_book(file, _overrides(settings), market, sheet, takes_results=True)
+            book = replace(book, history=history_of(history)) if history else book
+            book = replace(book, earlier_market=market_of(against)) if against else book
             outcome = run_on_file(chosen, book, progress, executor)
             for report in outcome.reports if out else ():
                 pages.append(report_page(report, [page.name for page in pages], PLAIN))

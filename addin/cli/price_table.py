@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import timedelta
 from itertools import islice
+from typing import TYPE_CHECKING
 
 import typer
 from rich.cells import cell_len
@@ -14,7 +15,10 @@ from addin.engine.account import NOTHING
 from addin.engine.measures import CAVEATS, UNUSED
 from addin.hosts.files.priced import PricedFile
 from addin.hosts.files.results import as_text
-from addin.pages.report import Report
+from addin.pages.report import TEXT, Report
+
+if TYPE_CHECKING:
+    from addin.importing.draft import Draft
 
 _LINES_AT_ONCE = 2000
 
@@ -57,9 +61,31 @@ def print_priced(priced: PricedFile) -> None:
         _say([f"\n{len(failures)} of {len(priced.trades)} trades have an error:", *failures])
 
 
+def print_draft(draft: "Draft") -> None:
+    """Without the document's words, which its file has beside each term."""
+    lines = [
+        *draft.terms,
+        *(line for line in draft.market if line.rows != [[None]]),
+        *draft.left_out,
+    ]
+    width = max((len(line.label) for line in lines), default=0)
+    _say([f"{draft.name}: {draft.formula.name}"])
+    for line in lines:
+        rows = [[as_text(cell) for cell in row] for row in line.written]
+        widths = [max(map(cell_len, column)) for column in zip(*rows, strict=False)]
+        for label, row in zip([line.label, *[""] * len(rows)], rows, strict=False):
+            _say([f"  {label:{width}}   {'   '.join(map(str.ljust, row, widths))}".rstrip()])
+    count = len(draft.questions)
+    _say([f"\n{count or 'No'} open question{'s' * (count != 1)}{':' if count else '.'}"])
+    _say([*(f"  {line.rows[0][0]}" for line in draft.questions), ""])
+
+
 def print_report(report: Report) -> None:
-    _say([report.title])
+    _say(filter(None, [report.title, report.subtitle]))
     for table in report.tables:
+        if table.formats == [TEXT]:
+            _say([f"\n{table.name}", *(": ".join(row) for row in table.rows)])
+            continue
         rows = [[str(c) if type(c) is int else _figure(c) for c in row] for row in table.rows]
         _say([f"\n{table.name}", *filter(None, [table.note])])
         figures = {

@@ -10,6 +10,7 @@ from addin.cells.grids import Cell, is_range
 from addin.cells.names import listed
 from addin.cells.times import from_flat_time
 from addin.formulas.declaration import Formula, Parameter, Terms
+from addin.formulas.note_valuation import is_overruled
 from pricing.interface import show
 
 HEADINGS = "label", "read as", "value"
@@ -50,7 +51,7 @@ def terms_table(
         if name not in sources and (parameter.optional or (parameter.inferred and terms[name])):
             usual = parameter.help.rpartition("; ")[2]
             default = usual.removesuffix(" if empty") if usual.endswith(" if empty") else NOTHING
-            taken = terms[name] not in (None, ())
+            taken = terms[name] not in (None, ()) and not is_overruled(name, terms)
             rows.append([DEFAULT, name, _understood(parameter, terms[name]) if taken else default])
     return rows
 

@@ -181,6 +181,8 @@ def _read(formula: Formula, terms: Terms, valued: Any, cell: Cell, count: int) -
         )
     if measure.name in positions.DESK_UNITS and terms.get("units") == "desk":
         values = values * positions.DESK_UNITS[measure.name]
+    if isinstance(values, str | list):
+        return values if isinstance(values, list) else [values] * count
     if isinstance(values, date):
         return [to_cell(values, PLAIN)] * count
     # Adding 0.0 turns a negative zero, which a sheet would show, into a plain one.

@@ -40,6 +40,9 @@ FURTHER_GREEKS = tuple(
 ESTIMATED_VALUE = Measure("estimated_value", "The issuer's own figure per 100, as it was given")
 OF_ANY_NOTE = (
     ESTIMATED_VALUE,
+    Measure(
+        "next_observation", "The next day on which a coupon, a call or the repayment is decided"
+    ),
     Measure("clean_price", "price less accrued, per 100"),
     Measure(
         "loss_probability", "The risk-neutral chance that it repays less than par, default aside"
@@ -55,6 +58,18 @@ OF_ANY_NOTE = (
     ),
 )
 ON_ASSETS = (
+    Measure("worst_underlying", "The name of the underlying with the lowest performance today"),
+    Measure("performance_now", "Today's performance of the worst, the best or the basket"),
+    *(
+        Measure(
+            f"to_{name}", f"The share by which that would have to move to reach {level}, or none"
+        )
+        for name, level in (
+            ("autocall", "the next autocall level"),
+            ("coupon_barrier", "the next coupon barrier, or the bottom of a range"),
+            ("knock_in", "knock_in"),
+        )
+    ),
     Measure("fair_premium", "The autocall_premium at which the price per 100 is reoffer"),
     Measure("correlation_risk", "The change in price per unit of correlation, every pair together"),
     Measure("skew_risk", "The change in price per unit of skew, every asset together"),

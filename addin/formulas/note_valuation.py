@@ -56,6 +56,12 @@ def simulation(terms: Terms, steps: dict[str, Any]) -> Simulation:
     return Simulation(run, "price", remark)
 
 
+def is_overruled(name: str, terms: Terms) -> bool:
+    """A range accrual's usual guarantee gives way to any loss."""
+    is_usual = name == "guarantee" and "accrual" in terms and terms[name] == 1
+    return is_usual and any(terms.get(loss) not in (None, ()) for loss in _LOSSES)
+
+
 def _given(kind: Any, terms: Terms) -> dict[str, Any]:
     return {f.name: terms[f.name] for f in fields(kind) if terms.get(f.name) is not None}
 
@@ -65,11 +71,7 @@ def _note(terms: Terms, assets: list[Asset], clock: Clock) -> Note:
     if is_range and assets and not terms["underlyings"]:
         terms = _in_shares(terms, assets, struck)
     repayment = _given(RepaymentTerms, terms)
-    if (
-        is_range
-        and terms["guarantee"] == 1
-        and any(terms.get(n) not in (None, ()) for n in _LOSSES)
-    ):
+    if is_overruled("guarantee", terms):
         del repayment["guarantee"]
     if repayment.get("downside_gearing") == 1:
         del repayment["downside_gearing"]

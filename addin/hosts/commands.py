@@ -23,6 +23,12 @@ def _insert(product: Product) -> Command:
 
 MENU = (
     Command(
+        "import",
+        "Import document",
+        "Add a draft of a term sheet from an issuer's PDF or web page.",
+        "ImportTextFile",
+    ),
+    Command(
         "insert",
         "Insert term sheet",
         "Add a sheet with the terms of a product and its live results.",
@@ -42,6 +48,12 @@ MENU = (
         ),
     ),
     *(Command(f"run:{macro.name}", macro.label, macro.help, macro.icon) for macro in MACROS),
+    Command(
+        "values",
+        "Copy as values",
+        "Save a copy of this workbook to send on, which needs no add-in.",
+        "PasteValues",
+    ),
     # Excel takes no click while a macro runs.
     Command("cancel", "Cancel macro", in_excel=False),
     Command(

@@ -14,7 +14,8 @@ from addin.hosts.files.atomic import replacing
 from addin.hosts.help_tasks import TASKS, Task
 from addin.pages import wording
 from addin.pages.products import DESK_PRODUCTS, Product, product_named
-from addin.pages.template import example_terms, overrides_for, results_of
+from addin.pages.template import example_terms, results_of
+from addin.pages.terms_page import overrides_for
 
 _EXAMPLE_DAY, _RESULTS_SHOWN = date(2026, 1, 16), 7
 _STYLE = """
@@ -102,7 +103,7 @@ def _product(product: Product) -> str:
     results = []
     for result in results_of(product)[:_RESULTS_SHOWN]:
         ((figure,),) = result_rows(
-            "TERM_SHEET", (rows, result.measure, overrides_for(product, result)), {}
+            "TERM_SHEET", (rows, result.measure, overrides_for(product.formula, result)), {}
         )
         decimals = result.number_format.partition(".")[2]
         results.append(

@@ -1,5 +1,6 @@
 """What the nouns of a payment sentence are worth, by the document's own definitions."""
 
+import itertools
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -33,7 +34,8 @@ _LEAD_IN = re.compile(
     r"\bequal to\b|\bequals?\b|\breceive\b|\bpay\b|[:=]|\b(?:called|redeemed) (?:for|at)\b"
 )
 _LEADING_FIGURE = re.compile(
-    rf"(?:approximately |the |an? )*(-?\$?{NUMBER}%?)x?(?! per annum)(?=$|,| \(| per | of the | for | which)"
+    rf"(?:approximately |the |an? )*(-?\$?{NUMBER}%?)x?(?! per annum)(?=$|,| \(| per | of the "
+    r"| for | which)"
 )
 _PAID_A_NOTE = re.compile(
     r"\bper (unit|note|security|\$)|principal|face amount|denomination|nominal"
@@ -184,10 +186,10 @@ class Amounts:
         if (alias := self._alias(passages)) is not None:
             return alias
         is_price = re.fullmatch(r".*(call|redemption|issue|repurchase) price|capped value", name)
-        if re.fullmatch(LEVEL_NAMES, name) and not is_price and not _PAID_A_NOTE.search(said):
-            if not re.match(r"-\d", said):
-                self.levels_used.append(level := self._levels.named(name))
-                return level.share
+        is_amount = is_price or _PAID_A_NOTE.search(said) or re.match(r"-\d", said)
+        if re.fullmatch(LEVEL_NAMES, name) and not is_amount:
+            self.levels_used.append(level := self._levels.named(name))
+            return level.share
         if dated := self._schedules.values(re.escape(name)):
             cells, source = dated
             if is_unset(cell := cells.get(self._day or max(cells), "")):
@@ -316,7 +318,7 @@ class Amounts:
 
     def _divisor(self, tokens: list[Token]) -> float | None:
         nouns = [token for token in tokens if token.kind in VALUES]
-        for top, bottom in zip(nouns, nouns[1:], strict=False):
+        for top, bottom in itertools.pairwise(nouns):
             is_principal = top.kind is Kind.PRINCIPAL or (
                 top.kind is Kind.MONEY and not self._matters(top)
             )

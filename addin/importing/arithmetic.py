@@ -50,7 +50,7 @@ def _with_items_bracketed(tokens: Sequence[Token]) -> list[Token]:
     for token in tokens:
         label = token.text.strip("().")
         if token.kind is Kind.ITEM and label in awaited:
-            joint = []
+            joint: list[Token] = []
             while out and out[-1].kind in _OPERATORS | {Kind.PAUSE}:
                 joint.insert(0, out.pop())
             while awaited[-1] != label:

@@ -13,18 +13,24 @@ from addin.importing.schedules import Schedules
 from addin.importing.spelling import DAY, NUMBER, days_in, is_unset, percentages_in
 from addin.importing.unclaimed import is_left_out
 
-_LABELS = r"(?!.*(?:amount|basis|at maturity)$)(?!(?:final )?redemption date$).*\b(?:call|redemption|make whole)\b.*"
+_LABELS = (
+    r"(?!.*(?:amount|basis|at maturity)$)(?!(?:final )?redemption date$).*\b(?:call|redemption"
+    r"|make whole)\b.*"
+)
 _SPREAD = re.compile(
-    rf"(?:\bplus\b|\+)(?: a spread of)? ?({NUMBER}) ?(%|basis points?|bps?)|^({NUMBER}) ?(basis points|bps)"
+    rf"(?:\bplus\b|\+)(?: a spread of)? ?({NUMBER}) ?(%|basis points?|bps?)"
+    rf"|^({NUMBER}) ?(basis points|bps)"
 )
 _MAKE_WHOLE = re.compile(
-    r"make whole|treasury|\b(t|ust|bund|dbr|gilt|b|g) ?\+|government bond rate|applicable premium|present value"
+    r"make whole|treasury|\b(t|ust|bund|dbr|gilt|b|g) ?\+|government bond rate|applicable premium"
+    r"|present value"
 )
 _UNTIL = re.compile(
     rf"(?:prior to|before|until|to,? \(?but (?:not including|excluding)\)?,?) ({DAY})"
 )
 _FROM = re.compile(
-    rf"(?:on (?:or|and) after|from(?: and including)?|after|beginning(?: on)?|commencing(?: on)?) ({DAY})"
+    r"(?:on (?:or|and) after|from(?: and including)?|after|beginning(?: on)?"
+    rf"|commencing(?: on)?) ({DAY})"
 )
 _PAR = re.compile(r"\bpar\b(?! call date)|\b100(\.0*)?%")
 _ABOUT = "calls", "par_call_date", "make_whole", "first_call_date"
@@ -43,7 +49,8 @@ def read_calls(text: Text, findings: Findings, schedules: Schedules) -> None:
         for passage, sentence in said
         if not EXTRAORDINARY.search(sentence.text)
         and not re.search(
-            r"equity offering|clean ?up|special mandatory|^(none|n/a|not applicable|no)\b|\bnot (be )?(redeemable|callable|subject)(?!.*(until|prior to|before) \d)",
+            r"equity offering|clean ?up|special mandatory|^(none|n/a|not applicable|no)\b"
+            r"|\bnot (be )?(redeemable|callable|subject)(?!.*(until|prior to|before) \d)",
             sentence.text,
         )
     ]
@@ -92,7 +99,8 @@ class _Calls:
         ):
             self._add_listed(days, passage, source)
         elif re.search(
-            r"(each|any|every) (\w+ )?(interest|coupon) payment date|quarterly|semi ?annually|annually",
+            r"(each|any|every) (\w+ )?(interest|coupon) payment date|quarterly|semi ?annually"
+            r"|annually",
             text,
         ) and days_in(text):
             self._add_listed(self._every(days_in(text)[0], text), passage, source)

@@ -1,5 +1,6 @@
 """A bond's dates and coupons."""
 
+import itertools
 import re
 from datetime import date
 
@@ -11,12 +12,17 @@ from addin.importing.schedules import Schedules
 from addin.importing.spelling import DAY, NUMBER, days_in, is_unset, percentages_in
 
 COUPONS = (
-    r"(?:(?:fixed|initial|annual|floating)(?: rate)? )*(?:coupon|interest)(?: rates?)?(?: per annum)?"
+    r"(?:(?:fixed|initial|annual|floating)(?: rate)? )*(?:coupon"
+    r"|interest)(?: rates?)?(?: per annum)?"
     r"|(?:fixed |floating )?rates? of interest|(?:fixed|floating) rate"
 )
-_PAYMENTS = r"(?:fixed rate |floating rate )?(?:(?:interest|coupon) (?:pay\w* )?dates?|payment dates|(?:interest|coupon|payment) frequency|interest payments?)"
+_PAYMENTS = (
+    r"(?:fixed rate |floating rate )?(?:(?:interest|coupon) (?:pay\w* )?dates?|payment dates"
+    r"|(?:interest|coupon|payment) frequency|interest payments?)"
+)
 _FLOATING = re.compile(
-    r"\b(sofr|sonia|estr|€str|[a-z]*ibor|floating|reset|swap rate|cms|cmt|cpi|inflation)\b|treasury rate"
+    r"\b(sofr|sonia|estr|€str|[a-z]*ibor|floating|reset|swap rate|cms|cmt|cpi|inflation)\b"
+    r"|treasury rate"
 )
 _DAY_COUNTS = {
     r"30e ?/ ?360|30 ?/ ?360 \(?(european|isma|icma)": "30E/360",
@@ -67,7 +73,10 @@ def read_bond(text: Text, findings: Findings, calendar: str) -> set[str]:
 
 def _read_start(text: Text, findings: Findings, schedules: Schedules) -> None:
     """A reopened bond accrues from an earlier day than it settles."""
-    accruing = rf"(?:accrued interest|interest (?:will )?accru\w+)[\w ,()]{{0,40}}? from,?(?: \(?and including\)?,?)? ({DAY})"
+    accruing = (
+        rf"(?:accrued interest|interest (?:will )?accru\w+)[\w ,()]{{0,40}}? from,?"
+        rf"(?: \(?and including\)?,?)? ({DAY})"
+    )
     for _, sentence in text.sentences(accruing):
         sentence.is_claimed = True
         day = days_in(re.findall(accruing, sentence.text)[0])
@@ -139,7 +148,7 @@ def _steps(text: Text, passages: list[Passage]) -> list[tuple[date, float]]:
     spans = [(days_in(line), percentages_in(line)) for line in said if percentages_in(line)]
     is_chain = all(len(rates) == 1 and days for days, rates in spans) and all(
         len(days) == 2 and abs((days[1] - later[0]).days) <= 1
-        for (days, _), (later, _) in zip(spans, spans[1:], strict=False)
+        for (days, _), (later, _) in itertools.pairwise(spans)
     )
     if len(spans) < 2 or not is_chain:
         return []
@@ -201,7 +210,8 @@ def _read_payment_dates(text: Text, findings: Findings, schedules: Schedules) ->
         (part, sentence)
         for sentence in said
         for part in re.split(
-            r"(?:[;,] (?:and )?| and )(?=(?:during|with respect to|for) the floating|thereafter|quarterly)",
+            r"(?:[;,] (?:and )?| and )(?=(?:during|with respect to|for) the floating|thereafter"
+            r"|quarterly)",
             sentence.text,
         )
         if date_rules.payments_a_year(part)
@@ -222,7 +232,8 @@ def _read_payment_dates(text: Text, findings: Findings, schedules: Schedules) ->
         sentence.is_claimed = True
     end = floats_from or findings.value("maturity")
     begun = re.search(
-        rf"(?:beginning|commencing|starting|first (?:\w+ ){{0,4}}(?:on|being|is))(?: on| with)?,? ({DAY})",
+        rf"(?:beginning|commencing|starting|first (?:\w+ ){{0,4}}(?:on|being|is))(?: on"
+        rf"| with)?,? ({DAY})",
         part,
     )
     first = schedules.day(

@@ -25,7 +25,8 @@ _TOUCHED = ALWAYS & np.array([[False], [True]])
 _COMPARING = (Kind.ABOVE, Kind.BELOW, Kind.EQUAL, Kind.POSITIVE, Kind.NEGATIVE, Kind.TOUCHED)
 _ADVERBS = (Kind.WHEN, Kind.DURING, Kind.ALWAYS, Kind.NOT, Kind.EACH, Kind.ANY, Kind.EXCEPT)
 _CONSEQUENCE = re.compile(
-    rf"(?<![,:;])(?<!the) (?=(?:you|we|investors|an early redemption|the (?:{NOTE}|issuer|investor|holder)) "
+    rf"(?<![,:;])(?<!the) (?=(?:you|we|investors|an early redemption|the (?:{NOTE}|issuer"
+    r"|investor|holder)) "
     r"(?:will|shall|receives?)\b)"
 )
 _LOWEST_LEVEL, _HIGHEST_LEVEL, _MOST_TOKENS = 0.02, 5.0, 120

@@ -18,27 +18,36 @@ from addin.importing.spelling import Figure, figures_in, is_unset, percentages_i
 from addin.importing.tokens import without_asides
 from addin.importing.vocabulary import COUPON, PRINCIPAL
 
-_KINDS = r"(?:(?:contingent|conditional|fixed|memory|guaranteed|monthly|quarterly|semi ?annual|annual|periodic|phoenix) )*"
+_KINDS = (
+    r"(?:(?:contingent|conditional|fixed|memory|guaranteed|monthly|quarterly|semi ?annual|annual"
+    r"|periodic|phoenix) )*"
+)
 NAMES = (
-    rf"(?:payment of )?{_KINDS}{COUPON}s?(?: (?:payment|amount|rate|feature|provision)s?)*(?: per \w+| with memory(?: \w+)*)?"
+    rf"(?:payment of )?{_KINDS}{COUPON}s?(?: (?:payment|amount|rate|feature"
+    r"|provision)s?)*(?: per \w+| with memory(?: \w+)*)?"
     r"|rate of interest"
 )
 _PAID = rf"{_KINDS}{COUPON}(?: amount)?(?: payment)? dates?|{_KINDS}payment dates"
 MEMORY = re.compile(
-    r"\bmemory\b|previously unpaid|(unpaid|missed) (\w+ ){0,2}(coupon|interest)|catch up|\bpaid (on any )?later\b"
+    r"\bmemory\b|previously unpaid|(unpaid|missed) (\w+ ){0,2}(coupon|interest)|catch up"
+    r"|\bpaid (on any )?later\b"
     r"|(prior|previous|preceding) [\w ]{0,60}(not (been |previously )*paid|unpaid)"
-    r"|(minus|less|-) (\(ii\) )?the (sum|total|aggregate)( amount)? of (all )?[\w ()]{0,50}previously paid|- ?[∑σ]"
+    r"|(minus|less|-) (\(ii\) )?the (sum|total|aggregate)( amount)? of "
+    r"(all )?[\w ()]{0,50}previously paid|- ?[∑\u03c3]"
     r"|\(1 ?\+ ?t\)|- (the )?sum of [\w ]*(previous|paid)"
 )
 _NO_MEMORY = re.compile(
-    r"\b(no|without|non) memory|^(no|none|not applicable|n/a)$|not be (paid(?! again)|made up|recover)"
+    r"\b(no|without|non) memory|^(no|none|not applicable|n/a)$"
+    r"|not be (paid(?! again)|made up|recover)"
 )
 _NONE = re.compile(
     r"^(none|no|not applicable|n/a|zero)\b|(do|does|will) not (pay|bear)(?!.*\bif\b)"
 )
 ENDS_EARLY = re.compile(r"\bcalled\b|\bredeem|early redemption|autocall|automatic call|knock out")
 _PER_PERIOD = re.compile(
-    r" (per (month|quarter|period|half|semi|\w+ period)|monthly|quarterly|of (the |its )?(\w+ )?(principal|face|denomination|nominal|notional|calculation))|[ x*]+(\$|\(1 ?\+|[nt]\b)"
+    r" (per (month|quarter|period|half|semi|\w+ period)|monthly|quarterly"
+    r"|of (the |its )?(\w+ )?(principal|face|denomination|nominal|notional|calculation))"
+    r"|[ x*]+(\$|\(1 ?\+|[nt]\b)"
 )
 _ABOUT = "coupon", "observations"
 
@@ -104,7 +113,8 @@ def _barrier(note: NoteReading, passages: list[Passage]) -> Test | None:
         for _, sentence in note.text.sentences(rf"\b{COUPON}\b.*\bif\b|\bif\b.*\b{COUPON}\b")
         if sentence not in own
         and not re.search(
-            rf"{ENDS_EARLY.pattern}|principal(?! amount (note|security))|maturity|nominal|denomination|repa(y|id)|\bfinal (level|value|price)",
+            rf"{ENDS_EARLY.pattern}|principal(?! amount (note|security))|maturity|nominal"
+            r"|denomination|repa(y|id)|\bfinal (level|value|price)",
             without_asides(sentence.text),
         )
     ]
@@ -259,10 +269,10 @@ def _stated(note: NoteReading, passages: list[Passage]) -> dict[str, list[tuple[
                     continue
                 if figure.unit == "$" and not scale:
                     raise Unsettled("The principal of one note was not found.", sentence)
-                is_yearly = re.match(
+                says_yearly = re.match(
                     r"( of the [\w ]{0,30}?)?\)? (per annum|annually|annualized)", after
                 ) or re.search(r"annual\w* rate of (approximately )?$", before)
-                is_yearly = is_yearly or (
+                is_yearly = bool(says_yearly) or (
                     "per annum" in passage.label.lower().replace("p.a.", "per annum")
                     and figure.unit == "%"
                 )

@@ -26,7 +26,10 @@ _LAG = re.compile(
     rf"({COUNT})(?: \(\d+\))? (?:scheduled )?(?:business|trading|banking) days? "
     r"(?:immediately )?(after|following|prior to|before|preceding)"
 )
-_FROM = r"(?:commenc\w+|beginning|starting|from|on or after|for the first time|first time|no earlier than)"
+_FROM = (
+    r"(?:commenc\w+|beginning|starting|from|on or after|for the first time|first time"
+    r"|no earlier than)"
+)
 _UNTIL = r"(?:ending|to and including|through|until|up to|to)"
 _BETWEEN = r"[a-z ,()]{0,70}?"
 _A_BOUND = rf"{_BETWEEN}(?:{DAY}|\d{{4}})"
@@ -34,8 +37,10 @@ _A_WHILE = rf"(?:the first |approximately |an initial )?({COUNT})[ -](month|year
 _EXCEPTED = r"[^():;]*?(?:dates?|days?|maturity)\b(?: and the final \w+ date)?"
 # Words that would leave out some dates, had they been understood.
 _RESTRICTS = (
-    rf"\d{{4}}-|{MONTH},? \d{{4}}|\b(?!first (?:\w+ )*date immediately|third business){ORDINAL}(?! (?:business|scheduled|trading|occurred))"
-    r"|\b(months?|years?|beginning|commencing|thereafter|only on|other than|except|excluding|alternate|every other)\b"
+    rf"\d{{4}}-|{MONTH},? \d{{4}}|\b(?!first (?:\w+ )*date immediately"
+    rf"|third business){ORDINAL}(?! (?:business|scheduled|trading|occurred))"
+    r"|\b(months?|years?|beginning|commencing|thereafter|only on|other than|except|excluding"
+    r"|alternate|every other)\b"
 )
 _MOST_DATES, _SLACK_DAYS = 1200, 7
 
@@ -154,7 +159,8 @@ def periodic(passage: Passage, dated: Dated) -> list[date]:
 def other_dates(text: str, own_name: str) -> str | None:
     """The name of the dates from which a rule derives its own."""
     names = re.findall(
-        rf"\b(?:each|any|the|such|that|an?)((?: (?!the\b|of\b|each\b|after\b|following\b)[a-z]+){{1,5}}? {DATES})\b",
+        r"\b(?:each|any|the|such|that|an?)((?: (?!the\b|of\b|each\b|after\b"
+        rf"|following\b)[a-z]+){{1,5}}? {DATES})\b",
         text,
     )
     ignored = r"business|trading|banking|calendar|maturity|final|issue|pricing|trade|record|such"
@@ -240,8 +246,8 @@ def chosen(
     )
     if waits and not start:
         kept = []
-    for first in taken(rf"\bthe first ({COUNT}) (?=\w+ {DATES})"):
-        kept = [day for day in kept if day in days[: count_of(first[1])]]
+    for opening in taken(rf"\bthe first ({COUNT}) (?=\w+ {DATES})"):
+        kept = [day for day in kept if day in days[: count_of(opening[1])]]
     for stated in taken(rf"which is ({DAY})"):
         kept = (
             kept if kept and abs(kept[0] - days_in(stated[1] + " 2000-01-01")[0]) <= slack else []

@@ -32,6 +32,10 @@ class Line(NamedTuple):
     rows: list[list[Any]]
     cited: str = ""
 
+    @property
+    def written(self) -> list[list[Any]]:
+        return [list(map(as_written, row)) for row in self.rows]
+
 
 @dataclass(frozen=True)
 class Draft:
@@ -54,17 +58,20 @@ class Draft:
         }
         return {heading: lines for heading, lines in groups.items() if lines}
 
+    def rows_of(self, label: str) -> list[list[Any]]:
+        return next((line.rows for line in self.terms if line.label == label), [])
+
     def rows(self) -> list[list[Any]]:
         """As TERM_SHEET takes them, all as wide as the widest."""
         rows = [
             [
                 line.label if not number else None,
-                *map(as_written, cells),
+                *cells,
                 *[line.cited] * (not number and bool(line.cited)),
             ]
             for lines in self.groups.values()
             for line in lines
-            for number, cells in enumerate(line.rows)
+            for number, cells in enumerate(line.written)
         ]
         width = max(map(len, rows))
         return [[*row, *[None] * (width - len(row))] for row in rows]

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date, timedelta
+from typing import Any
 
 import numpy as np
 
@@ -20,17 +21,23 @@ from addin.importing.tokens import without_asides
 from addin.importing.vocabulary import PRINCIPAL, Kind
 
 AUTOCALL = re.compile(
-    r"automatic(ally)? (be )?(early )?(call|rede)|(called|redeemed|redeem|call) (the \w+ )?(early )?automatically"
+    r"automatic(ally)? (be )?(early )?(call|rede)"
+    r"|(called|redeemed|redeem|call) (the \w+ )?(early )?automatically"
     r"|autocall|knock out|mandatory (early redemption|call)"
 )
 ISSUER_CALL = re.compile(
-    r"(?<!you )(?<!holder )(?<!holders )(?<!investor )(?<!investors )\b(may|can|right|entitled|option|elects?)\b"
-    r"((?! be )[^.;]){0,90}? (redeem|call|terminate)(,? [\w ,]{0,40})? (the|your|all|each|these|this) (\w+ ){0,2}(notes?|securit|product|certif|bond)"
-    r"|\b(redeem|call|redemption)\w*\b[^.;]{0,80}\bat (our|its|the issuer's|the) (sole )?(option|election|discretion)"
-    r"|\bmay\b[^.;]{0,30}\bat its (sole )?(option|election|discretion)[^.;]{0,30} (redeem|call)|\brede\w+ .*valuation model"
+    r"(?<!you )(?<!holder )(?<!holders )(?<!investor )(?<!investors )\b(may|can|right|entitled"
+    r"|option|elects?)\b"
+    r"((?! be )[^.;]){0,90}? (redeem|call|terminate)(,? [\w ,]{0,40})? (the|your|all|each|these"
+    r"|this) (\w+ ){0,2}(notes?|securit|product|certif|bond)"
+    r"|\b(redeem|call|redemption)\w*\b[^.;]{0,80}\bat (our|its|the issuer's|the) (sole )?(option"
+    r"|election|discretion)"
+    r"|\bmay\b[^.;]{0,30}\bat its (sole )?(option|election|discretion)[^.;]{0,30} (redeem|call)"
+    r"|\brede\w+ .*valuation model"
 )
 EXTRAORDINARY = re.compile(
-    r"\btax|illegal|regulatory|change (in|of) (law|control)|hedging|extraordinary|disruption|merger|delist"
+    r"\btax|illegal|regulatory|change (in|of) (law|control)|hedging|extraordinary|disruption"
+    r"|merger|delist"
     r"|event of default|accelerat(e|ion)\b|force majeure|discontinu"
 )
 _CALL = (
@@ -39,14 +46,19 @@ _CALL = (
 _PASSAGES = (
     rf"(?!.*(?:dates?|level|value|barrier|threshold|risk)$)(?:.*\b{_CALL}\b.*|redemption(?: \w+)?)"
 )
-_AMOUNTS = rf"(?!.*(?:premium|barrier|trigger|threshold|knock out price))(?:.*\b{_CALL}\b.*(?:amount|payment|price)s?|(?:payment|amount).*\b(?:call|called|early|automatic)\b.*|redemption (?:payment|price))"
+_AMOUNTS = (
+    rf"(?!.*(?:premium|barrier|trigger|threshold|knock out price))(?:.*\b{_CALL}\b.*(?:amount"
+    r"|payment|price)s?|(?:payment|amount).*\b(?:call|called|early|automatic)\b.*"
+    r"|redemption (?:payment|price))"
+)
 _PAID = rf".*\b{_CALL}\b(?:.* (?:payment|settlement|redemption))? dates?|redemption dates"
 _NOT_UNTIL = re.compile(
     r"(?:not|no)\b[^.;]{0,70}(?:call|rede)[^.;]{0,50}\b(?:until|prior to|before)\b(.*)"
     r"|(?:earliest|first) [^.;]{0,70}(?:call|rede)[^.;]{0,40}\b(?:is|on)\b(.*)"
 )
 _NOTICE = re.compile(
-    rf"\b({COUNT})(?: \(\d+\))?(?:,? (?:\w+ ){{1,5}}?({COUNT}))? (?:(business|trading|calendar) )?days?'?"
+    rf"\b({COUNT})(?: \(\d+\))?(?:,? (?:\w+ ){{1,5}}?({COUNT}))? (?:(business|trading"
+    r"|calendar) )?days?'?"
     r"(?=[^.;]{0,60}(?:notice|prior|before))"
 )
 _ABOUT = "observations", "autocall", "calls", "first_call_date"
@@ -88,7 +100,7 @@ def read_autocall(note: NoteReading) -> None:
         days = _autocall_days(
             note, test, [*(each[1] for each in found if each[0].is_term), *events]
         )
-        amount = [
+        amount: list[Any] = [
             words
             for its_passage, its, _, before, after in found
             for words in (
@@ -203,7 +215,8 @@ def _of_dates(text: str) -> str:
         without_asides(text),
     )
     return re.sub(
-        r"\b(?:monthly|quarterly|semi ?annual|annual) (?=(?:contingent )?(?:coupon|interest)(?: payment)?\b(?! date))",
+        r"\b(?:monthly|quarterly|semi ?annual|annual) (?=(?:contingent )?(?:coupon"
+        r"|interest)(?: payment)?\b(?! date))",
         "",
         text,
     )
@@ -249,7 +262,8 @@ def read_issuer_call(note: NoteReading) -> None:
         (passage, sentence)
         for passage, sentence in note.text.sentences(ISSUER_CALL.pattern)
         if not re.search(
-            r"\b(be|been) redeemed at maturity|\bnot (be )?(subject|redeem(?!ing)|call|have)|\bmay not\b|\bno right",
+            r"\b(be|been) redeemed at maturity|\bnot (be )?(subject|redeem(?!ing)|call|have)"
+            r"|\bmay not\b|\bno right",
             sentence.text,
         )
         and not EXTRAORDINARY.search(" ".join([*passage.names, sentence.text]))

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -12,8 +13,10 @@ from addin.importing.vocabulary import BEST, RETURN, WORST
 
 _LEAST_ROWS = 4
 _ESTIMATE = re.compile(
-    rf"(?i)estimated (?:initial )?value[^$%]{{0,260}}?(?:is|be|of|was|:|between|approximately|than) \[?\$ ?\[?([\d,.]*\d)\]?"
-    rf"(?: per \w+)?(?: (?:and|to|-) \[?\$ ?\[?([\d,.]*\d))?|estimated value[^$%]{{0,60}}?({NUMBER})%"
+    rf"(?i)estimated (?:initial )?value[^$%]{{0,260}}?(?:is|be|of|was|:|between|approximately"
+    r"|than) \[?\$ ?\[?([\d,.]*\d)\]?"
+    r"(?: per \w+)?(?: (?:and|to|-) \[?\$ ?\[?([\d,.]*\d))?"
+    rf"|estimated value[^$%]{{0,60}}?({NUMBER})%"
 )
 
 
@@ -27,7 +30,7 @@ def read_examples(text: Text, findings: Findings) -> list[tuple[float, float]]:
     return []
 
 
-def as_table(rows: list[tuple[float, float]]) -> list[list[object]]:
+def as_table(rows: list[tuple[float, float]]) -> list[list[Any]]:
     return [["performance", "repayment"], *([Share(level), Share(paid)] for level, paid in rows)]
 
 
@@ -74,9 +77,9 @@ def _performances(table: Table) -> Iterator[np.ndarray]:
             yield values + (np.nanmin(values) < 0)
     for column in columns:
         values, unit = _figures(column)
-        if re.search(r"final|ending", column.heading.text) and unit != "none":
-            if unit == "%" or 100 in values:
-                yield values / (1 if unit == "%" else 100)
+        is_final = re.search(r"final|ending", column.heading.text) and unit != "none"
+        if is_final and (unit == "%" or 100 in values):
+            yield values / (1 if unit == "%" else 100)
 
 
 def _payments(table: Table, denomination: float | None) -> Iterator[tuple[Column, np.ndarray]]:
@@ -88,9 +91,9 @@ def _payments(table: Table, denomination: float | None) -> Iterator[tuple[Column
             is_paid
             and not re.search(r"return|total", heading)
             and "coupon payment" not in heading[:40]
+            and (unit == "%" or (unit in "$." and denomination))
         ):
-            if unit == "%" or (unit in "$." and denomination):
-                yield column, values / (1 if unit == "%" else denomination or 1)
+            yield column, values / (1 if unit == "%" else denomination or 1)
     for column in table.columns:
         values, unit = _figures(column)
         if unit == "%" and re.search(

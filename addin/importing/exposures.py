@@ -21,11 +21,14 @@ from pricing.interface import Array
 Branch = TypeVar("Branch")
 _TO_ONE = r" ?-? ?(?:to|:) ?-? ?1"
 _UPSIDE = re.compile(
-    rf"(?:({NUMBER})(?:{_TO_ONE}|x)|({NUMBER})%(?: leveraged)?) (?:upside exposure to|participation in) (?:any )?increases in [^,%]*"
-    rf"(?:, subject to (?:a|the) (?:capped|maximum|max) return of (?:\${NUMBER} per [^%]*?)?({NUMBER})%\)?)?$"
+    rf"(?:({NUMBER})(?:{_TO_ONE}|x)|({NUMBER})%(?: leveraged)?) (?:upside exposure to"
+    r"|participation in) (?:any )?increases in [^,%]*"
+    r"(?:, subject to (?:a|the) (?:capped|maximum"
+    rf"|max) return of (?:\${NUMBER} per [^%]*?)?({NUMBER})%\)?)?$"
 )
 _DOWNSIDE = re.compile(
-    rf"\b1{_TO_ONE} downside exposure to decreases in [^,%]*?(?: beyond an? ({NUMBER})% decline)?(?:,|$)"
+    rf"\b1{_TO_ONE} downside exposure to decreases in [^,%]*?(?: beyond an? ({NUMBER})% decline)?"
+    r"(?:,|$)"
 )
 _BARRIER = re.compile(rf"\bif [^,%]* (?:decrease|decline)[sd]? (?:by )?more than ({NUMBER})%")
 

@@ -19,7 +19,8 @@ _STARTS = (
     r"trade date|launch date",
 )
 _NAMED_DAYS = re.compile(
-    r"\b(?:the|each|any|all)(?: of the)?((?: (?!the\b|of\b|on\b)[a-z]+){1,4}? (?:dates?|days?|period))\b"
+    r"\b(?:the|each|any|all)(?: of the)?((?: (?!the\b|of\b|on\b)[a-z]+){1,4}? (?:dates?|days?"
+    r"|period))\b"
 )
 _STATISTIC = re.compile(r"\b(average|mean|lowest|minimum|highest|maximum)\b")
 

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Callable
 from datetime import date
 from typing import Any
 
@@ -26,7 +27,7 @@ def read_note(text: Text, findings: Findings, calendar: str) -> set[str]:
     note = NoteReading(text, findings, Schedules(text, calendar), assets)
     note.features |= {"several"} if len(assets) != 1 else set()
     shown = examples.read_examples(text, findings)
-    for step in (
+    steps: tuple[Callable[[], object], ...] = (
         lambda: fixing_days.read_start(note),
         lambda: findings.give("maturity", *note.schedules.maturity),
         lambda: fixing_days.read_final_days(note),
@@ -36,7 +37,8 @@ def read_note(text: Text, findings: Findings, calendar: str) -> set[str]:
         lambda: early_ends.read_issuer_call(note),
         lambda: fixing_days.read_performance(note),
         lambda: _give_observations(note),
-    ):
+    )
+    for step in steps:
         with findings.asking():
             step()
     note.features |= {"unsettled"} if findings.questions else set()

@@ -24,19 +24,23 @@ from addin.importing.vocabulary import Kind
 
 LOSSES = "put_strike", "knock_in", "buffer", "guarantee", "payoff"
 _LABELS = (
-    r"(?!.*(?:early|call|knock out|date$|basis|risk))(?:.*\b(?:payment|payout|payoff|amount|redemption|"
+    r"(?!.*(?:early|call|knock out|date$|basis|risk))(?:.*\b(?:payment|payout|payoff|amount"
+    r"|redemption|"
     r"settlement|repayment)\b.*\bmaturity(?: date)?\b.*|(?:final |cash |maturity )*(?:redemption|"
-    r"settlement|payment|repayment|payoff)(?: amount| value| provisions?| formula| and delivery| or delivery)?"
+    r"settlement|payment|repayment|payoff)(?: amount| value| provisions?| formula| and delivery"
+    r"| or delivery)?"
     r"(?: determination| per \w+)?|at maturity|delivery|(?:redemption )?scenario \w|case \w)"
     r"|payment (?:on|at) the (?:stated )?maturity date"
 )
 _BOUND = re.compile(
     r"(?:in no (?:event|case)|under no circumstances).* (exceed|be (?:greater|more|less) than) (.*)"
-    r"|.*(?:payment|amount).* (?:will|shall|can) ?(?:not|never) (exceed|be (?:greater|more|less) than) (.*)"
+    r"|.*(?:payment|amount).* (?:will|shall|can) ?(?:not|never) (exceed"
+    r"|be (?:greater|more|less) than) (.*)"
 )
 _OTHERWISE = re.compile(r"(?:\(?\w{1,3}\) )?(?:otherwise|in all other cases|if not|else)\b[,:]?")
 _COMPARES = re.compile(
-    r"\b(above|below|than|event|exceeds?|equals?|positive|negative|reach|touch|breach|fall|fell|declin|[a-z]+creas|[a-z]+preciat|barrier|level|price|value)|[<>≥≤=]"
+    r"\b(above|below|than|event|exceeds?|equals?|positive|negative|reach|touch|breach|fall|fell"
+    r"|declin|[a-z]+creas|[a-z]+preciat|barrier|level|price|value)|[<>≥≤=]"
 )
 _SAME, _LEAST_AT_PAR = 1e-4, 0.79
 
@@ -425,7 +429,10 @@ def _cited(sentences: list[Sentence]) -> Sentence:
 
 
 def _watch(note: NoteReading, touches: list[Test], source: Source) -> tuple[str, Source]:
-    labels = r".*(barrier|knock in|kick in|monitoring|observation)( \w+)? ?(period|type|observation|monitoring|style)?"
+    labels = (
+        r".*(barrier|knock in|kick in|monitoring|observation)( \w+)? ?(period|type|observation"
+        r"|monitoring|style|observation dates)?"
+    )
     passages = [
         p for p in note.text.named(labels) if p.is_term and not p.is_named(".*(coupon|call).*")
     ]
@@ -434,7 +441,7 @@ def _watch(note: NoteReading, touches: list[Test], source: Source) -> tuple[str,
         if passage.is_named(".*period") or days_in(passage.text):
             _require_whole_life(note, passage)
         passage.sentences[0].is_claimed |= passage.is_named(
-            ".*(period|type|observation|monitoring|style)"
+            ".*(period|type|observation|monitoring|style|dates)"
         )
     is_daily = re.search(r"clos(ing|es?)\b|end of day|\bdaily\b", said)
     is_continuous = re.search(r"continuous|intra ?day|american", said)
@@ -454,7 +461,8 @@ def _require_whole_life(note: NoteReading, period: Passage) -> None:
     text, start = period.sentences[0].text, note.findings.value("start")
     days, final = days_in(text), note.schedules.final[0]
     by_name = re.search(
-        r"(pricing|trade|strike|initial \w+|issue) date.*(final|valuation|observation|determination)",
+        r"(pricing|trade|strike|initial \w+|issue) date.*(final|valuation|observation"
+        r"|determination)",
         text,
     )
     by_days = (

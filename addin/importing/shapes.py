@@ -77,11 +77,8 @@ def _candidates(
         del loss["put_strike"]
     yield loss | _gains(untouched, loss.get("guarantee", 1.0) if len(loss) == 1 else 1.0)
     if watched:
-        above = [
-            piece
-            for piece, after in pairwise([*untouched, None])
-            if not after or after.start > watched
-        ]  # type: ignore[list-item]
+        above = [piece for piece, after in pairwise(untouched) if after.start > watched]
+        above.append(untouched[-1])
         yield loss | {"payoff": _table([above[0]._replace(start=watched), *above[1:]])}
     else:
         yield {"payoff": _table(untouched)}

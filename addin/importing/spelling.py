@@ -71,7 +71,8 @@ _SLASHED = re.compile(r"\b(\d\d?)/(\d\d?)/(\d{4})\b")
 _SIGN = rf"(?:(?:u\.?s\.? ?|hk|s|a|c)?\$|[€£¥]|\b(?:{CURRENCIES})(?![a-z]))"
 _BOUND = r"\[?\$?\d[\d.]*%?\]?"
 _UNSET = re.compile(
-    rf"\[[^\]a-z]*\]|\[(x+|tb[acd])\]|_{{2,}}|\btb[acd]\b|\$(?! ?[\d\[])|(?<![\d)\]] )(?<![\d)\]])(?<!in)%"
+    rf"\[[^\]a-z]*\]|\[(x+|tb[acd])\]|_{{2,}}|\btb[acd]\b|\$(?! ?[\d\[])"
+    r"|(?<![\d)\]] )(?<![\d)\]])(?<!in)%"
     rf"|(at least|not less than|no less than|a minimum of|at most|no more than) {_BOUND}"
     rf"|between {_BOUND}( per \w+)? and {_BOUND}|[\d.]+% ?(to|-) ?[\d.]+%(?! (of|x|\*) \$)"
     rf"|\$[\d.]+ ?(to|-) ?\$[\d.]+|(?<![\d.-])\d+\.\d+ (to|-) \d+\.\d|[●•](?= ?[%,]|$)"
@@ -87,7 +88,8 @@ _REWRITES = [
         (r"\bauto (call)", r"auto\1"),
         (r"\((s|es)\)", r"\1"),
         (
-            r" ?\((?:i, ?)?[nkjt](?: ?[-=+] ?\w)?\)|(?<=[a-z])\(i\)|(?<=[a-z]) [nkjt]\b(?! ?[+=*-]| x | from)|[\"†‡]|(?<=[a-z\d%)])\*+(?! ?[\d($])",
+            r" ?\((?:i, ?)?[nkjt](?: ?[-=+] ?\w)?\)|(?<=[a-z])\(i\)"
+            r"|(?<=[a-z]) [nkjt]\b(?! ?[+=*-]| x | from)|[\"†‡]|(?<=[a-z\d%)])\*+(?! ?[\d($])",
             "",
         ),
         (rf"{_SIGN} ?(?=[\d\[])", "$"),

@@ -13,14 +13,16 @@ _ZONES = [
     (re.compile(pattern), zone)
     for pattern, zone in (
         (
-            r"hypothetical|\bexamples?\b|assumptions|illustrati|performance scenarios|sample returns?"
+            r"hypothetical|\bexamples?\b|assumptions|illustrati|performance scenarios"
+            r"|sample returns?"
             r"|pay(out|off) (profile|diagram)|how the .{0,40}\bwork$|what is the total return",
             Zone.EXAMPLES,
         ),
         (
             r"risk (factors|considerations)|^(key|significant|product specific) (risks|benefits)"
             r"|^risks?\b|what are the risks|suitab|considerations$|historical|past performance"
-            r"|^information (about|on|regarding|relating)|plan of distribution|^important (notice|info)"
+            r"|^information (about|on|regarding|relating)|plan of distribution"
+            r"|^important (notice|info)"
             r"|investment (summary|rationale)|\btax(ation| consequences| treatment)?$|disclaimer"
             r"|^(the )?estimated value of|^(valuation|validity) of|use of proceeds|structuring the"
             r"|selling restrictions$|may be interested|^description of the (underl|ind|reference)"
@@ -49,18 +51,21 @@ _MEANS = re.compile(
     r'(?:The |An? )?"([A-Za-z][^"]{2,50}?),?"(?: \(\w\))? (?:means|shall mean|is|equals) '
 )
 _IS = re.compile(
-    rf"(?:[{BULLETS}] ?)?The ((?:[A-Z][\w-]+ ){{0,3}}(?:Performance|Price|Level|Underlying))(?: of \w+ \w+)? is (?=the )"
+    rf"(?:[{BULLETS}] ?)?The ((?:[A-Z][\w-]+ ){{0,3}}(?:Performance|Price|Level"
+    r"|Underlying))(?: of \w+ \w+)? is (?=the )"
 )
 _VERBS = re.compile(
     r"(?i)^(if|for|with|on|in|where|as|see|the|each)\b(?! (interest|maturity|issuer?)\b)"
     r"|\b(is|are|will|shall|may|follows?|following|equals?|below|that|has|have|you)\b"
 )
 _SENTENCE_END = re.compile(
-    r"(?<!^\d)(?<!\b[A-Za-z])(?<!\bInc)(?<!\bCo)(?<!\b[Nn]o)(?<!\bCorp)(?<!\bLtd)(?<!\bNos)(?<!\bapprox)"
+    r"(?<!^\d)(?<!\b[A-Za-z])(?<!\bInc)(?<!\bCo)(?<!\b[Nn]o)(?<!\bCorp)(?<!\bLtd)(?<!\bNos)"
+    r"(?<!\bapprox)"
     r"\.\"? (?=[A-Z\"*])|(?<=p\.a\.) (?=If |The )| (?=\*\*+ ?[A-Z])"
 )
 _FURNITURE = re.compile(
-    r"(.{0,80} )?(TS|PS|P|PRS)-\d{1,3}(?<!page PS-\d)(?<!page PS-\d\d)(?<!page TS-\d)|[-_ ]+|\d{1,2}|(?i:page \d+( of \d+)?)"
+    r"(.{0,80} )?(TS|PS|P|PRS)-\d{1,3}(?<!page PS-\d)(?<!page PS-\d\d)(?<!page TS-\d)|[-_ ]+"
+    r"|\d{1,2}|(?i:page \d+( of \d+)?)"
 )
 _LONGEST_LABEL, _LONGEST_HEADING, _LONGEST_SENTENCE = 90, 110, 6000
 

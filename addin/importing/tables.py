@@ -8,13 +8,15 @@ from addin.importing.passages import Column, Passage, Sentence, Table, Zone, nam
 from addin.importing.spelling import DAY, Spelling
 
 _HEADINGS = re.compile(
-    r"(?i)date|day|level|price|value|barrier|threshold|trigger|strike|ticker|bloomberg|symbol|weight"
+    r"(?i)date|day|level|price|value|barrier|threshold|trigger|strike|ticker|bloomberg|symbol"
+    r"|weight"
     r"|amount|rate|return|underl|index|indices|share|stock|fund|asset|component|name|premium|coupon"
     r"|payment|change|performance|currency|exchange|ratio|isin|cusip|code|year|period|percentage"
     r"|redemption|sponsor|fixing|\bric\b|^\W*(no|[a-z])?\W*$|^from|^to\b|buffer|initial|call"
 )
 _FIGURE = re.compile(
-    r"(?i)\W{0,4}(?:[a-z]{3} ?|us\$ ?)?\W{0,2}\d|[a-z]{3,9}\.? (\d\d?(st|nd|rd|th)?)? ?,? ?\d{4}|\[.{0,12}\]|[$●•_ %]+$"
+    r"(?i)\W{0,4}(?:[a-z]{3} ?|us\$ ?)?\W{0,2}\d|[a-z]{3,9}\.? (\d\d?(st|nd|rd|th)?)? ?,? ?\d{4}"
+    r"|\[.{0,12}\]|[$●•_ %]+$"
 )
 _BROKEN = re.compile(r"(?<=observa) (?=tion)|(?<=redempt) (?=ion)|(?<=determina) (?=tion)")
 _LONGEST_HEADING, _MOST_COLUMNS, _MOST_STRAY_ROWS = 160, 24, 4
@@ -101,7 +103,7 @@ class TableBuilder:
         return Sentence(words, self._spell(words), page)
 
     def add_blocks(self, term: Passage, first: str, rows: list[Row]) -> bool:
-        """A name with labels and values below it, and then the same for the next, is a table too."""
+        """A name with labels and values below it, and the same for the next, is a table too."""
         blocks: list[dict[str, str]] = [{term.label: first}]
         for row in rows:
             if len(row.cells) == 2 and _is_figure(
@@ -209,7 +211,7 @@ class TableBuilder:
             column.cells.append(self._sentence(text, row.page))
 
     def _widen(self, row: Row) -> None:
-        """A first column may have no heading, and two headings may stand too close to tell apart."""
+        """A first column may have no heading, and two may stand too close to tell apart."""
         header: list[Cell] = []
         if row.cells[0].right <= self._header[0].left:
             header.append(row.cells[0]._replace(text=""))

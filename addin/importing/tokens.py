@@ -13,24 +13,28 @@ _COMPILED = [
 # Words up to the next pause or comparison.
 _ON = r"(?:(?! and | than\b| above\b| below\b|\bif\b)[^,:;()])"
 _NOT_CALLED = (
-    rf"{_ON}{{0,40}}?\b(?:not|no)\b{_ON}{{0,50}}?\b(?:call(?:ed)?|redeem(?:ed)?|redemption|knock out|autocall(?:ed)?)\b"
+    rf"{_ON}{{0,40}}?\b(?:not|no)\b{_ON}{{0,50}}?\b(?:call(?:ed)?|redeem(?:ed)?|redemption"
+    r"|knock out|autocall(?:ed)?)\b"
     rf"(?:{_ON}| and cancell?ed)*|you hold {_ON}*|{_ON}*\boutstanding{_ON}*"
 )
 _ASIDES = [
     (re.compile(pattern), replacement)
     for pattern, replacement in (
         (
-            r" \(if (?:any|applicable)\)|,? if (?:any(?:thing)?|applicable|payable|due)(?=[,):;]|$),?",
+            r" \(if (?:any|applicable)\)|,? if (?:any(?:thing)?|applicable|payable|due)(?=[,):;]"
+            r"|$),?",
             " ",
         ),
         (
-            r"\b(?:if,? and only if,?|only if|provided that|in the event that|so long as|as long as|in case)(?= )",
+            r"\b(?:if,? and only if,?|only if|provided that|in the event that|so long as"
+            r"|as long as|in case)(?= )",
             "if",
         ),
         (rf"\b(?:if|provided|assuming) (?:{_NOT_CALLED}),? and,?(?: if\b)?", "if"),
         (rf"\(?\b(?:if|provided|assuming) (?:{_NOT_CALLED})(?:\)|,|(?=[:;(]|$))", ""),
         (
-            r"\bunless (?:previously|earlier|the \w+ (?:is|are|has|have))[^,]*(?:, repurchased or cancell?ed)?,",
+            r"\bunless (?:previously|earlier|the \w+ (?:is|are|has"
+            r"|have))[^,]*(?:, repurchased or cancell?ed)?,",
             "",
         ),
         (
@@ -39,13 +43,19 @@ _ASIDES = [
         ),
         (r",? or (?:the|its) final [\w ]{5,20}, as applicable,|,? as applicable,?", " "),
         (
-            r"\((?:\$?\d[\d.]*%?,? (?:which|for each|per)|in addition|plus (?:any|the final)|subject to (?:post|adj|the credit|early)|as |rounded|which|equivalent|i\.e|including|see |the [a-z ]+\)|each |best case|worst case|or,? (?:at|in) (?:our|its)|or,? if we|along with|details |for details|zero return|but not less than all|or the cash|with (?:cash|any fraction)|together|regardless|for the avoidance|representing|such )[^()]*(?:\([^()]*\)[^()]*)*\)?",
+            r"\((?:\$?\d[\d.]*%?,? (?:which|for each|per)|in addition|plus (?:any|the final)"
+            r"|subject to (?:post|adj|the credit|early)|as |rounded|which|equivalent|i\.e"
+            r"|including|see |the [a-z ]+\)|each |best case|worst case|or,? (?:at|in) (?:our|its)"
+            r"|or,? if we|along with|details |for details|zero return|but not less than all"
+            r"|or the cash|with (?:cash|any fraction)|together|regardless|for the avoidance"
+            r"|representing|such )[^()]*(?:\([^()]*\)[^()]*)*\)?",
             " ",
         ),
         (r" that is less than the (?:principal|face) amount,? (?=equal to)", " "),
         (r"[;,] fractions .*| - (?=in addition)", " "),
         (
-            r",? in addition to (?:the|any) (?:final |applicable |related )?(?:contingent |fixed )?(?:coupon|interest)[^,:]*",
+            r",? in addition to (?:the|any) (?:final |applicable |related )?(?:contingent "
+            r"|fixed )?(?:coupon|interest)[^,:]*",
             " ",
         ),
         (r"(?:^|, )subject to [^,]*(?:call|redemption|redeem)[^,]*(?:, |$)", " "),
@@ -54,9 +64,12 @@ _ASIDES = [
 ]
 # What follows these only explains the amount before them.
 _EXPLANATION = re.compile(
-    r",? (?:which (?:will|is|may|would|could|represents|means|(?<=, which )equals|corresponds)|i\.e|resulting in"
-    r"|representing|regardless|even though|and no (?:further|other|\w+ amounts)|and you will (?:lose|not)"
-    r"|payable on|for an? (?:percentage )?(?:loss|return)|and (?:the \w+ )?will (?:expire|terminate)|and cease|where[:,]?$)\b.*"
+    r",? (?:which (?:will|is|may|would|could|represents|means|(?<=, which )equals|corresponds)"
+    r"|i\.e|resulting in"
+    r"|representing|regardless|even though|and no (?:further|other|\w+ amounts)"
+    r"|and you will (?:lose|not)"
+    r"|payable on|for an? (?:percentage )?(?:loss|return)"
+    r"|and (?:the \w+ )?will (?:expire|terminate)|and cease|where[:,]?$)\b.*"
 )
 
 
@@ -77,7 +90,8 @@ _WEIGHTY = frozenset(
 _STATISTIC = re.compile(r"averag|mean|highest|lowest|consecutive|unless|intra|adjusted")
 # A coupon that is paid on top, with whatever is said of it.
 _AND_A_COUPON = re.compile(
-    r",? (?:plus|and|together with|along with) (?:\(\w{1,3}\) )?(?:\w+ ){0,5}?(?:coupon|interest)s?\b"
+    r",? (?:plus|and|together with|along with) (?:\(\w{1,3}\) )?(?:\w+ ){0,5}?(?:coupon"
+    r"|interest)s?\b"
     r"(?!.*(?:[$%*]|times|multipl|premium|principal|return|nominal|denomination)).*"
 )
 

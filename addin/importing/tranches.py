@@ -1,5 +1,6 @@
 """A term sheet for several bonds, as one text for each."""
 
+import itertools
 import re
 from dataclasses import replace
 
@@ -8,10 +9,14 @@ from addin.importing.schedules import MATURITY
 from addin.importing.spelling import Spelling, days_in
 
 _NAME = re.compile(
-    r"\b(?:20\d\d (?:\w+ ){0,3}?(?:notes|bonds|debentures)|(?:fixed|floating) rate notes(?: due 20\d\d)?"
+    r"\b(?:20\d\d (?:\w+ ){0,3}?(?:notes|bonds|debentures)"
+    r"|(?:fixed|floating) rate notes(?: due 20\d\d)?"
     r"|notes due 20\d\d|(?:tranche|series) [a-e1-9]\b|\d\d? ?-?year (?:notes|bonds))"
 )
-_SHARED = r"issuer|guarantors?|trade date|pricing date|settlement(?: date)?|issue date|day count.*|currency"
+_SHARED = (
+    r"issuer|guarantors?|trade date|pricing date|settlement(?: date)?|issue date|day count.*"
+    r"|currency"
+)
 _MOST_TRANCHES = 20
 
 
@@ -81,7 +86,10 @@ def _own_part(text: str, name: str, either: str) -> str:
         own = [part for named, part in zip(parts[1::2], parts[2::2], strict=True) if named == name]
         return " ".join([parts[0], *own]).strip(" ;,")
     figure = r"(?:\d{4}-\d\d-\d\d|\$?[\d.]+(?:%| basis points| ?bps)?)(?: \([^)]*\))?"
-    others = rf"{figure},? \(?(?:for|in the case of|with respect to) the (?!{re.escape(name)})(?:{either})\)?"
+    others = (
+        rf"{figure},? \(?(?:for|in the case of|with respect to) the (?!{re.escape(name)})"
+        rf"(?:{either})\)?"
+    )
     return re.sub(others, "", text)
 
 
@@ -90,7 +98,7 @@ def _sections(text: Text, maturities: list[Passage]) -> list[Text]:
     places = [passages.index(passage) for passage in maturities]
     earlier = {passage.names for passage in passages[: places[0] + 1] if passage.is_term}
     starts = []
-    for before, place in zip(places, places[1:], strict=False):
+    for before, place in itertools.pairwise(places):
         starts.append(
             next(
                 n
@@ -101,7 +109,7 @@ def _sections(text: Text, maturities: list[Passage]) -> list[Text]:
     opening = passages[starts[0]].names
     first = next((n for n in range(places[0] + 1) if passages[n].names == opening), places[0])
     bounds = [first, *starts, len(passages)]
-    sections = [passages[low:high] for low, high in zip(bounds, bounds[1:], strict=False)]
+    sections = [passages[low:high] for low, high in itertools.pairwise(bounds)]
     if (
         len(
             {

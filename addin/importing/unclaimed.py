@@ -9,13 +9,20 @@ from addin.importing.findings import Findings, Source, Unsettled
 from addin.importing.passages import Passage, Sentence, Text, Zone
 from addin.importing.spelling import figures_in
 from addin.importing.tokens import without_asides
+from addin.importing.vocabulary import FINAL, INITIAL
 
 _LEFT_OUT = {
     "a change of control": r"change (of|in) control",
     "a tax call": r"tax (call|redemption|event)|redemption for tax|rede\w+ .{0,60}\btax",
     "market disruption": r"market disruption|disrupted day|disruption event",
-    "adjustments of an underlying": r"anti ?dilution|adjustment (event|factor)|(price|share) multiplier|^adjustments|corporate (event|action)",
-    "an extraordinary early end": r"extraordinary (early )?(event|termination|redemption)|illegality|regulatory (event|call)|change in law",
+    "adjustments of an underlying": (
+        r"anti ?dilution|adjustment (event|factor)|(price|share) multiplier|^adjustments"
+        r"|corporate (event|action)"
+    ),
+    "an extraordinary early end": (
+        r"extraordinary (early )?(event|termination|redemption)|illegality"
+        r"|regulatory (event|call)|change in law"
+    ),
     "an equity clawback": r"claw ?back|equity (offering|proceeds)",
     "a special mandatory redemption": r"special mandatory redemption",
     "a clean-up call": r"clean ?up",
@@ -28,59 +35,101 @@ _OUTSIDE = {
     "the credit of others": r"\bcredit (event|linked)|reference (entity|entities|obligation|bond)",
     "a write-down": r"\bwrite down|\bwritten down|contingent convertible|\btier 1\b",
     "no maturity": r"\bperpetual|\bundated\b|\bopen end",
-    "a coupon that accrues day by day in a range": r"range accrual|accrual (factor|barrier|range|condition)|accrual days",
-    "an underlying that is a bond or a fund of credits": r"\b(bond|treasury|high yield|loan|credit)( \w+){0,2} (etf|fund|futures)\b",
+    "a coupon that accrues day by day in a range": (
+        r"range accrual|accrual (factor|barrier|range|condition)|accrual days"
+    ),
+    "an underlying that is a bond or a fund of credits": (
+        r"\b(bond|treasury|high yield|loan|credit)( \w+){0,2} (etf|fund|futures)\b"
+    ),
     "a deduction from the index": r"\bdecrement|daily deduction|synthetic dividend",
-    "a return in another currency": r"currency adjusted|\bcomposite\b(?! (index|stock|price index))|dual currency|\bfx (return|performance)",
-    "a barrier that changes": r"(barrier|threshold|protection|buffer)[\w ]{0,30}(no longer appl|ceases? to|disappear|is reset|be reset|be removed)",
+    "a return in another currency": (
+        r"currency adjusted|\bcomposite\b(?! (index|stock|price index))|dual currency"
+        r"|\bfx (return|performance)"
+    ),
+    "a barrier that changes": (
+        r"(barrier|threshold|protection|buffer)[\w ]{0,30}(no longer appl|ceases? to|disappear"
+        r"|is reset|be reset|be removed)"
+    ),
     "a right to extend it": r"\bextendible|\bmay extend the maturity",
-    "a right of the holder to end it": r"\b(holders?|investors?|you) (may|can|ha\w+ the right to) (\w+ ){0,4}(require|put|convert|redeem|exchange) |put option(?! \w+ (component|premium))(?!.*deposit)|survivor's option",
+    "a right of the holder to end it": (
+        r"\b(holders?|investors?|you) (may|can|ha\w+ the right to) (\w+ ){0,4}(require|put"
+        r"|convert|redeem|exchange) |put option(?! \w+ (component|premium))(?!.*deposit)"
+        r"|survivor's option"
+    ),
     "a ranking of the underlyings": r"\brainbow|second (best|worst)|\bhimalaya|\bcliquet",
 }
 _INPUTS = {
     "autocall": "autocall|observations",
     "call": r"\bcall|_call|observations",
     "coupon": "coupon|observations",
+    "watch": "knock_in_watch",
+    "average": "initial_dates|final_dates",
     "several": "underlyings|spot_2",
     "a deduction from the index": "decrement",
     "a coupon that accrues day by day in a range": "lower|upper",
 }
 _HARMLESS = re.compile(
-    r".*\b(issuer|guarant\w+|agents?|dealers?|underwrit\w+|managers?|book ?run\w+|trustee|listing|listed|cusip|isin|valor\w*"
-    r"|code|wkn|symbol|ratings?|law|jurisdiction|clearing|form|format|status|ranking|seniority|tax\w*|erisa|fdic"
-    r"|selling|distribut\w+|proceeds|commissions?|discount|conflicts?|offering|public|aggregate|size|total|denominations?"
-    r"|minimum (?:\w+ )?(?:investment|purchase|lot|size|trad\w+|transfer\w*|subscription)|trading|business days?|currency|record|documentation"
-    r"|disrupt\w+|postponement|adjustments?|events? of default|acceleration|defeasance|overdue|sponsor|exchanges?|secondary|market"
-    r"|estimated|risks?|investors?|warning|authority|manufacturer|cent(?:re|er)s?|purchase|fees|charges|supplement\w*|prospectus"
-    r"|fractional|quot\w+|depositary|custody|supervision|notices?|publication|liquidity|volatility|calculations|benchmark|yield|use of|bond ?floor|day count)\b.*"
-    r"|(?:original )?issue price|per \w+|type|product(?: name| type)?|title.*|securities|spread.*|price|company"
+    r".*\b(issuer|guarant\w+|agents?|dealers?|underwrit\w+|managers?|book ?run\w+|trustee|listing"
+    r"|listed|cusip|isin|valor\w*"
+    r"|code|wkn|symbol|ratings?|law|jurisdiction|clearing|form|format|status|ranking|seniority"
+    r"|tax\w*|erisa|fdic"
+    r"|selling|distribut\w+|proceeds|commissions?|discount|conflicts?|offering|public|aggregate"
+    r"|size|total|denominations?"
+    r"|minimum (?:\w+ )?(?:investment|purchase|lot|size|trad\w+|transfer\w*|subscription)|trading"
+    r"|business days?|currency|record|documentation"
+    r"|disrupt\w+|postponement|adjustments?|events? of default|acceleration|defeasance|overdue"
+    r"|sponsor|exchanges?|secondary|market"
+    r"|estimated|risks?|investors?|warning|authority|manufacturer|cent(?:re|er)s?|purchase|fees"
+    r"|charges|supplement\w*|prospectus"
+    r"|fractional|quot\w+|depositary|custody|supervision|notices?|publication|liquidity"
+    r"|volatility|calculations|benchmark|yield|use of|bond ?floor|day count)\b.*"
+    r"|(?:original )?issue price|per \w+|type|product(?: name| type)?|title.*|securities|spread.*"
+    r"|price|company"
     r"|(?:stated )?(?:principal|face|nominal|notional) (?:amount|value)(?: offered)?|amount"
 )
 _ABOUT_A_TERM = re.compile(
-    r"barrier|threshold|trigger|buffer|strike|coupon|\bcap(ped)?\b|participation|leverage|gearing|premium|bonus"
-    r"|rebate|\bfloor|maximum|minimum|protect|upside|downside|\breturn\b|\bcall|redemption|at maturity|interest (rate|payment)"
+    r"barrier|threshold|trigger|buffer|strike|coupon|\bcap(ped)?\b|participation|leverage|gearing"
+    r"|premium|bonus"
+    r"|rebate|\bfloor|maximum|minimum|protect|upside|downside|\breturn\b|\bcall|redemption"
+    r"|at maturity|interest (rate|payment)"
     r"|(initial|starting|final|ending) (\w+ )?(level|value|price)|\bfee\b"
 )
 _PAYS = re.compile(
-    r"\b(pay|pays|paid|payable|payment|repa\w+|receives?|rede\w+|call(ed|able)?|coupons?|deliver\w*|convert\w*|deduct\w*|terminat\w+)\b"
+    r"\b(pay|pays|paid|payable|payment|repa\w+|receives?|rede\w+|call(ed|able)?|coupons?"
+    r"|deliver\w*|convert\w*|deduct\w*|terminat\w+)\b"
 )
 _TESTS_A_LEVEL = re.compile(
-    r"\b(if|when|unless|once|should|in the event|provided|for (each|every) day)\b.*\b(above|below|than|exceeds?|reach\w*|touch\w*|breach\w*|falls?|rises?)\b"
+    r"\b(if|when|unless|once|should|in the event|provided|for (each|every) day)\b.*\b(above|below"
+    r"|than|exceeds?|reach\w*|touch\w*|breach\w*|falls?|rises?)\b"
 )
 _CHANGES_A_TERM = re.compile(
-    r"\b(will|shall|may|can|is|are) (also |then |be |instead |additionally )*(receive|pay|paid|redeem|call|convert|reset|reduce|increase|"
-    r"double|halve|deduct|multipl|cap|limit|lower|raise|observ|monitor|average|step|defer|cancel|replace|adjusted (up|down))"
+    r"\b(will|shall|may|can|is|are) (also |then |be |instead |additionally )*(convert|reset|reduc"
+    r"|increas|doubl|halv|deduct|multipl|capp|lower(ed)|rais|observ|monitor|averag|step|defer"
+    r"|cancel"
+    r"|replac|adjusted (up|down))|\b(also|instead|additionally) (be )?(receive|pa[yi])"
+    r"|\b(may|can) (be )?(redeem|call)|\b(additional|extra|bonus|special) (coupon|payment|amount)"
 )
 _OF_NO_PRICE = re.compile(
-    rf"{EXTRAORDINARY.pattern}|postpone|adjustment|estimated (initial )?value|commission|underwrit|structuring|concession|offering price|price to (the )?public"
-    r"|secondary market|issue price|proceeds|hedg|dealer|aggregate|fraction|round(ed|ing)|minimum (denomination|purchase|investment)"
-    r"|multiples? (of|thereof)|record date|registration|withhold|for example|hypothetical|dividend|credit risk|creditworth|default"
-    r"|not a (\w+ ){0,3}day|bail in|resolution|insolven|selling|\bfees? (and|of|paid|to)\b(?!.*deduct)"
+    rf"{EXTRAORDINARY.pattern}|postpone|adjustment|estimated (initial )?value|commission"
+    r"|underwrit|structuring|concession|offering price|price to (the )?public"
+    r"|secondary market|issue price|proceeds|hedg|dealer|aggregate|fraction|round(ed|ing)"
+    r"|minimum (denomination|purchase|investment)"
+    r"|multiples? (of|thereof)|record date|registration|withhold|for example|hypothetical"
+    r"|dividend|credit risk|creditworth|default"
+    r"|not a (\w+ ){0,3}day|bail in|resolution|insolven|selling"
+    r"|\bfees? (and|of|paid|to)\b(?!.*deduct)"
 )
 RESTATES = re.compile(
-    r"for (each|every) 1%|^if [\w ]{0,40}\bcall(ed)?\b[\w ]{0,40},|\b(lose|loss|possibly nothing|limit your|as early as|limited to the sum|losing|lost|at risk|exposed|exposure|(significantly|substantially) less|less than (the |your |its )?(\w+ )?(principal|face|amount you|\$)"
-    r"|could be zero|may be zero|worthless|no (further|other|additional) (\w+ )?(payments?|amounts?|coupons?)|not participate|cease to|willing|designed for|seek"
-    r"|(not|no) (\w+ ){0,3}(receive|pay|paid|payments?|bear|subject|guarantee\w*|redeem\w*|entitled)|will (only )?depend|the coupon is paid( out)? (at|on) [\w ]*$|may (receive|obtain)|receive the (final |fixed |contingent )*coupon( payment)?(, if \w+)?$|may be (lower|less)|as (set forth|set out|specified|described|defined)|see\b)"
+    r"for (each|every) 1%|^if [\w ]{0,40}\bcall(ed)?\b[\w ]{0,40},"
+    r"|\b(lose|loss|possibly nothing|limit your|as early as|limited to the sum|losing|lost"
+    r"|at risk|exposed|exposure|(significantly|substantially) less"
+    r"|less than (the |your |its )?(\w+ )?(principal|face|amount you|\$)"
+    r"|could be zero|may be zero|worthless|no (further|other|additional) (\w+ )?(payments?"
+    r"|amounts?|coupons?)|not participate|cease to|willing|designed for|seek"
+    r"|(not|no) (\w+ ){0,3}(receive|pay|paid|payments?|bear|subject|guarantee\w*|redeem\w*"
+    r"|entitled)|will (only )?depend|the coupon is paid( out)? (at|on) [\w ]*$"
+    r"|may (receive|obtain)|receive the (final |fixed |contingent )*coupon( payment)?(, if \w+)?$"
+    r"|may be (lower|less)|as (set forth|set out|specified|described|defined)|see\b)"
 )
 # A term that only names a figure is accounted for by a draft that has that figure, as one of these.
 _NAMED_FIGURES = (
@@ -121,6 +170,9 @@ def ask_about_the_rest(text: Text, findings: Findings, features: set[str]) -> No
 
 def _questions(text: Text, findings: Findings, features: set[str]) -> Iterator[Unsettled]:
     is_whole = "unsettled" not in features
+    features = features | (
+        features_of(findings.terms) & {"watch", "average"} if is_whole else {"watch", "average"}
+    )
     passages = text.terms
     last = max(
         (n for n, p in enumerate(passages) if any(s.is_claimed for s in p.sentences)), default=0
@@ -173,12 +225,22 @@ def _outside(passage: Passage, said: list[Sentence], features: set[str]) -> Iter
     label = " ".join(passage.names)
     if re.match(r"not applicable|none\b|n/a|no\b", passage.text):
         return
+    said = [sentence for sentence in said if not sentence.text.endswith(": not applicable")]
     missing = {
         "an autocall": "autocall" not in features and AUTOCALL.pattern,
         "a call": not features & {"call", "autocall"}
         and r"(?<!non )\bcallable\b|issuer call|call (feature|right|option)",
         "a coupon": "coupon" not in features
         and r"\b(contingent|conditional|fixed) (coupon|interest)",
+        "a barrier that is watched": "watch" not in features
+        and passage.is_named(
+            r"(?!.*(coupon|call|interest)).*(barrier|knock in|threshold|trigger|monitoring).*"
+        )
+        and r"continuous|\bdaily\b|intra ?day|american\b(?! dep)|at any time"
+        r"|on (any|each|every) (\w+ ){0,2}(trading|business) day",
+        "an average": "average" not in features
+        and passage.is_named(rf"{INITIAL}|{FINAL}|.*(averaging|lookback|asian).*")
+        and r"(?<!weighted )\baverag|\blookback|\basian\b",
         "a memory": "coupon" not in features and MEMORY.pattern,
         "several underlyings": "several" not in features
         and r"\b(worst|least|lesser|lowest|best) perform|\b(worst|best) of\b(?! the| \()",
@@ -214,7 +276,9 @@ def _unread(
             )
         if sentence.is_claimed or RESTATES.search(text):
             continue
-        is_rule = _TESTS_A_LEVEL.search(text) and (_PAYS.search(text) or _ABOUT_A_TERM.search(text))
+        is_rule = _TESTS_A_LEVEL.search(
+            re.sub(r"(provisions|table|forth|described) (above|below)", "", text)
+        ) and (_PAYS.search(text) or _ABOUT_A_TERM.search(text))
         is_change = (
             _CHANGES_A_TERM.search(text)
             and not without_asides(text).endswith(":")

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from typing import Any
 
 from addin.importing.findings import Findings, Remark, Share, Source, Unsettled
 from addin.importing.passages import Column, Passage, Table, Text, Zone
@@ -9,11 +10,15 @@ from addin.importing.spelling import Figure, figures_in, is_unset, percentages_i
 from addin.importing.vocabulary import ASSET, INITIAL, LEVEL
 from pricing.interface import MOST_UNDERLYINGS
 
-NAMES = rf"(?:{ASSET}|(?:share )?basket|linked \w+|underlying securit\w+)(?: name| issuer| company| and .*)?"
+NAMES = (
+    rf"(?:{ASSET}|(?:share )?basket|linked \w+|underlying securit\w+)(?: name| issuer| company"
+    r"| and .*)?"
+)
 _SEVERAL = r".*(s|basket)"
 _STRIKE = rf"(?:{ASSET} )?strike(?: {LEVEL})?"
 _TICKER = re.compile(
-    r"(?:(?i:bloomberg|ticker|symbol)[A-Za-z ]*?[:,]? \"?<?|\(the \"(?=[A-Z\d]+ [A-Z][a-z]+\")|\(\"?(?=[A-Z][A-Z\d]{1,7}(?: [A-Z]{2})?(?:\"?\)| <)))"
+    r"(?:(?i:bloomberg|ticker|symbol)[A-Za-z ]*?[:,]? \"?<?|\(the \"(?=[A-Z\d]+ [A-Z][a-z]+\")"
+    r"|\(\"?(?=[A-Z][A-Z\d]{1,7}(?: [A-Z]{2})?(?:\"?\)| <)))"
     r"(?!ETF|ADR|USD|EUR|CHF|NYSE)([A-Z\d][A-Z\d./]{0,9}(?<!\.))\b"
 )
 _COMMON = frozenset(
@@ -59,7 +64,7 @@ def read_underlyings(text: Text, findings: Findings) -> list[Underlying]:
         with findings.asking():
             source = _add_initial_levels(text, assets) or source
     _add_weights(text, assets)
-    columns = {
+    columns: dict[str, list[Any]] = {
         "name": [asset.name for asset in assets],
         "initial_level": [asset.initial and asset.initial.value for asset in assets],
         "weight": [asset.weight and Share(asset.weight) for asset in assets],
@@ -146,7 +151,7 @@ def _from_prose(text: Text) -> tuple[list[Underlying], Source]:
     for sentence in said:
         sentence.is_claimed = True
     words = "; ".join(sentence.words for sentence in said)
-    parts, start = [], 0
+    parts, start = list[str](), 0
     for ticker in _TICKER.finditer(words):
         if ticker.start() >= start and ticker[1] not in map(_name_in, parts):
             end = words.find(")", ticker.end()) + 1 or ticker.end()

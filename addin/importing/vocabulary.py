@@ -76,8 +76,14 @@ WORST = (
     r"(?:worst|least|lesser|lowest|worse|poorest)(?: of)?(?: perform(?:ing|er|ance))?|laggard|wo"
 )
 BEST = r"(?:best|highest|better|greatest|greater)(?: of)? perform(?:ing|er|ance)|best of"
-_OF_ASSET = rf"(?:(?:{WORST}|{BEST}|{ASSET}|basket|reference|closing|fixing|official|average|determination) )*"
-INITIAL = rf"(?:initial|starting|start|original) {_OF_ASSET}{LEVEL}|(?:spot )?reference price|spot price|(?:wo )?{ASSET} ?initial"
+_OF_ASSET = (
+    rf"(?:(?:{WORST}|{BEST}|{ASSET}|basket|reference|closing|fixing|official|average"
+    r"|determination) )*"
+)
+INITIAL = (
+    rf"(?:initial|starting|start|original) {_OF_ASSET}{LEVEL}|(?:spot )?reference price"
+    rf"|spot price|(?:wo )?{ASSET} ?initial"
+)
 FINAL = rf"(?:final|ending) {_OF_ASSET}{LEVEL}|(?:wo )?{ASSET} ?final(?! (?:{LEVEL}|val|obs))"
 RETURN = (
     rf"{_OF_ASSET}(?:final )?(?:return|performance(?: factor)?|percent(?:age)? "
@@ -91,11 +97,13 @@ PRINCIPAL = (
 COUPON = r"(?:coupon|interest|payout)"
 DATES = r"(?:dates?|days?)"
 LIFE = (
-    r"(?:(?:entire |whole )?(?:term|life ?time|life)|(?:\w+ ){0,3}(?:monitoring|observation) period|barrier monitoring)"
+    r"(?:(?:entire |whole )?(?:term|life ?time|life)"
+    r"|(?:\w+ ){0,3}(?:monitoring|observation) period|barrier monitoring)"
     rf"(?: of the {NOTE})?"
 )
 _EXCEPT = (
-    r"other than|except|excluding|beginning|commencing|starting (?:on|with|in|from|after)|on or after"
+    r"other than|except|excluding|beginning|commencing|starting (?:on|with|in|from|after)"
+    r"|on or after"
     r"|prior to|after|from(?= (?:and including )?(?:\d{4}|\w+ \d{4}))"
 )
 _ENDS = r"(?:\(?(?:but|and) (?:ex|in)cluding\)?,? )?the"
@@ -108,23 +116,30 @@ _THAN = r"(?: or equal(?: to)?| than(?:,? or equal to,?| or at)?)+"
 PATTERNS = (
     (
         Kind.FILLER,
-        rf"(?:for each|per|for every) (?:\${NUMBER} )?(?:in |of the |of )?(?:{PRINCIPAL}(?: of)?(?: the| your)?(?: {NOTE})?|{NOTE})",
+        rf"(?:for each|per|for every) (?:\${NUMBER} )?(?:in |of the "
+        rf"|of )?(?:{PRINCIPAL}(?: of)?(?: the| your)?(?: {NOTE})?|{NOTE})",
     ),
     (
         Kind.FILLER,
-        r"(?:cash )?(?:payment|amount|payout)(?: due)? (?:at|on|upon) (?:the )?(?:stated )?maturity(?: date)?",
+        r"(?:cash )?(?:payment|amount|payout)(?: due)? (?:at|on"
+        r"|upon) (?:the )?(?:stated )?maturity(?: date)?",
     ),
     (
         Kind.FILLER,
-        r"(?:the )?(?:final |cash |early )?(?:redemption|settlement|maturity payment) amount(?= (?:will|shall|is|of|equal|per|=))",
+        r"(?:the )?(?:final |cash |early )?(?:redemption|settlement"
+        r"|maturity payment) amount(?= (?:will|shall|is|of|equal|per|=))",
     ),
     (
         Kind.FILLER,
-        r"(?:as )?(?:calculated|determined|computed)(?: by the calculation agent)?(?: as follows| (?:using|by|according to|in accordance with) the (?:following )?formula(?: below)?)?",
+        r"(?:as )?(?:calculated|determined|computed)(?: by the calculation agent)?(?: as follows"
+        r"| (?:using|by|according to|in accordance with) the (?:following )?formula(?: below)?)?",
     ),
     (
         Kind.FILLER,
-        r"as follows|as measured|expressed as a percentage|in (?:that|such|this) case|(?:is|are) deemed|in the settlement currency|in whole(?:,? but not in part)?|for any reason|on a (?:1|one) ?(?:to|for) ?(?:1|one) basis|that you (?:then )?hold|calculation agent determines that",
+        r"as follows|as measured|expressed as a percentage|in (?:that|such|this) case"
+        r"|(?:is|are) deemed|in the settlement currency|in whole(?:,? but not in part)?"
+        r"|for any reason|on a (?:1|one) ?(?:to|for) ?(?:1|one) basis|that you (?:then )?hold"
+        r"|calculation agent determines that",
     ),
     (Kind.PRINCIPAL, rf"{PRINCIPAL}(?: of \${NUMBER})?|\${NUMBER} {PRINCIPAL}|n(?= [x*] )"),
     (Kind.MONEY, rf"\${NUMBER}"),
@@ -136,22 +151,30 @@ PATTERNS = (
     (Kind.INITIAL, INITIAL),
     (
         Kind.CLOSE,
-        rf"(?:{_OF_ASSET}|(?:closing market|observation|relevant|intraday|trading) ){LEVEL}|closes(?: at a level)?|closed|close|trades|traded|quotes",
+        rf"(?:{_OF_ASSET}|(?:closing market|observation|relevant|intraday|trading) ){LEVEL}"
+        r"|closes(?: at a level)?|closed|close|trades|traded|quotes",
     ),
     (Kind.RETURN, rf"(?:worst|best) performance(?! {ASSET})"),
     (
         Kind.WORST,
-        rf"(?:with the |final )?(?:{WORST})(?<!lesser)(?<!least)(?<!lesser of)(?<!least of)(?<!lowest of)",
+        rf"(?:with the |final )?(?:{WORST})(?<!lesser)(?<!least)(?<!lesser of)(?<!least of)"
+        r"(?<!lowest of)",
     ),
     (Kind.BEST, BEST),
     (Kind.RETURN, RETURN),
     (
         Kind.COUPON,
-        rf"(?:(?:any|all|final|last|related|relevant|applicable|previously|unpaid|accrued|and|but|contingent|conditional|fixed|memory|monthly|quarterly|semi ?annual|annual) )*{COUPON}s?(?: (?:payment|amount)s?)?(?: \(?with memory\)?)?(?: of {NUMBER}% per annum)?",
+        r"(?:(?:any|all|final|last|related|relevant|applicable|previously|unpaid|accrued|and|but"
+        r"|contingent|conditional|fixed|memory|monthly|quarterly|semi ?annual"
+        rf"|annual) )*{COUPON}s?(?: (?:payment|amount)s?)?(?: \(?with memory\)?)?"
+        rf"(?: of {NUMBER}% per annum)?",
     ),
     (
         Kind.DELIVERY,
-        rf"(?:(?:share|physical) )?delivery amount|share amount|(?:conversion|exchange|equity) ratio|physical (?:settlement|delivery)|(?:pre ?defined |fixed |round |whole )*number of (?:the )?{ASSET}|round number|converted into|delivery of",
+        r"(?:(?:share|physical) )?delivery amount|share amount"
+        r"|(?:conversion|exchange|equity) ratio|physical (?:settlement|delivery)"
+        rf"|(?:pre ?defined |fixed |round |whole )*number of (?:the )?{ASSET}|round number"
+        r"|converted into|delivery of",
     ),
     (Kind.SUM, r"sum of"),
     (Kind.PRODUCT, r"product of"),
@@ -162,11 +185,14 @@ PATTERNS = (
     (Kind.ABSOLUTE, r"(?:expressed in )?absolute(?: value(?: of)?)?"),
     (
         Kind.AT_MOST,
-        r"(?:subject to|up to|capped (?:at|by)|limited to|(?:but )?(?:not|no) (?:to exceed|exceeding|more than))(?: (?:a|the) (?:maximum|cap)(?: \w+){0,3} of)?",
+        r"(?:subject to|up to|capped (?:at|by)|limited to"
+        r"|(?:but )?(?:not|no) (?:to exceed|exceeding|more than))(?: (?:a|the) (?:maximum"
+        r"|cap)(?: \w+){0,3} of)?",
     ),
     (
         Kind.AT_LEAST,
-        r"subject to (?:a|the) (?:minimum|floor)(?: \w+){0,3} of|floored at|but (?:not|no) less than|subject to(?= (?:a|the) minimum)",
+        r"subject to (?:a|the) (?:minimum|floor)(?: \w+){0,3} of|floored at"
+        r"|but (?:not|no) less than|subject to(?= (?:a|the) minimum)",
     ),
     (Kind.PLUS, r"\+|plus|together with|in addition to|as well as|along with|increased by"),
     (Kind.MINUS, r"-|minus|less(?! than| or)|reduced by|decreased by(?= the (?:\w+ )?performance)"),
@@ -176,27 +202,34 @@ PATTERNS = (
     (Kind.CLOSE_BRACKET, r"[)\]}]"),
     (
         Kind.ABOVE,
-        rf"{_OR_EQUAL}(?:(?:greater|higher|more){_THAN}|above|exceeds?)(?: or (?:equal to|equals|at))?|at least(?: equal to)?(?! one)|>=?|≥|(?:increased|appreciated|risen)(?: from)?",
+        rf"{_OR_EQUAL}(?:(?:greater|higher|more){_THAN}|above"
+        r"|exceeds?)(?: or (?:equal to|equals|at))?|at least(?: equal to)?(?! one)|>=?|≥"
+        r"|(?:increased|appreciated|risen)(?: from)?",
     ),
     (
         Kind.BELOW,
-        rf"{_OR_EQUAL}(?:(?:less|lower|smaller){_THAN}|below)(?: or (?:equal to|at))?|<=?|≤|(?:decreased|declined|depreciated)(?: from)?",
+        rf"{_OR_EQUAL}(?:(?:less|lower|smaller){_THAN}|below)(?: or (?:equal to|at))?|<=?|≤"
+        r"|(?:decreased|declined|depreciated)(?: from)?",
     ),
     (Kind.POSITIVE, r"(?:zero or )?positive(?: or zero)?"),
     (Kind.NEGATIVE, r"(?:zero or )?negative(?: or zero)?"),
     (
         Kind.TOUCHED,
-        r"(?:reach|touch|breach)(?:ed|es)?(?: or (?:breached|breaches|touched|touches|fallen below|falls below|crossed))?|hits?",
+        r"(?:reach|touch|breach)(?:ed|es)?(?: or (?:breached|breaches|touched|touches"
+        r"|fallen below|falls below|crossed))?|hits?",
     ),
     (Kind.BY_MORE, r"by (?:an amount )?(?:more|greater) than"),
     (
         Kind.BY_LESS,
-        r"(?:but )?by (?:up to|(?:no|not) more than|(?:an amount )?less than(?: or equal to)?)|but not by more than",
+        r"(?:but )?by (?:up to|(?:no|not) more than|(?:an amount )?less than(?: or equal to)?)"
+        r"|but not by more than",
     ),
     (Kind.EQUAL, r"equal to|equals?|=|the same as"),
     (
         Kind.EVENT,
-        r"(?:barrier|trigger|knock in|knock out|kick in|autocall|call|early redemption|coupon trigger|coupon barrier|downside|automatic early redemption|mandatory early redemption) events?",
+        r"(?:barrier|trigger|knock in|knock out|kick in|autocall|call|early redemption"
+        r"|coupon trigger|coupon barrier|downside|automatic early redemption"
+        r"|mandatory early redemption) events?",
     ),
     (Kind.NOT, r"not|no|never|none(?: of)?|neither"),
     (Kind.AND, r"and|but|while"),
@@ -204,19 +237,27 @@ PATTERNS = (
     (Kind.BASKET, r"basket"),
     (
         Kind.ALWAYS,
-        rf"(?:at all times|always|on (?:each|every|all) (?:\w+ ){{0,2}}days?(?= during))(?: during the {LIFE})?",
+        rf"(?:at all times|always|on (?:each|every|all) (?:\w+ ){{0,2}}days?(?= during))"
+        rf"(?: during the {LIFE})?",
     ),
     (
         Kind.DURING,
-        rf"(?:at any time|on (?:any|at least one) (?:\w+ ){{0,2}}day(?= (?:during|from)))(?: on any (?:\w+ ){{0,2}}day)?|(?:during|in|throughout) (?:the |its )?{LIFE}|ever|continuously|from {_FIRST_DAY} (?:to|until|through) {_LAST_DAY}",
+        rf"(?:at any time|on (?:any|at least one) (?:\w+ ){{0,2}}day(?= (?:during"
+        rf"|from)))(?: on any (?:\w+ ){{0,2}}day)?|(?:during|in|throughout) (?:the |its )?{LIFE}"
+        rf"|ever|continuously|from {_FIRST_DAY} (?:to|until|through) {_LAST_DAY}",
     ),
     (
         Kind.WHEN,
-        rf"(?:on|as of|as at|for|at|to|with respect to|in respect of|applicable to) (?:any|each|every|the|such|that|an?|all|one(?: or more)?)(?: of the| one of the)?(?: (?!if\b|is\b|and\b|the\b|of\b|on\b|than\b|its\b)\w+){{0,6}}? {DATES}|at maturity|at expiry|(?:at|on) (?:the )?(?:final fixing|repayment date)",
+        r"(?:on|as of|as at|for|at|to|with respect to|in respect of|applicable to) (?:any|each"
+        r"|every|the|such|that|an?|all|one(?: or more)?)(?: of the"
+        rf"| one of the)?(?: (?!if\b|is\b|and\b|the\b|of\b|on\b|than\b|its\b)\w+){{0,6}}? {DATES}"
+        r"|at maturity|at expiry|(?:at|on) (?:the )?(?:final fixing|repayment date)",
     ),
     (
         Kind.EXCEPT,
-        rf"\((?:\w+ly, )?(?:{_EXCEPT})\b[^()]*\)|(?:{_EXCEPT})\b[^,:()]*?(?:{DATES}|{DAY}|maturity|\d{{4}}|months|years?)\b(?: (?:to|through|and ending)[^,:()]*?(?:{DAY}|\d{{4}}))?(?:, inclusive)?",
+        rf"\((?:\w+ly, )?(?:{_EXCEPT})\b[^()]*\)|(?:{_EXCEPT})\b[^,:()]*?(?:{DATES}|{DAY}"
+        rf"|maturity|\d{{4}}|months|years?)\b(?: (?:to|through|and ending)[^,:()]*?(?:{DAY}"
+        rf"|\d{{4}}))?(?:, inclusive)?",
     ),
     (Kind.FILLER, r"\(?including (?:on )?the final \w+ date\)?"),
     (Kind.EACH, r"each(?: of)?|all(?: of)?|both(?: of)?|every"),
@@ -226,11 +267,22 @@ PATTERNS = (
     (Kind.OF, r"of"),
     (
         Kind.FILLER,
-        r"\w+(?= (?:will|shall) (?:pay|repay|deliver|redeem|automatically call))(?<!not)|at the (?:\w+ ){0,2}valuation time|in u\.s\. dollars|according to the following formula|cash settlement (?:amount|which)",
+        r"\w+(?= (?:will|shall) (?:pay|repay|deliver|redeem|automatically call))(?<!not)"
+        r"|at the (?:\w+ ){0,2}valuation time|in u\.s\. dollars"
+        r"|according to the following formula|cash settlement (?:amount|which)",
     ),
     (Kind.FILLER, rf"{ASSET}|{NOTE}(?<!plus)|{ORDINAL}(?= day)"),
     (
         Kind.FILLER,
-        r"the|an?|its|their|your|our|you|we|it|they|will|shall|would|be|been|being|is|are|was|were|has|have|had|does|do|receives?|received|pays?|paid|payable|repay|repaid|redeem(?:ed|s)?|return(?:ed)(?: at)?|cash|payment|amount|in|at|for|to|by|as|on|with|respect(?:ive)?|applicable|relevant|related|corresponding|such|that|this|investors?|holders?|issuer|company|entitled|due|otherwise|either|also|only|accordingly|therefore|following|formula|occur(?:red|s)?|happened|apply|applies|falls?|fallen|drops?|remains?|remained|stays?|per|official|deliver(?:ed)?|cash settlement|approximately|about|automatically|called|early|immediately|hold|thereof|from|us|bank|respectively|made|observed|premium based on|under these circumstances|specified|however|indicated|repayment|out|strictly|outstanding|subsequent|include|i(?= |$)",
+        r"the|an?|its|their|your|our|you|we|it|they|will|shall|would|be|been|being|is|are|was"
+        r"|were|has|have|had|does|do|receives?|received|pays?|paid|payable|repay|repaid"
+        r"|redeem(?:ed|s)?|return(?:ed)(?: at)?|cash|payment|amount|in|at|for|to|by|as|on|with"
+        r"|respect(?:ive)?|applicable|relevant|related|corresponding|such|that|this|investors?"
+        r"|holders?|issuer|company|entitled|due|otherwise|either|also|only|accordingly|therefore"
+        r"|following|formula|occur(?:red|s)?|happened|apply|applies|falls?|fallen|drops?|remains?"
+        r"|remained|stays?|per|official|deliver(?:ed)?|cash settlement|approximately|about"
+        r"|automatically|called|early|immediately|hold|thereof|from|us|bank|respectively|made"
+        r"|observed|premium based on|under these circumstances|specified|however|indicated"
+        r"|repayment|out|strictly|outstanding|subsequent|include|i(?= |$)",
     ),
 )

@@ -5,13 +5,15 @@ from concurrent.futures import Executor
 from dataclasses import dataclass
 from typing import Any
 
-from addin.cells.grids import Cell
+from addin.cells.grids import Cell, Grid
 from addin.cells.notation import Notation
 from addin.formulas.declaration import Formula, Parameter, Terms
 from addin.pages.report import Report
 from addin.sheets.market import Market
 from addin.sheets.sheet_trade import SheetTrade
 from pricing.interface import Progress
+
+NOTES = "STRUCTURED_NOTE", "RANGE_ACCRUAL", "RATE_RANGE_ACCRUAL"
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,10 @@ class Job:
     notation: Notation
     progress: Progress
     executor: Executor | None = None
+    # Past closes, with dates and a column for each underlying.
+    history: Grid | None = None
+    # What the trade's sheet calls it, and where each of its inputs came from.
+    source: SheetTrade | None = None
 
 
 @dataclass(frozen=True)
@@ -34,6 +40,7 @@ class BookJob:
     market: Market | None
     progress: Progress
     executor: Executor | None = None
+    earlier_market: Market | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

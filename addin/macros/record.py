@@ -10,6 +10,8 @@ from addin.cells.quotes import Kept
 from addin.cells.times import from_flat_time
 from addin.engine.batches import Trade
 from addin.formulas.declaration import Parameter, Terms
+from addin.formulas.note_valuation import is_overruled
+from addin.pages import wording
 from addin.pages.report import RecordLine
 from addin.sheets import labels
 from addin.sheets.sheet_trade import SheetTrade
@@ -35,19 +37,24 @@ def terms_record(
         for name, parameter in formula.inputs.items()
         if terms[name] not in (None, ()) and name not in settings
         if terms[name] or parameter.default != 0 or name in source.sources
+        if not is_overruled(name, terms)
     ]
     return [RecordLine("formula", formula.name), *described, *inputs]
 
 
 def input_line(parameter: Parameter, terms: Terms) -> RecordLine:
-    name, value = parameter.name, terms[parameter.name]
+    name, value, label = parameter.name, terms[parameter.name], wording.label_of(parameter)
     if isinstance(value, Kept):
         unit = f" ({value.unit})" if value.unit else ""
-        return RecordLine(name + unit, tuple(value.lines(name, terms.get("valuation_date") or 0.0)))
+        return RecordLine(
+            label + unit, tuple(value.lines(name, terms.get("valuation_date") or 0.0))
+        )
     if name == "call_windows":
-        return RecordLine(name, tuple(Table(("first", "last", "price"), value).lines()))
+        return RecordLine(label, tuple(Table(("first", "last", "price"), value).lines()))
     if isinstance(value, Table):
-        return RecordLine(name, tuple(value.lines()))
+        return RecordLine(label, tuple(value.lines()))
     if parameter.kind is kinds.FLAT_TIME:
         value = from_flat_time(value)
-    return RecordLine(name, value, parameter.is_percent)
+    if parameter.kind.choices and isinstance(value, str) and "_" in value:
+        value = value.replace("_", " ")
+    return RecordLine(label, value, parameter.is_percent)

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from datetime import date
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,15 +12,15 @@ from addin.book.chunks import in_chunks
 from addin.book.scenarios import Scenario, scenarios_of
 from addin.book.trade_risk import TradeRisk, risks
 from addin.cells.grids import quoted
-from addin.engine.account import unused_text
+from addin.engine.account import NOTHING, unused_text
 from addin.macros.declaration import BookJob, Macro
-from addin.pages.report import TEXT, Plot, RecordLine, Report, Table
+from addin.pages.report import MONEY, TEXT, Plot, RecordLine, Report, Table, prose
 from addin.sheets.market import name_key
 from addin.sheets.market_inputs import Names
 from pricing import TermsError
 from pricing.interface import KEY_TENORS, tenor_name
 
-_MONEY, _UNSTATED, _MOST_BARS = "#,##0.00", "(not stated)", 20
+_UNSTATED, _MOST_BARS, _NEAR = "(not stated)", 20, 0.1
 
 
 class _Line(NamedTuple):
@@ -64,6 +65,7 @@ def _run(job: BookJob) -> Report:
             _by_tenor(own),
             _by_issuer(own),
             _by_underlying(own),
+            _model_risks(own),
         )
         tables += [replace(t, name=t.name + where, note=t.note + lacking) for t in parts if t.rows]
     problems = [[line.trade, line.risk] for line in failed]
@@ -75,7 +77,21 @@ def _run(job: BookJob) -> Report:
     ]
     if problems:
         tables.insert(1, Table("Trades that failed", ["Trade", "Reason"], problems, formats=[TEXT]))
-    report = Report("Risk", "Risk of the book", [*tables, _trades(good)])
+    report = Report(
+        "Risk", "Risk of the book", [*tables, *_near_barriers(good), *_remarks(good), _trades(good)]
+    )
+    days = sorted(
+        {
+            str(line.risk.valuation_date)
+            for line in good
+            if isinstance(line.risk.valuation_date, date)
+        }
+    )
+    report.subtitle = (
+        f"Valued on {' to '.join(dict.fromkeys(days[:1] + days[-1:]))}"
+        if days
+        else "Its trades have no date"
+    )
     report.record = {"Book": [RecordLine("trades", len(lines)), RecordLine("failed", len(failed))]}
     report.failures = [f"{trade}: {reason}" for trade, reason in problems]
     return report
@@ -117,7 +133,7 @@ def _totals(books: dict[str, list[_Line]], failed: Sequence[_Line]) -> Table:
         ["Currency", "Trades", "Value", "Credit charge", "DV01", "CS01"],
         [[currency, len(own), *_figures(own)] for currency, own in books.items()],
         f"Currencies are never added together.{_lacking(len(failed))}",
-        [None, "#,##0", _MONEY],
+        [None, "#,##0", MONEY],
     )
 
 
@@ -136,7 +152,7 @@ def _scenarios(lines: Sequence[_Line], scenarios: Sequence[Scenario], kept: Sequ
         ["Scenario", "Profit"],
         rows,
         note,
-        [None, _MONEY],
+        [None, MONEY],
         Plot("columns", "Scenario", "Profit", _MOST_BARS),
     )
 
@@ -148,7 +164,7 @@ def _by_tenor(lines: Sequence[_Line]) -> Table:
         ["Tenor", "DV01"],
         [*map(list, zip(map(tenor_name, KEY_TENORS), totals, strict=True)), ["Total", sum(totals)]],
         "The fall in value when that zero rate rises by a basis point.",
-        [None, _MONEY],
+        [None, MONEY],
         Plot("columns", "Tenor", "DV01", len(totals)),
     )
 
@@ -168,7 +184,7 @@ def _by_issuer(lines: Sequence[_Line]) -> Table:
         ["Issuer", "CS01", "Loss on default", "Value", "Credit charge"],
         [*rows, row("Total", lines)],
         "The fall in value when its spread rises by a basis point, and if it defaults now.",
-        [None, _MONEY],
+        [None, MONEY],
         Plot("columns", "Issuer", "CS01", min(len(rows), _MOST_BARS), series=1),
     )
 
@@ -178,18 +194,79 @@ def _by_underlying(lines: Sequence[_Line]) -> Table:
         p for line in lines for p in zip(line.names.underlyings, line.risk.exposures, strict=False)
     )
     rows = [
-        [name, *np.sum([exposure for _, exposure in own], axis=0)[[1, 2, 0]].tolist()]
+        [name, *np.sum([exposure for _, exposure in own], axis=0)[[1, 2, 3, 0]].tolist()]
         for name, own in _grouped(pairs, lambda pair: pair[0]).items()
     ]
-    total = ["Total", *(sum(float(row[n]) for row in rows) for n in (1, 2)), None]
+    total = ["Total", *(sum(float(row[n]) for row in rows) for n in (1, 2, 3)), None]
     return Table(
         "Delta and vega by underlying",
-        ["Underlying", "Delta, for 1%", "Vega, for a point", "Delta, in units"],
+        ["Underlying", "Delta, for 1%", "Vega, for a point", "Gamma, for 1%", "Delta, in units"],
         [*rows, total] if rows else [],
-        "The gain when its level rises by 1%, and when its volatility rises by a point.",
-        [None, _MONEY],
+        "The gain when its level rises by 1%, and when its volatility rises by a point. "
+        "Gamma is the change in that delta.",
+        [None, MONEY],
         Plot("columns", "Underlying", "Gain", min(len(rows), _MOST_BARS), series=2),
     )
+
+
+def _model_risks(lines: Sequence[_Line]) -> Table:
+    names = (
+        "Correlation, for a point",
+        "Skew, for a point",
+        "The rate's volatility, for a basis point",
+    )
+    totals = np.sum([line.risk.model_risks for line in lines], axis=0).tolist()
+    return Table(
+        "Correlation, skew and rate volatility",
+        ["Rise in", "Gain"],
+        [[name, total] for name, total in zip(names, totals, strict=True) if total],
+        "Every pair, or every underlying, moves together. Only notes count for the first two.",
+        [None, MONEY],
+    )
+
+
+def _near_barriers(lines: Sequence[_Line]) -> list[Table]:
+    notes = [(line, line.risk.barrier) for line in lines if line.risk.barrier]
+    rows: list[Any] = [
+        [line.trade, name, distance, _underlying_named(line, worst), observed, line.risk.value]
+        for line, (name, distance, worst, observed) in notes
+        if abs(distance) <= _NEAR
+    ]
+    table = Table(
+        "Notes near a barrier",
+        ["Trade", "Barrier", "Move to reach it", "Worst underlying", "Next observation", "Value"],
+        sorted(rows, key=lambda row: abs(row[2])),
+        f"Those whose nearest barrier is within {_NEAR:.0%}."
+        if rows
+        else f"None is within {_NEAR:.0%} of one.",
+        [
+            None,
+            None,
+            "0.0%",
+            None,
+            "yyyy-mm-dd" if rows and isinstance(rows[0][4], date) else "0.00",
+            MONEY,
+        ],
+    )
+    return [table] if notes else []
+
+
+def _underlying_named(line: _Line, name: str) -> str:
+    """A note with no table of underlyings only numbers them."""
+    numbered = {f"Underlying {n}": own for n, own in enumerate(line.names.underlyings, 1) if own}
+    return numbered.get(name, name)
+
+
+def _remarks(lines: Sequence[_Line]) -> list[Table]:
+    said = {
+        "Caveats": [
+            f"{line.trade}: {line.risk.caveats}" for line in lines if line.risk.caveats != NOTHING
+        ],
+        "Rows that had no part in a price": [
+            f"{line.trade}: {line.unused}" for line in lines if line.unused != NOTHING
+        ],
+    }
+    return [prose(name, sentences) for name, sentences in said.items() if sentences]
 
 
 def _trades(lines: Sequence[_Line]) -> Table:
@@ -203,8 +280,6 @@ def _trades(lines: Sequence[_Line]) -> Table:
             "DV01",
             "CS01",
             "Loss on default",
-            "Unused",
-            "Caveats",
         ],
         [
             [
@@ -212,12 +287,10 @@ def _trades(lines: Sequence[_Line]) -> Table:
                 line.currency,
                 *_figures([line]),
                 line.risk.loss_on_default,
-                line.unused,
-                line.risk.caveats,
             ]
             for line in lines
         ],
-        formats=[None, _MONEY],
+        formats=[None, MONEY],
     )
 
 

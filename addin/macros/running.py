@@ -1,8 +1,9 @@
 """From the cells of a term sheet to the page of a macro's results."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
+from datetime import date
 from importlib.metadata import version
 from itertools import chain
 from typing import Any
@@ -23,7 +24,14 @@ from addin.pages.report import RecordLine, Report
 from addin.pages.report_page import report_page
 from addin.sheets import labels
 from addin.sheets.layout import Block, TradeTable, find_trades
-from addin.sheets.market import joined, read_market
+from addin.sheets.market import (
+    Market,
+    is_earlier_market_sheet,
+    is_history_sheet,
+    is_market_sheet,
+    joined,
+    read_market,
+)
 from addin.sheets.sheet_trade import AS_WRITTEN, Reading, SheetTrade
 from addin.sheets.term_sheet import NO_TRADES
 from addin.sheets.trades import read_trades
@@ -43,6 +51,10 @@ def _labels(settings: Iterable[Parameter]) -> dict[str, Parameter]:
 _ANY_SETTING = _labels(chain.from_iterable(macro.settings for macro in MACROS))
 
 
+def is_read_by_macros(sheet: str) -> bool:
+    return is_market_sheet(sheet) or is_earlier_market_sheet(sheet) or is_history_sheet(sheet)
+
+
 def macro_reading(reading: Reading = AS_WRITTEN) -> Reading:
     """One term sheet may hold the settings of several macros."""
 
@@ -59,13 +71,22 @@ def run_on_selection(
     notation: Notation,
     taken: Iterable[str],
     progress: Progress,
-    market_sheets: Sequence[Grid] = (),
+    others: Mapping[str, Grid] | None = None,
 ) -> Page:
-    """`grid` is the whole sheet, so one cell of a term sheet, or of a table's row, is enough."""
-    grids = [sheet for sheet in market_sheets if not find_trades(sheet)]
+    """`grid` is the whole sheet, so one cell of a term sheet, or of a table's row, is enough.
+
+    `others` has the workbook's sheets that macros read, by name.
+    """
+
+    def named(is_wanted: Callable[[str], bool]) -> list[Grid]:
+        return [cells for name, cells in (others or {}).items() if is_wanted(name)]
+
+    grids = [sheet for sheet in named(is_market_sheet) if not find_trades(sheet)]
     reading = macro_reading(Reading(market=read_market(joined(grids), notation)))
     if macro.run_on_book:
-        return report_page(_run_on_sheet(macro, grid, notation, reading, progress), taken, notation)
+        earlier = read_market(joined(named(is_earlier_market_sheet)), notation)
+        report = _run_on_sheet(macro, grid, notation, reading, progress, earlier)
+        return report_page(report, taken, notation)
     top, left, bottom, right = selection
     selected = [row[left : right + 1] for row in grid[top : bottom + 1]]
     if sum(not is_blank(cell) for row in selected for cell in row) > 1 and find_trades(selected):
@@ -81,17 +102,25 @@ def run_on_selection(
         trades = [trade for trade in trades if trade.row == top and grid is not selected]
     if len(trades) != 1:
         raise TermsError("Select one trade: a cell of its term sheet, or of its row in a table.")
-    return report_page(run_macro(macro, trades[0], notation, progress), taken, notation)
+    history = next(iter(named(is_history_sheet)), None)
+    return report_page(
+        run_macro(macro, trades[0], notation, progress, None, history), taken, notation
+    )
 
 
 def _run_on_sheet(
-    macro: Macro, grid: Grid, notation: Notation, reading: Reading, progress: Progress
+    macro: Macro,
+    grid: Grid,
+    notation: Notation,
+    reading: Reading,
+    progress: Progress,
+    earlier: Market | None,
 ) -> Report:
     layouts, notation = find_trades(grid), notation.learned_from(chain.from_iterable(grid))
     if not layouts:
         raise TermsError(f"Go to the sheet of the book first. This sheet {NO_TRADES}")
     trades = [trade for layout in layouts for trade in read_trades(grid, layout, notation, reading)]
-    return run_on_book(macro, BookJob(trades, len(trades), reading.market, progress))
+    return run_on_book(macro, BookJob(trades, len(trades), reading.market, progress, None, earlier))
 
 
 def run_on_book(macro: Macro, job: BookJob) -> Report:
@@ -115,6 +144,7 @@ def run_macro(
     notation: Notation,
     progress: Progress,
     executor: Executor | None = None,
+    history: Grid | None = None,
 ) -> Report:
     if not isinstance(source.trade, Trade):
         raise source.trade.exception()
@@ -125,7 +155,13 @@ def run_macro(
         )
     settings = _settings(macro, source.aside, terms, notation)
     assert macro.run
-    report = macro.run(Job(formula, terms, settings, source.measure, notation, progress, executor))
+    job = Job(
+        formula, terms, settings, source.measure, notation, progress, executor, history, source
+    )
+    report = macro.run(job)
+    day = terms.get("valuation_date")
+    subject = ", ".join(filter(None, (source.name, formula.name)))
+    report.subtitle = subject + (f", valued on {day}" if isinstance(day, date) else "")
     report.record = {
         "Terms": terms_record(source, source.trade, settings, _ANY_SETTING),
         "This run": [

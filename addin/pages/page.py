@@ -25,6 +25,7 @@ TITLE = Style(bold=True, size=15, colour=NAVY)
 NOTE = Style(colour="#595959")
 HEADING = Style(bold=True, colour="#FFFFFF", fill=NAVY)
 LABEL = Style()
+WARNING = Style(bold=True, colour=ALARM[0])
 INPUT = Style(colour="#0000FF", fill="#FFFBE6", right=True)
 RESULT = Style(fill="#EDF2FA", right=True)
 
@@ -67,7 +68,7 @@ class Message:
 
 @dataclass
 class Page:
-    """It prints upright and one page wide."""
+    """It prints one page wide."""
 
     name: str
     widths: list[float]  # in characters
@@ -75,11 +76,11 @@ class Page:
     charts: list[Chart] = field(default_factory=list)
     prompts: list[Prompt] = field(default_factory=list)
     messages: list[Message] = field(default_factory=list)
-    # The first and the last row of each group that starts folded away.
-    folds: list[tuple[int, int]] = field(default_factory=list)
     # The last row and column to print, and the rows that start a new page.
     printed: tuple[int, int] = (0, 0)
     breaks: list[int] = field(default_factory=list)
+    is_landscape: bool = False
+    is_one_page: bool = False
 
 
 def unique_sheet_name(wanted: str, taken: Iterable[str]) -> str:

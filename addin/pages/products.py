@@ -40,7 +40,7 @@ _PARS = [("3M", 0.037), ("2Y", 0.0355), ("5Y", 0.038), ("10Y", 0.042), ("30Y", 0
 _RATES = {"rate_vol": 0.009, "rate_speed": 0.03, "par_curve": _PARS}
 _CREDIT = {"cds_curve": [("1Y", 0.0035), ("5Y", 0.0075), ("10Y", 0.01)], "loss": 0.6}
 _NOTE = {"face": 1_000_000, "start": _TODAY, "maturity": None, "coupon": 0.08}
-_NOTE |= {"frequency": "Quarterly", "accrual": "n over N", "calendar": "NYSE"}
+_NOTE |= {"frequency": "Quarterly", "accrual": "n over N", "calendar": "NYSE", "reoffer": 100}
 _BOND_LABELS = {"valuation_date": "Settlement Date"}
 _NOTE_LABELS = {"start": "Issue Date", "index": "Reference Rate"}
 
@@ -65,9 +65,10 @@ def _bond(
 def _structured(
     name: str, title: str, years: float, terms: dict[str, Any], assets: dict[str, Any]
 ) -> Product:
+    is_solved_for = terms.keys() & {"coupon", "autocall_premium"}
     groups: Groups = {
         "Note": {"face": 1_000_000, "start": _TODAY, "maturity": Years(years), "calendar": "NYSE"},
-        "Coupons and repayment": terms,
+        "Coupons and repayment": terms | ({"reoffer": 100} if is_solved_for else {}),
         "Underlyings": assets,
         "Market": {"valuation_date": _TODAY, "par_curve": _PARS, **_CREDIT},
     }

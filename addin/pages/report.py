@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from addin.pages.chart import ChartKind
 from pricing.interface import Array
 
-PERCENT, WHOLE, TEXT = "0.00%", "#,##0", "@"
+PERCENT, WHOLE, MONEY, TEXT = "0.00%", "#,##0", "#,##0.00", "@"
 
 
 class Plot(NamedTuple):
@@ -56,10 +56,19 @@ class Report:
     record: dict[str, list[RecordLine]] = field(default_factory=dict)
     # The trades that it lacks, each with its reason.
     failures: list[str] = field(default_factory=list)
+    # Which trade it is of, and on which day.
+    subtitle: str = ""
+    # How many tables stand above the charts.
+    charts_after: int = 1
+    is_one_page: bool = False
 
 
 def headline(name: str, figures: Mapping[str, float], number: str | None = None) -> Table:
     return Table(name, list(figures), [list(figures.values())], formats=[number])
+
+
+def prose(name: str, sentences: Sequence[str]) -> Table:
+    return Table(name, [], [[sentence] for sentence in sentences], formats=[TEXT])
 
 
 def nearest(levels: Sequence[float] | Array, level: float) -> int:

@@ -1,9 +1,11 @@
-"""Lay a report out on one sheet: its record on the left, and beside that its headline figures,
-its charts two abreast, and its tables."""
+"""Lay a report out on one sheet: its headline figures, its charts two abreast, and its tables.
+
+Its record stands to the right of them, and is not printed.
+"""
 
 import math
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from itertools import groupby
@@ -18,11 +20,13 @@ from addin.pages.page import HEADING, LABEL, NOTE, TITLE, Page, Patch, Style, un
 from addin.pages.report import TEXT, RecordLine, Report, Table
 from pricing.interface import round_step
 
-_TOP, _LABELS, _LEFT = 3, 1, 5
-_NOTE_WIDTH, _LEAST_WIDTH, _WIDEST, _WIDEST_RECORD = 110, 11, 50, 26
+_TOP, _LEFT = 3, 1
+_NOTE_WIDTH, _LEAST_WIDTH, _WIDEST, _WIDEST_RECORD = 128, 11, 50, 30
 # In points between two charts, and in characters across both.
 _GAP, _CHARTS_WIDTH = 8, 134
-_CHARTS_A_PAGE, _MOST_RECORD_ROWS = 8, 400
+# Past this many characters a page is turned, so that it does not print small.
+_WIDEST_UPRIGHT = 150
+_CHARTS_A_PAGE = {False: 6, True: 4}
 _TODAY = Style(bold=True, colour="#FFFFFF", fill=TITLE.colour, right=True)
 _DATE = "yyyy-mm-dd"
 _FIGURE, _NAME = Style(right=True), Style(bold=True, size=12, colour=TITLE.colour)
@@ -31,53 +35,66 @@ _HEAT = np.array([[244, 177, 131], [255, 255, 255], [157, 195, 230]])
 
 
 def report_page(report: Report, taken: Iterable[str], notation: Notation) -> Page:
-    sheet = _Sheet(Page(unique_sheet_name(report.sheet, taken), [2, 12, 12, 2, 3]), notation)
-    sheet.page.patches += [
-        Patch(0, _LABELS, [[report.title]], TITLE),
-        Patch(
-            1, _LABELS, [["These are values. Run the macro again after a change of terms."]], NOTE
-        ),
+    sheet = _Sheet(Page(unique_sheet_name(report.sheet, taken), [2]), notation)
+    page, remark = sheet.page, "These are values. Run the macro again after a change."
+    page.patches += [
+        Patch(0, _LEFT, [[report.title]], TITLE),
+        Patch(1, _LEFT, [[". ".join(filter(None, (report.subtitle, remark)))]], NOTE),
     ]
+    tables = [report.headline, *report.tables] if report.headline else report.tables
+    plotted = [table for table in tables if table.plot and table.rows]
     row = _TOP
-    for heading, lines in report.record.items():
-        sheet.page.patches.append(Patch(row, _LABELS, [[heading, None, None]], HEADING))
-        row += 1
-        for line in lines:
-            row += sheet.add_line(row, line)
-        row += 1
-    page, record_end = sheet.page, row
-    first, *others = [report.headline, *report.tables] if report.headline else report.tables
-    row = sheet.add_table(_TOP, first) + 1
-    plotted = [table for table in (first, *others) if table.plot and table.rows]
-    corners = [row + number // 2 * charts.ROWS for number in range(len(plotted))]
-    page.breaks = corners[_CHARTS_A_PAGE::_CHARTS_A_PAGE]
-    row = last_printed = corners[-1] + charts.ROWS if corners else row
-    for table in others:
+    for table in tables[: report.charts_after]:
         row = sheet.add_table(row, table) + 1
-        last_printed = row if table.printed else last_printed
+    corners = [row + number // 2 * charts.ROWS for number in range(len(plotted))]
+    row = last_printed = corners[-1] + charts.ROWS if corners else row
+    # A list that is not printed widens no page.
+    widths = list(page.widths)
+    for table in tables[report.charts_after :]:
+        row = sheet.add_table(row, table) + 1
+        if table.printed:
+            last_printed, widths = row - 1, list(page.widths)
     for number, (table, corner) in enumerate(zip(plotted, corners, strict=True)):
-        chart = _chart(table, _formats(table), sheet.tops[id(table)], corner)
+        chart = _chart(table, _formats(table), sheet.tops[id(table)], corner, notation)
         page.charts.append(replace(chart, offset=number % 2 * (charts.WIDTH + _GAP)))
-    while sum(page.widths[_LEFT:]) < _CHARTS_WIDTH:
-        page.widths.append(_LEAST_WIDTH)
-    page.printed = max(last_printed, min(record_end, _MOST_RECORD_ROWS)) - 1, len(page.widths) - 1
+    columns = len(widths)
+    while sum(page.widths[_LEFT:columns]) < _CHARTS_WIDTH:
+        page.widths += [_LEAST_WIDTH] * (columns == len(page.widths))
+        columns += 1
+    page.printed, page.is_one_page = (last_printed - 1, columns - 1), report.is_one_page
+    page.is_landscape = sum(page.widths[:columns]) > _WIDEST_UPRIGHT and not page.is_one_page
+    most = _CHARTS_A_PAGE[page.is_landscape]
+    page.breaks = corners[most - 2 * page.is_landscape :: most]
+    sheet.add_record(report.record)
     return page
 
 
 class _Sheet:
     def __init__(self, page: Page, notation: Notation) -> None:
-        self.page, self._notation = page, notation
+        self.page, self._notation, self._widest = page, notation, _WIDEST
         # By table, the row of its headings.
         self.tops: dict[int, int] = {}
 
-    def add_line(self, row: int, line: RecordLine) -> int:
+    def add_record(self, record: Mapping[str, Sequence[RecordLine]]) -> None:
+        self._widest, row = _WIDEST_RECORD, _TOP
+        self.page.widths += [3, _LEAST_WIDTH, _LEAST_WIDTH, _LEAST_WIDTH]
+        left = len(self.page.widths) - 3
+        for heading, lines in record.items():
+            self.page.patches.append(Patch(row, left, [[heading, None, None]], HEADING))
+            row += 1
+            for line in lines:
+                row += self._add_line(row, left, line)
+            row += 1
+
+    def _add_line(self, row: int, left: int, line: RecordLine) -> int:
         value, number = line.value, "0.00##%" if line.percent else "General"
         items = value if isinstance(value, tuple) else [(value,)]
         rows = [item if isinstance(item, tuple) else (item,) for item in items]
-        self._put(row, _LABELS, [[line.label]], LABEL, "General")
+        self._put(row, left, [[line.label]], LABEL, "General")
         for offset, column in enumerate(zip(*rows, strict=True), 1):
             own = number if offset == len(rows[0]) else "General"
-            self._put(row, _LABELS + offset, [[cell] for cell in column], _FIGURE, own)
+            style = LABEL if isinstance(column[0], str) else _FIGURE
+            self._put(row, left + offset, [[cell] for cell in column], style, own)
         return len(rows)
 
     def add_table(self, row: int, table: Table) -> int:
@@ -91,9 +108,14 @@ class _Sheet:
             return top
         if table.formats == [TEXT]:
             # Sentences run on to the right, and widen no column.
-            self.page.patches.append(Patch(top, _LEFT, [list(table.headings)], HEADING))
-            self.page.patches.append(Patch(top + 1, _LEFT, list(map(list, table.rows)), LABEL))
-            return top + 1 + len(table.rows)
+            texts = (": ".join(cells) for cells in table.rows)
+            lines = [
+                [line]
+                for text in texts
+                for line in textwrap.wrap(text, _NOTE_WIDTH, subsequent_indent="   ")
+            ]
+            self.page.patches.append(Patch(top, _LEFT, lines, LABEL))
+            return top + len(lines)
         self._put(top, _LEFT, [list(table.headings)], replace(HEADING, right=True), "General")
         formats, left = _formats(table), 0
         for number, run in groupby(formats):
@@ -126,9 +148,7 @@ class _Sheet:
     def _widen(self, column: int, width: float) -> None:
         widths = self.page.widths
         widths += [_LEAST_WIDTH] * (column + 1 - len(widths))
-        widths[column] = max(
-            widths[column], min(math.ceil(width), _WIDEST if column >= _LEFT else _WIDEST_RECORD)
-        )
+        widths[column] = max(widths[column], min(math.ceil(width), self._widest))
 
 
 def _length(cell: Any, number: str) -> int:
@@ -168,7 +188,9 @@ def _fills(rows: Sequence[Sequence[Any]]) -> list[list[str]]:
     return [[fill(cell) for cell in row] for row in rows]
 
 
-def _chart(table: Table, formats: list[str], top: int, corner: int) -> charts.Chart:
+def _chart(
+    table: Table, formats: list[str], top: int, corner: int, notation: Notation
+) -> charts.Chart:
     assert table.plot is not None
     kind, x_title, y_title, most, series, colours = table.plot
     rows, series = table.rows[:most], series or min(len(table.headings) - 1, len(charts.COLOURS))
@@ -177,6 +199,8 @@ def _chart(table: Table, formats: list[str], top: int, corner: int) -> charts.Ch
         kind == "columns"
     )
     x_scale, x_format = _scale(xs, formats[0])
+    if isinstance(rows[0][0], date) and kind in ("lines", "points"):
+        x_scale, x_format = _in_years([row[0] for row in rows], notation)
     y_scale, y_format = _scale(ys, formats[1])
     source = top, _LEFT, top + len(rows), _LEFT + series
     return charts.Chart(
@@ -192,6 +216,17 @@ def _chart(table: Table, formats: list[str], top: int, corner: int) -> charts.Ch
         y_scale,
         colours=tuple(charts.COLOURS[n] for n in colours) or charts.COLOURS,
     )
+
+
+def _in_years(days: list[date], notation: Notation) -> tuple[charts.Scale, str]:
+    first, last = min(days).year, max(days).year + 1
+    step = math.ceil((last - first) / 8)
+    # From the second of January, so that no label falls back into the year before.
+    low, years = (
+        float(to_cell(date(first, 1, 2), notation)),
+        math.ceil((last - first) / step) * step,
+    )
+    return (low, low + 365.25 * years, 365.25 * step), "yyyy"
 
 
 def _scale(figures: list[float], number: str) -> tuple[charts.Scale | None, str]:

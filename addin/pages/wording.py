@@ -14,6 +14,7 @@ _LABELS = {
     "face": "Face Amount",
     "loss": "Loss Given Default",
     "maturity": "Maturity Date",
+    "reoffer": "Reoffer Price",
     "notice_days": "Notice Period (days)",
     "redemption": "Redemption at Maturity",
 }
@@ -74,6 +75,10 @@ _UNITS = (
     ("", "in cash", ""),
 )
 _NAMES = {"dv01": "DV01", "cs01": "CS01", "oas": "OAS", "z_spread": "Z-spread"}
+_NAMES |= {
+    "fair_coupon": "Coupon at the reoffer price",
+    "fair_premium": "Premium at the reoffer price",
+}
 _NAMES |= {"knock_in_probability": "Knock-in probability", "option_value": "Value of the calls"}
 
 
@@ -91,7 +96,8 @@ def desk_results(formula: Formula, given: Container[str]) -> list[Result]:
         return Result(label or result(measure, "").label, measure, "per 100", _PRICE, True)
 
     first = [
-        per_100("price", "Clean price" if is_bond else "Price"),
+        per_100("price", "Clean price" if is_bond else "Price, with accrued"),
+        *[per_100("estimated_value", "Issuer's estimated value")] * ("estimated_value" in given),
         per_100("accrued"),
         result("position_value", _CASH)._replace(label="Value, with accrued"),
         per_100("option_value"),

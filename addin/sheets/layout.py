@@ -118,7 +118,7 @@ def find_unnamed_trades(grid: Grid) -> list[TradeTable | Block]:
 
 def is_macro_result(grid: Grid) -> bool:
     """Such a sheet records the terms that it came from, which are no trade of its own."""
-    return any(VERSION_LABEL in row[:3] for row in grid)
+    return any(VERSION_LABEL in row for row in grid)
 
 
 def has_terms(grid: Grid) -> bool:

@@ -1,6 +1,6 @@
 """A book's market: quotes for every trade, and those of each issuer, underlying and currency.
 
-docs/book.md has the layout.
+docs/risk-a-book.md has the layout.
 """
 
 import re
@@ -60,6 +60,14 @@ class Market:
 
 def is_market_sheet(name: str) -> bool:
     return key(name) in SHEET_NAMES
+
+
+def is_earlier_market_sheet(name: str) -> bool:
+    return key(name) in ("earliermarket", "previousmarket", "marketyesterday")
+
+
+def is_history_sheet(name: str) -> bool:
+    return key(name) == "history"
 
 
 def joined(grids: Iterable[Grid]) -> Grid:

@@ -42,7 +42,7 @@ _LEAST_TITLE_WORDS = 3
 
 def read(trade: SheetTrade, notation: Notation, reading: Reading) -> SheetTrade:
     trade.formula_cell = reading.formula or trade.formula_cell
-    faults = Faults()
+    faults, trade.read_with = Faults(), (notation, reading)
     try:
         trade.trade = _Reader(_formula_named(trade), trade, notation, reading, faults).read()
     except PricingError as error:

@@ -7,6 +7,7 @@ from addin.cells.blocks import Entry
 from addin.cells.errors import CellError
 from addin.cells.grids import Cell, is_blank
 from addin.cells.names import key
+from addin.cells.notation import Notation
 from addin.engine.account import Line
 from addin.engine.batches import Trade
 from addin.formulas import FORMULAS_BY_KEY
@@ -42,6 +43,8 @@ class SheetTrade:
     names: Names = NO_NAMES
     # Which term sheet or table of a file it is from.
     part: int = 0
+    # How it was read, so that it can be read again on another market.
+    read_with: "tuple[Notation, Reading] | None" = None
 
     @property
     def formula(self) -> Formula | None:

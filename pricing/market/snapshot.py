@@ -26,6 +26,12 @@ class Shock:
     rate_vol: float = 0.0
     spot: float = 0.0
 
+    @property
+    def is_a_basis_point(self) -> bool:
+        """Of rates or of credit, at most, and no other move."""
+        moves = self.rate, self.credit, *(self.rate_curve.rates if self.rate_curve else ())
+        return max(map(abs, moves)) <= 1.0001e-4 and not (self.vol or self.rate_vol or self.spot)
+
 
 class Market(NamedTuple):
     """Every part is immutable, and holds its own copy of what it was given.

@@ -13,6 +13,7 @@ from pricing.errors import TermsError
 
 Array: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.intp]
+Flags: TypeAlias = NDArray[np.bool_]
 # In single or in double precision.
 Floats: TypeAlias = NDArray[Any]
 Numbers: TypeAlias = float | Array

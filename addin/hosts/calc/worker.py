@@ -8,6 +8,8 @@ from contextlib import suppress
 from dataclasses import asdict
 from datetime import date
 from functools import partial
+from itertools import starmap
+from pathlib import Path
 from typing import Any
 
 from addin.cells.errors import CellError
@@ -18,9 +20,8 @@ from addin.hosts.calls import call_from_cell
 from addin.hosts.feeds.book import Book, Place
 from addin.hosts.feeds.formula_text import Area
 from addin.hosts.feeds.tracing import faulty_feeds, listed, sheet_report
+from addin.hosts.files.sheet import FileError
 from addin.hosts.help_page import open_help
-from addin.pages.template import term_sheet_template
-from addin.sheets.market import is_market_sheet
 from pricing import PricingError
 
 Rows = list[list[Any]]
@@ -53,7 +54,7 @@ def _macro(
     selection: tuple[int, int, int, int],
     null_date: tuple[int, int, int],
     taken: list[str],
-    markets: list[Rows],
+    markets: dict[str, Rows],
 ) -> dict[str, Any]:
     from addin.macros import macro_named
     from addin.macros.running import run_on_selection
@@ -66,8 +67,46 @@ def _macro(
     return asdict(run_on_selection(macro, grid, selection, notation, taken, progress, markets))
 
 
-def _template(name: str, taken: list[str], null_date: tuple[int, int, int]) -> dict[str, Any]:
-    return asdict(term_sheet_template(name, taken, Notation(epoch=date(*null_date))))
+def _offer(product: str, taken: list[str]) -> str:
+    from addin.pages import market_page, new_sheets
+
+    return market_page.OFFER * new_sheets.can_offer_a_market(product, taken)
+
+
+def _new_sheets(
+    verb: str,
+    subject: str,
+    taken: list[str],
+    null_date: tuple[int, int, int],
+    markets: dict[str, Rows] | bool,
+) -> list[dict[str, Any]]:
+    """`markets` has the workbook's sheets of quotes, or else says whether to make one."""
+    from addin.hosts.documents.opening import drafts_in
+    from addin.pages import new_sheets
+    from addin.pages.terms_page import MarketSheet
+
+    notation, market = Notation(epoch=date(*null_date)), markets is True
+    found = isinstance(markets, dict) and new_sheets.quotes_among(
+        list(starmap(MarketSheet, markets.items()))
+    )
+    if verb == "insert":
+        return list(map(asdict, new_sheets.inserted(subject, taken, notation, found or market)))
+    drafts = drafts_in(Path(subject))
+    return list(map(asdict, new_sheets.imported(drafts, taken, notation, found or market)))
+
+
+def _values(copy: str, saved: str, name: str) -> str:
+    from addin.hosts.files.values_copy import copy_as_values, place_for_a_copy
+
+    out = place_for_a_copy(Path(saved) if saved else None, name)
+    copy_as_values(Path(copy), out, name)
+    return str(out)
+
+
+def _markets(names: list[str]) -> list[str]:
+    from addin.macros.running import is_read_by_macros
+
+    return list(filter(is_read_by_macros, names))
 
 
 def _book(contents: Any) -> Book:
@@ -82,9 +121,12 @@ def _errors_feeding(contents: Any, place: tuple[str, int, int]) -> str:
 
 _ANSWERS: dict[str, Callable[..., Any]] = {
     "call": _call,
-    "template": _template,
+    "offer": _offer,
+    "insert": partial(_new_sheets, "insert"),
+    "import": partial(_new_sheets, "import"),
+    "values": _values,
     "check": lambda contents, sheet: sheet_report(_book(contents), sheet),
-    "markets": lambda names: list(filter(is_market_sheet, names)),
+    "markets": _markets,
     "feeds": _errors_feeding,
     "help": open_help,
 }
@@ -108,6 +150,6 @@ def serve() -> None:
             verb, *args = pipe.receive()
             try:
                 answer = True, answers[verb](*args)
-            except PricingError as error:
+            except (FileError, PricingError) as error:
                 answer = False, str(error)
             pipe.send(answer)

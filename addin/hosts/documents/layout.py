@@ -82,7 +82,7 @@ def _drop(above: Word, below: Word) -> float:
 
 
 def _leading(pages: list[list[list[Word]]]) -> float:
-    """The greatest drop to the next line of a paragraph, from the lines that go on in lower case."""
+    """The greatest drop to a paragraph's next line, from the lines that go on in lower case."""
     drops = [
         _drop(above[-1], below[0])
         for page in pages
@@ -278,7 +278,7 @@ def _goes_on(above: list[_Box], row: list[_Box]) -> bool:
 
 
 def _without_heading(row: list[_Box]) -> list[list[_Box]]:
-    """A heading may stand so close above a label that it joins it. The value shows where it ends."""
+    """A heading that stands close above a label joins it. The value shows where it ends."""
     first = row[0]
     level = [
         n

@@ -6,6 +6,7 @@ from datetime import date
 from pathlib import Path
 
 from addin.cells import grids
+from addin.cells.grids import Grid
 from addin.hosts.documents.html import read_html
 from addin.hosts.documents.layout import Sheet, Word, rows_of
 from addin.hosts.documents.limits import MOST_BYTES, MOST_CHARACTERS, too_long
@@ -40,7 +41,9 @@ def read_document(path: Path) -> tuple[list[Row], list[grids.Grid]]:
     if is_workbook(content) or path.suffix.lower() in (".csv", ".tsv"):
         if path.suffix.lower() in (".doc", ".docx", ".odt"):
             raise FileError(f"{path.name} is a word processor's file; save it as PDF")
-        sheets = [sheet.rows for sheet in read_sheets(path) if not is_market_sheet(sheet.name)]
+        sheets: list[Grid] = [
+            sheet.rows for sheet in read_sheets(path) if not is_market_sheet(sheet.name)
+        ]
         return [row for n, grid in enumerate(sheets, 1) for row in rows_of_grid(grid, n)], sheets
     text = _text(content, path.name)
     if _TAG.search(text[:100_000]):

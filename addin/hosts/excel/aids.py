@@ -1,6 +1,6 @@
 """What makes a new sheet easy to fill in, to read and to print.
 
-xlwings has no way to set a prompt, fold rows or scale a page, so those go through COM, on Windows.
+xlwings has no way to set a prompt or scale a page, so those go through COM, on Windows.
 """
 
 from contextlib import suppress
@@ -11,6 +11,7 @@ from addin.hosts.excel.reading import is_on_windows, used_cells, values
 from addin.pages.page import Page
 
 _INPUT_ONLY = 0  # xlValidateInputOnly
+_PORTRAIT, _LANDSCAPE = 1, 2
 LISTS_SHEET = "xlcredit lists"
 _MARGIN = 29  # in points
 
@@ -37,10 +38,6 @@ def add_aids(sheet: Any, page: Page) -> None:
             # Other spellings are understood too, so a list only offers.
             rule.InputTitle, rule.InputMessage, rule.ShowError = prompt.title, prompt.text, False
     if has_com:
-        for first, last in page.folds:
-            rows = sheet.range((first + 1, 1), (last + 1, 1)).api.EntireRow
-            rows.Group()
-            rows.Hidden = True
         # With no printer, Excel refuses any page setup, and the sheet is still worth having.
         with suppress(Exception):
             _set_up_printing(sheet, page)
@@ -72,7 +69,12 @@ def _list_ranges(sheet: Any, wanted: list[tuple[str, ...]]) -> dict[tuple[str, .
 def _set_up_printing(sheet: Any, page: Page) -> None:
     setup = sheet.api.PageSetup
     setup.PrintArea = f"A1:{address(*page.printed)}"
-    setup.Zoom, setup.FitToPagesWide, setup.FitToPagesTall = False, 1, False
+    setup.Zoom, setup.FitToPagesWide, setup.FitToPagesTall = (
+        False,
+        1,
+        1 if page.is_one_page else False,
+    )
+    setup.Orientation = _LANDSCAPE if page.is_landscape else _PORTRAIT
     setup.LeftMargin = setup.RightMargin = _MARGIN
     for row in page.breaks:
         sheet.api.HPageBreaks.Add(sheet.range((row + 1, 1)).api)

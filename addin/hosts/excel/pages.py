@@ -1,6 +1,7 @@
 """Put a page on a new sheet of an open workbook."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
 from typing import Any
 
 from addin.hosts.excel.aids import add_aids
@@ -16,23 +17,27 @@ _CHART_TYPES = {
 }
 
 
-def add_page(book: Any, page: Page) -> None:
-    """If anything fails, the sheet is taken away again."""
-    sheet = book.sheets.add(page.name, after=book.sheets[len(book.sheets) - 1])
-    try:
-        sheet.range((1, 1)).column_width = 20
-        local = translator(sheet.range((1, 1)))
-        for column, width in enumerate(page.widths, 1):
-            sheet.range((1, column)).column_width = width
-        for patch in page.patches:
-            _put(sheet, patch, local)
-        for chart in page.charts:
-            _draw(sheet, chart, local)
-        sheet.show_gridlines = False
-        add_aids(sheet, page)
-    except BaseException:
-        sheet.delete()
-        raise
+def add_pages(book: Any, pages: Sequence[Page]) -> None:
+    """If anything fails, their sheets are taken away again."""
+    with ExitStack() as added:
+        for page in pages:
+            sheet = book.sheets.add(page.name, after=book.sheets[len(book.sheets) - 1])
+            added.callback(sheet.delete)
+            _fill(sheet, page)
+        added.pop_all()
+
+
+def _fill(sheet: Any, page: Page) -> None:
+    sheet.range((1, 1)).column_width = 20
+    local = translator(sheet.range((1, 1)))
+    for column, width in enumerate(page.widths, 1):
+        sheet.range((1, column)).column_width = width
+    for patch in page.patches:
+        _put(sheet, patch, local)
+    for chart in page.charts:
+        _draw(sheet, chart, local)
+    sheet.show_gridlines = False
+    add_aids(sheet, page)
 
 
 def _put(sheet: Any, patch: Patch, local: Callable[[str], str]) -> None:

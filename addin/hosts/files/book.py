@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from addin.cells.blocks import Entry
+from addin.cells.grids import Grid
 from addin.cells.names import key, suggestion
 from addin.engine.batches import Trade
 from addin.formulas import FORMULAS, FORMULAS_BY_KEY
@@ -21,7 +22,14 @@ from addin.sheets.layout import (
     has_terms,
     is_macro_result,
 )
-from addin.sheets.market import Market, is_market_sheet, joined, read_market
+from addin.sheets.market import (
+    Market,
+    is_earlier_market_sheet,
+    is_history_sheet,
+    is_market_sheet,
+    joined,
+    read_market,
+)
 from addin.sheets.sheet_trade import Reading, SheetTrade
 from addin.sheets.term_sheet import NO_TRADES
 from addin.sheets.trades import apply_strictness, each_trade, labels_taken
@@ -44,6 +52,9 @@ class BookFile:
     # Sheets that have terms on them but name no formula, and those that macros wrote.
     passed_over: list[str]
     macro_results: list[str]
+    # What the macros backtest and explain read.
+    history: Grid | None = None
+    earlier_market: Market | None = None
 
     @property
     def most_trades(self) -> int:
@@ -92,7 +103,9 @@ def open_book(
     layouts = {id(sheet): find_trades(sheet.rows) for sheet in sheets}
     markets = [s for s in sheets if is_market_sheet(s.name) and not layouts[id(s)]]
     market = market_of(market_path) if market_path else _market(markets)
-    own = [sheet for sheet in sheets if not any(sheet is each for each in markets)]
+    earlier = [s for s in sheets if is_earlier_market_sheet(s.name) and not layouts[id(s)]]
+    history = [s for s in sheets if is_history_sheet(s.name) and not layouts[id(s)]]
+    own = [s for s in sheets if not any(s is each for each in (*markets, *earlier, *history))]
     results = [sheet.name for sheet in own if is_macro_result(sheet.rows)]
     if sheet_name is not None:
         own = [sheet for sheet in own if sheet.name.casefold() == sheet_name.casefold()]
@@ -114,7 +127,13 @@ def open_book(
     used = {part.sheet.name for part in parts}
     skipped = [sheet.name for sheet in own if sheet.name not in used and has_terms(sheet.rows)]
     rest = [entry for entry in overrides if key(entry.label) != FORMULA_LABEL]
-    return BookFile(path, parts, Reading(rest, market=market, formula=formula), skipped, results)
+    reading, closes = (
+        Reading(rest, market=market, formula=formula),
+        history[0].rows if history else None,
+    )
+    return BookFile(
+        path, parts, reading, skipped, results, closes, _market(earlier) if takes_results else None
+    )
 
 
 def _formula(overrides: Sequence[Entry]) -> str:
@@ -140,6 +159,12 @@ def market_of(path: Path) -> Market:
     if market is None or not (market.common.entries or any(market.named.values())):
         raise FileError(f"{path.name} has no quotes; give labels, with their values to the right")
     return market
+
+
+def history_of(path: Path) -> Grid:
+    """A workbook's sheet of that name, or else its first."""
+    sheets = read_sheets(path)
+    return next((s for s in sheets if is_history_sheet(s.name)), sheets[0]).rows
 
 
 def _market(sheets: Sequence[Sheet]) -> Market | None:

@@ -31,7 +31,14 @@ def run_on_file(
 ) -> Outcome:
     book, path = replace(book, reading=macro_reading(book.reading)), book.path
     if macro.run_on_book:
-        job = BookJob(book.trades(), book.most_trades, book.reading.market, progress, executor)
+        job = BookJob(
+            book.trades(),
+            book.most_trades,
+            book.reading.market,
+            progress,
+            executor,
+            book.earlier_market,
+        )
         report = run_on_book(macro, job)
         return Outcome([report], report.failures)
     found = [(book.parts[trade.part].sheet, trade) for trade in book.trades(checked=False)]
@@ -50,7 +57,7 @@ def run_on_file(
     for index, (sheet, trade) in enumerate(taken):
         share = part_of(progress, index / len(taken), (index + 1) / len(taken)) or progress
         try:
-            report = run_macro(macro, trade, sheet.notation, share, executor)
+            report = run_macro(macro, trade, sheet.notation, share, executor, book.history)
         except PricingError as error:
             reason = with_place(str(error), trade.places)
             failures.append(f"{sheet.name}, row {trade.row + 1}: {reason}")

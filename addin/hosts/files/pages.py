@@ -8,6 +8,8 @@ from typing import Any
 from addin.hosts.files.charts import add_chart
 from addin.pages.page import Page, Style
 
+_NOT_CALCULATED, _LONGEST_LIST = "#N/A", 255
+
 
 def write_pages(pages: Sequence[Page], path: Path) -> None:
     import xlsxwriter
@@ -29,7 +31,9 @@ def write_pages(pages: Sequence[Page], path: Path) -> None:
             sheet = book.add_worksheet(page.name)
             sheet.hide_gridlines(2)
             sheet.set_row(0, 24)
-            sheet.fit_to_pages(1, 0)
+            sheet.fit_to_pages(1, int(page.is_one_page))
+            if page.is_landscape:
+                sheet.set_landscape()
             sheet.set_margins(0.4, 0.4, 0.5, 0.5)
             sheet.print_area(0, 0, *page.printed)
             sheet.set_h_pagebreaks(page.breaks)
@@ -41,10 +45,14 @@ def write_pages(pages: Sequence[Page], path: Path) -> None:
                 for down, cells in enumerate(patch.rows):
                     for across, cell in enumerate(cells):
                         fill = patch.fills[down][across] if patch.fills else patch.style.fill
-                        is_text = isinstance(cell, str) and not patch.formulas
+                        is_text = isinstance(cell, str)
                         place = patch.top + down, patch.left + across
                         own = look(patch.style, patch.number_format, fill, place in messages)
-                        (sheet.write_string if is_text else sheet.write)(*place, cell, own)
+                        if patch.formulas:
+                            # Without a stored value, a viewer would show a price of 0.
+                            sheet.write_formula(*place, cell, own, _NOT_CALCULATED)
+                        else:
+                            (sheet.write_string if is_text else sheet.write)(*place, cell, own)
             for chart in page.charts:
                 add_chart(book, sheet, chart)
 
@@ -53,7 +61,7 @@ def _add_aids(book: Any, sheet: Any, page: Page) -> None:
     for prompt in page.prompts:
         rule = (
             {"validate": "list", "source": prompt.choices}
-            if prompt.choices
+            if 0 < len(",".join(prompt.choices)) <= _LONGEST_LIST
             else {"validate": "any"}
         )
         shown = {"input_title": prompt.title, "input_message": prompt.text, "show_error": False}
@@ -65,7 +73,3 @@ def _add_aids(book: Any, sheet: Any, page: Page) -> None:
         red = book.add_format(dict(zip(("font_color", "bg_color"), message.colours, strict=True)))
         test = {"type": "cell", "criteria": "!=", "value": f'"{message.calm}"', "format": red}
         sheet.conditional_format(*area[:2] * 2, test)
-    for first, last in page.folds:
-        for row in range(first, last + 1):
-            sheet.set_row(row, None, None, {"level": 1, "hidden": True})
-        sheet.set_row(last + 1, None, None, {"collapsed": True})

@@ -14,7 +14,7 @@ from addin.cells.errors import CellError
 from addin.cells.grids import Cell
 from addin.hosts.files.atomic import replacing
 from addin.hosts.files.priced import PricedFile
-from addin.hosts.files.results import ResultTable, Shown, as_text, one_table, result_tables
+from addin.hosts.files.results import Shown, as_text, one_table, result_tables
 from addin.hosts.files.sheet import FileError, Look
 from addin.pages.page import NAVY, unique_sheet_name
 
@@ -48,14 +48,15 @@ def write_safely(out: Path, write: Callable[[Path], object]) -> None:
 
 def write_priced(priced: PricedFile, out: Path) -> None:
     if out.suffix.lower() == ".csv":
-        write_safely(out, lambda draft: _write_csv(one_table(priced), draft))
+        table = one_table(priced)
+        rows = chain([table.header], ([cell.value for cell in row] for row in table.rows))
+        write_safely(out, lambda draft: write_csv(rows, draft))
     else:
         write_safely(out, lambda draft: _write_xlsx(priced, draft))
 
 
-def _write_csv(table: ResultTable, path: Path) -> None:
+def write_csv(rows: Iterable[Iterable[Cell]], path: Path) -> None:
     # Without the mark, Excel would read anything beyond ASCII in a code page.
-    rows = chain([table.header], ([cell.value for cell in row] for row in table.rows))
     text = io.StringIO(newline="")
     csv.writer(text).writerows(map(_inert, row) for row in rows)
     whole = text.getvalue()

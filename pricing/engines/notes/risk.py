@@ -43,6 +43,11 @@ class NoteRisk:
             self._prices[key] = base.like_this(self._model.shocked(*key), refit=refit).price
         return self._prices[key]
 
+    def change(self, shock: Shock) -> float:
+        """Under a small shift of rates or of credit."""
+        base = self._base(_BLOCKS["rate"])
+        return base.like_this(self._model.shocked(shock)).price - base.price
+
     def _slope(
         self, name: str, step: float, most_down: float = 1.0, asset: int | None = None
     ) -> float:

@@ -43,6 +43,26 @@ class PayoffRow(NamedTuple):
     if_knocked_in: float
 
 
+class PriceParts(NamedTuple):
+    """They sum to the price. All but the last are free of default."""
+
+    # Par, whenever the note ends.
+    bond: float
+    coupons: float
+    # What is repaid beyond par, which a loss makes negative.
+    repayment: float
+    credit_charge: float
+
+
+def price_parts(riskless: NoteSolver, price: float) -> PriceParts:
+    flows = riskless.flows
+    ends = Events(*riskless.amounts.T[:COUPON_DUE]).ends
+    bond = PAR * float(ends @ riskless.model.discount(np.array(list(map(flows.paid, flows.steps)))))
+    has_coupons = any(step.is_live or step.bases[0].any() for step in flows.steps)
+    principal = riskless.principal_value if has_coupons else riskless.price
+    return PriceParts(bond, riskless.price - principal, principal - bond, price - riskless.price)
+
+
 def as_chance(name: str, chance: float) -> float:
     return within(name, float(chance), 0.0, 1.0, slack=_SLACK)
 

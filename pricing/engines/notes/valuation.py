@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Callable, Sequence
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from pricing import limits
 from pricing.contracts.bonds import PAR
+from pricing.contracts.notes.barriers import BarrierWatch
 from pricing.contracts.notes.resolver import ResolvedNote, resolved
 from pricing.contracts.notes.retuned import with_coupon, with_premium
 from pricing.contracts.notes.schedule import NoteSchedule
@@ -23,7 +25,7 @@ from pricing.models.note_model import NoteModel
 from pricing.numerics.bounds import within
 from pricing.numerics.once import solved_once
 from pricing.numerics.roots import secant_root
-from pricing.schedules.clock import Clock
+from pricing.schedules.clock import SAME_MOMENT, Clock
 
 # Per 100, what a grid or the paths may put a price past a bound by.
 _SLACK = 0.05
@@ -292,6 +294,39 @@ class StructuredNoteValue:
             (asset.name, scale * risk.delta(n), scale * risk.gamma(n), scale * risk.vega(n))
             for n, asset in enumerate(self.note.assets)
         ]
+
+    @solved_once
+    def watch(self) -> BarrierWatch:
+        return BarrierWatch(self.note, self.resolved, self._model.spots)
+
+    next_observation = property(attrgetter("watch.next_observation"))
+    worst_underlying = property(attrgetter("watch.worst_underlying"))
+    performance_now = property(attrgetter("watch.performance_now"))
+    to_autocall = property(attrgetter("watch.to_autocall"))
+    to_coupon_barrier = property(attrgetter("watch.to_coupon_barrier"))
+    to_knock_in = property(attrgetter("watch.to_knock_in"))
+
+    @property
+    def paid_today(self) -> float:
+        """It is part of today's price."""
+        owed = (p.coupon + p.principal for p in self.resolved.standing.owed if not p.paid)
+        periods = (p for p in self.flows.periods if p.paid < SAME_MOMENT)
+        return self._scale * (
+            sum(owed) + sum(p.accrued(projected(p, self._model)) for p in periods)
+        )
+
+    @solved_once
+    def parts(self) -> tables.PriceParts:
+        """Per 100."""
+        riskless = self.solver.like_this(self.model.without_default(), refit=True)
+        return tables.price_parts(riskless, self.price_per_100)
+
+    def changes_under(self, shocks: Sequence[Shock]) -> list[float | None]:
+        """Of a basis point on paths, which only the same paths can tell from noise."""
+        if self.solver.method != "paths":
+            return [None] * len(shocks)
+        risk = self._risk if self._risk.solver is self.solver else NoteRisk(self.solver, False)
+        return [self._scale * risk.change(s) if s.is_a_basis_point else None for s in shocks]
 
     def offers(self, measure: str) -> bool:
         assets = self._model.assets

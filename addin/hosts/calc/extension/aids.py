@@ -36,10 +36,6 @@ def add_aids(document: Any, sheet: Any, page: dict[str, Any]) -> None:
         cell.Validation = rule
     for message in page["messages"]:
         _add_message(document, sheet, message)
-    for first, last in page["folds"]:
-        rows = sheet.getCellRangeByPosition(0, first, 0, last).RangeAddress
-        sheet.group(rows, _enum("table.TableOrientation", "ROWS"))
-        sheet.hideDetail(rows)
 
 
 def _add_message(document: Any, sheet: Any, message: dict[str, Any]) -> None:
@@ -60,10 +56,13 @@ def _add_message(document: Any, sheet: Any, message: dict[str, Any]) -> None:
 
 
 def set_up_printing(document: Any, sheet: Any, page: dict[str, Any]) -> None:
-    style = _style(document, "Page", _PAGE_STYLE)
-    style.ScaleToPagesX, style.ScaleToPagesY, style.HeaderIsOn = 1, 0, False
+    name = _PAGE_STYLE + ", across" * page["is_landscape"] + ", single" * page["is_one_page"]
+    style = _style(document, "Page", name)
+    style.ScaleToPagesX, style.ScaleToPagesY, style.HeaderIsOn = 1, int(page["is_one_page"]), False
+    style.IsLandscape = page["is_landscape"]
+    style.Width, style.Height = sorted((style.Width, style.Height), reverse=page["is_landscape"])
     style.LeftMargin = style.RightMargin = style.TopMargin = style.BottomMargin = _MARGIN
-    sheet.PageStyle = _PAGE_STYLE
+    sheet.PageStyle = name
     row, column = page["printed"]
     sheet.setPrintAreas([sheet.getCellRangeByPosition(0, 0, column, row).RangeAddress])
     for start in page["breaks"]:

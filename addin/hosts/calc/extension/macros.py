@@ -7,7 +7,7 @@ from typing import Any
 from .client import Client, WorkerError
 from .contents import used_cells, values
 from .functions import null_date
-from .pages import add_page
+from .pages import add_pages
 from .settings import SETTINGS
 
 # The macro that is running, if any, and whether the user has asked it to stop.
@@ -41,8 +41,7 @@ def run_macro(document: Any, name: str) -> None:
     _RUNNING["cancelled"] = False
     indicator.start(f"xlcredit: {name}", 100)
     try:
-        sheets, names = document.Sheets, document.Sheets.ElementNames
-        markets = [values(used_cells(sheets.getByName(n))) for n in worker.ask("markets", names)]
+        names, markets = document.Sheets.ElementNames, quoted_sheets(document, worker)
         request = "macro", name, grid, selection, null_date(document), names, markets
         page = worker.ask(*request, progress=progress)
         progress(1.0)
@@ -50,7 +49,14 @@ def run_macro(document: Any, name: str) -> None:
         _RUNNING.clear()
         worker.stop()
         indicator.end()
-    add_page(document, page)
+    add_pages(document, [page])
+
+
+def quoted_sheets(document: Any, worker: Client) -> dict[str, list[list[Any]]]:
+    """Those that hold quotes, scenarios or a history, by name."""
+    sheets = document.Sheets
+    names = worker.ask("markets", sheets.ElementNames)
+    return {name: values(used_cells(sheets.getByName(name))) for name in names}
 
 
 def _selected(document: Any) -> tuple[list[list[Any]], tuple[int, int, int, int]]:

@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, Callable
 
 import unohelper
-from com.sun.star.awt.MessageBoxButtons import BUTTONS_OK
-from com.sun.star.awt.MessageBoxType import INFOBOX
+from com.sun.star.awt.MessageBoxButtons import BUTTONS_OK, BUTTONS_YES_NO
+from com.sun.star.awt.MessageBoxResults import YES
+from com.sun.star.awt.MessageBoxType import INFOBOX, QUERYBOX
 from com.sun.star.task import XJob, XJobExecutor
 
 from .client import WorkerError
 from .contents import whole_book
+from .files import chosen_document, copy_as_values
 from .functions import Functions, null_date
 from .links import array_around, calculate_again, relink, unnoticed
-from .macros import cancel, run_macro
-from .pages import add_page
+from .macros import cancel, quoted_sheets, run_macro
+from .pages import add_pages
 from .settings import WORKER
 
 
@@ -25,25 +27,40 @@ class Menu(unohelper.Base, XJobExecutor, XJob):  # type: ignore[misc]
     def trigger(self, command: str) -> None:
         create = self._context.ServiceManager.createInstanceWithContext
         document = create("com.sun.star.frame.Desktop", self._context).CurrentComponent
-        message = run_command(document, command)
-        if message:
+
+        def show(text: str, kind: Any, buttons: int) -> Any:
             window = document.CurrentController.Frame.ContainerWindow
-            window.Toolkit.createMessageBox(
-                window, INFOBOX, BUTTONS_OK, "xlcredit", message
+            return window.Toolkit.createMessageBox(
+                window, kind, buttons, "xlcredit", text
             ).execute()
 
+        message = run_command(
+            document, command, lambda text: show(text, QUERYBOX, BUTTONS_YES_NO) == YES
+        )
+        if message:
+            show(message, INFOBOX, BUTTONS_OK)
+
     def execute(self, arguments: Any) -> str:
-        """The same for a script: a command's name with a document, and the message returned."""
-        return run_command(arguments[0].Value, arguments[0].Name)
+        """The same for a script: a command's name with a document, and the message returned.
+
+        An offer is declined, unless a second argument accepts it.
+        """
+        accepts = any(argument.Value for argument in arguments[1:])
+        return run_command(arguments[0].Value, arguments[0].Name, lambda _: accepts)
 
 
-def run_command(document: Any, command: str) -> str:
+def run_command(document: Any, command: str, accepts: Callable[[str], bool]) -> str:
     """Do what a menu entry asks, and return what there is to tell the user."""
     verb, _, subject = command.partition(":")
     try:
         if verb == "insert":
-            names = document.Sheets.ElementNames
-            add_page(document, WORKER.ask("template", subject, names, null_date(document)))
+            _add_sheets(document, verb, subject, accepts)
+        elif verb == "import":
+            path = subject or chosen_document()
+            if path:
+                _add_sheets(document, verb, path, accepts)
+        elif verb == "values":
+            return copy_as_values(document)
         elif verb == "run":
             run_macro(document, subject)
         elif verb == "cancel":
@@ -62,6 +79,13 @@ def run_command(document: Any, command: str) -> str:
     except Exception as error:  # Calc would swallow it, and the entry would seem to do nothing
         return f"Nothing was changed, because Calc refused: {getattr(error, 'Message', error)}"
     return ""
+
+
+def _add_sheets(document: Any, verb: str, subject: str, accepts: Callable[[str], bool]) -> None:
+    names = document.Sheets.ElementNames
+    offer = WORKER.ask("offer", subject if verb == "insert" else "", names)
+    markets = accepts(offer) if offer else quoted_sheets(document, WORKER)
+    add_pages(document, WORKER.ask(verb, subject, names, null_date(document), markets))
 
 
 def selected_cell(document: Any) -> Any:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from functools import partial
 from typing import Any
 
@@ -17,31 +18,41 @@ _ENGLISH = Locale("en", "US", "")
 _CHARACTER_WIDTH = 190
 
 
-def add_page(document: Any, page: dict[str, Any]) -> None:
-    """One step in the undo list. If anything fails, the sheet is taken away again."""
-    sheets, name, modified = document.Sheets, page["name"], document.isModified()
-    document.UndoManager.enterUndoContext(f"Insert {name}")
+def add_pages(document: Any, pages: list[dict[str, Any]]) -> None:
+    """One step in the undo list. If anything fails, their sheets are taken away again."""
+    sheets, added, modified = document.Sheets, [], document.isModified()
+    document.UndoManager.enterUndoContext(f"Insert {pages[-1]['name']}")
     document.addActionLock()
     try:
-        sheets.insertNewByName(name, sheets.Count)
-        try:
-            sheet = sheets.getByName(name)
-            _fill(document, sheet, page)
-            add_aids(document, sheet, page)
-            set_up_printing(document, sheet, page)
-            for number, chart in enumerate(page["charts"], 1):
-                add_chart(sheet, f"{name} chart {number}", chart, partial(_format_key, document))
-        except Exception:
+        for page in pages:
+            sheets.insertNewByName(page["name"], sheets.Count)
+            added.append(page["name"])
+            _lay_out(document, sheets.getByName(page["name"]), page)
+    except Exception:
+        for name in added:
             sheets.removeByName(name)
-            document.setModified(modified)
-            raise
+        document.setModified(modified)
+        raise
     finally:
         document.removeActionLock()
         document.UndoManager.leaveUndoContext()
     relink(document, everything=False)
-    if document.CurrentController:
+    for name in added if document.CurrentController else ():
         document.CurrentController.setActiveSheet(sheets.getByName(name))
         hide_gridlines(document)
+
+
+def _lay_out(document: Any, sheet: Any, page: dict[str, Any]) -> None:
+    _fill(document, sheet, page)
+    add_aids(document, sheet, page)
+    set_up_printing(document, sheet, page)
+    for number, chart in enumerate(page["charts"], 1):
+        add_chart(sheet, f"{sheet.Name} chart {number}", chart, partial(_format_key, document))
+
+
+def _in_calc(formula: str) -> str:
+    """With Calc's separator, and its way to name a sheet."""
+    return re.sub(r"('(?:[^']|'')+'|\w+)!", r"$\1.", formula.replace(",", ";"))
 
 
 def _fill(document: Any, sheet: Any, page: dict[str, Any]) -> None:
@@ -53,7 +64,7 @@ def _fill(document: Any, sheet: Any, page: dict[str, Any]) -> None:
             left, top, left + len(rows[0]) - 1, top + len(rows) - 1
         )
         if patch["formulas"]:
-            cells.setFormulaArray([[text.replace(",", ";") for text in row] for row in rows])
+            cells.setFormulaArray([list(map(_in_calc, row)) for row in rows])
         else:
             cells.setDataArray([["" if cell is None else cell for cell in row] for row in rows])
         _style(document, cells, patch["style"], patch["number_format"])

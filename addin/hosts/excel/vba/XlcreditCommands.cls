@@ -6,11 +6,18 @@ Public Sub Perform(ByVal action As String)
     Select Case action
         Case "explain": MsgBox Explanation(ActiveCell), vbInformation, "xlcredit"
         Case "relink": MsgBox TheLinks.Relink(ActiveWorkbook), vbInformation, "xlcredit"
+        Case "import": ImportDocument
         Case "restart"
             ThePython.ForgetPython
             Application.CalculateFull
         Case Else: HandToPython action
     End Select
+End Sub
+
+Private Sub ImportDocument()
+    Dim chosen As Variant
+    chosen = Application.GetOpenFilename()
+    If VarType(chosen) = vbString Then HandToPython "import:" & chosen
 End Sub
 
 Private Sub HandToPython(ByVal action As String)
