@@ -12,7 +12,7 @@ from addin.importing.arithmetic import PERFORMANCES, VALUES, NotUnderstood, eval
 from addin.importing.findings import Findings, Unsettled
 from addin.importing.levels import LEVEL_NAMES, Level, Levels
 from addin.importing.passages import Passage, Text
-from addin.importing.schedules import Schedules
+from addin.importing.schedules import FINAL_DAY, Schedules, bare_name
 from addin.importing.spelling import NUMBER, figures_in, is_unset
 from addin.importing.tokens import Lexer, Token, without_asides, without_explanation
 from addin.importing.underlyings import initial_names
@@ -37,6 +37,12 @@ _LEADING_FIGURE = re.compile(
     rf"(?:approximately |the |an? )*(-?\$?{NUMBER}%?)x?(?! per annum)(?=$|,| \(| per | of the "
     r"| for | which)"
 )
+_A_FLOOR = r"minimum|floor|protect|partial principal"
+LIMIT = r"(less than|greater than|more than|exceed) ((?:(?! n?or )[^,;(])+)"
+_PROVISO = re.compile(
+    r",? (?:provided that|but) (?:[a-z ]+ (?:will|shall) )?not (?:be )?(?=(?:less|greater"
+    r"|more) than)"
+)
 _PAID_A_NOTE = re.compile(
     r"\bper (unit|note|security|\$)|principal|face amount|denomination|nominal"
 )
@@ -50,7 +56,8 @@ class Amounts:
         self._findings, self._initial = findings, initial_names(text)
         names = {name for p in text.terms if p.sentences for name in p.names}
         names |= {n for table in text.term_tables() for c in table.columns for n in c.names}
-        self.lex = Lexer(name for name in sorted(names) if _is_defined_term(name))
+        events = (name for name in names if name.endswith(" event"))
+        self.lex = Lexer(filter(_is_defined_term, sorted(names)), events)
         # The levels that the last amounts used, and how they take several underlyings.
         self.levels_used: list[Level] = []
         self.performances: set[str] = set()
@@ -113,7 +120,12 @@ class Amounts:
             return evaluate(self._said_once(tokens), self._value)
         bound, limit = tokens[bounds[-1]], tokens[bounds[-1] + 1 :]
         value = self._bounded(tokens[: bounds[-1]])
-        is_cap = bound.kind is Kind.AT_MOST
+        if any(token.text.startswith("maximum loss") for token in limit):
+            return np.maximum(value, 1 - self.of(limit))
+        words = " ".join(token.text for token in (bound, *limit))
+        is_cap = bound.kind is Kind.AT_MOST and not re.search(_A_FLOOR, words)
+        if is_cap and bound.text == "subject to" and not re.search("max|cap", words):
+            raise NotUnderstood
         return (np.minimum if is_cap else np.maximum)(value, self.limit(bound.text, limit, is_cap))
 
     def limit(self, lead: str, tokens: list[Token], is_cap: bool) -> Array:
@@ -123,7 +135,8 @@ class Amounts:
         value = evaluate(self._said_once(tokens), self._value)
         if np.ptp(value) or re.search(r"\blevel", words):
             raise NotUnderstood
-        return value + bool(re.search("return|gain", words) or (is_cap and value[0] < 1))
+        is_return = re.search("return|gain", words) and "principal return" not in words
+        return value + bool(is_return or (is_cap and value[0] < 1))
 
     def _said_once(self, tokens: list[Token]) -> list[Token]:
         """As "the digital payment of $150" says one figure twice."""
@@ -208,7 +221,10 @@ class Amounts:
         nouns = [
             token for token in tokens if token.kind not in _QUALIFIERS and token.text != "final"
         ]
-        if len(nouns) != 1 or nouns[0].kind not in (Kind.FINAL, Kind.TERM):
+        days = [bare_name(token.text) for token in tokens if token.kind is Kind.WHEN]
+        is_last = len(days) == 1 and re.fullmatch(FINAL_DAY, days[0])
+        kinds = (Kind.FINAL, Kind.TERM, Kind.CLOSE) if is_last else (Kind.FINAL, Kind.TERM)
+        if len(nouns) != 1 or nouns[0].kind not in kinds:
             return None
         value = self.of([token for token in tokens if token.text != "final"])
         passages[0].claim()
@@ -216,7 +232,8 @@ class Amounts:
 
     def _said_in(self, passage: Passage) -> Array:
         for sentence in passage.sentences[:2]:
-            if re.search(r"\bif\b", without_asides(sentence.text)):
+            text, *limits = _PROVISO.split(sentence.text)
+            if re.search(r"\bif\b", without_asides(text)):
                 break
             if is_unset(sentence.text) or is_unset(passage.label.lower()):
                 passage.claim()
@@ -224,10 +241,13 @@ class Amounts:
             with suppress(NotUnderstood):
                 named = "|".join(map(re.escape, passage.names))
                 value = self._figure(
-                    re.sub(rf"^the (?:{named}) (?:is|will be|equals|means) ", "", sentence.text)
+                    re.sub(rf"^the (?:{named}) (?:is|will be|equals|means) ", "", text)
                 )
+                for side, limit in re.findall(LIMIT, "".join(limits)):
+                    value = (np.maximum if "less" in side else np.minimum)(
+                        value, self._figure(limit)
+                    )
                 sentence.is_claimed = passage.sentences[0].is_claimed = True
-                self._findings.shares |= set() if np.ptp(value) else {abs(float(value[0]))}
                 return value
             if not sentence.text.endswith((":", ",")):
                 break
@@ -249,7 +269,10 @@ class Amounts:
         alike = [p for p in self._text.named(RETURN) if p.is_named(f".*{last}")]
         for passage in dict.fromkeys(exact + alike):
             said = [s for s in passage.sentences[:4] if not re.match(r"if\b", s.text)]
-            tokens = self.lex(without_asides(" ".join(sentence.text for sentence in said)))
+            words = " ".join(sentence.text for sentence in said)
+            if divided := re.search(r"by dividing (.*) by (.*)", said[0].text if said else ""):
+                words = f"{divided[1]} / {divided[2]}"
+            tokens = self.lex(without_asides(words))
             with suppress(NotUnderstood):
                 is_absolute = [token.kind for token in tokens[-1:]] == [Kind.ABSOLUTE]
                 value = np.abs(self._change(tokens[:-1])) if is_absolute else self._change(tokens)

@@ -166,6 +166,9 @@ class _Parser:
             self._close()
         if len(parts) == 1 and kind is Kind.DIFFERENCE and self._take(Kind.MINUS):
             parts.append(part())
+        # "The ratio of A to B" has lost its "to" among the fillers.
+        if len(parts) == 1 and kind is Kind.QUOTIENT and self._peek(False)[0] in VALUES:
+            parts.append(part())
         if len(parts) == 1 and kind in (Kind.LEAST, Kind.GREATEST, Kind.DIFFERENCE):
             raise NotUnderstood
         return reduce(_LISTS[kind], parts)

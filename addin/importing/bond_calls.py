@@ -8,10 +8,10 @@ from addin.importing import date_rules
 from addin.importing.amounts import NOT_FINAL
 from addin.importing.early_ends import EXTRAORDINARY, ISSUER_CALL, notice_in
 from addin.importing.findings import Findings, Share, Source, Unsettled
+from addin.importing.left_out import is_left_out
 from addin.importing.passages import Passage, Sentence, Text
 from addin.importing.schedules import Schedules
 from addin.importing.spelling import DAY, NUMBER, days_in, is_unset, percentages_in
-from addin.importing.unclaimed import is_left_out
 
 _LABELS = (
     r"(?!.*(?:amount|basis|at maturity)$)(?!(?:final )?redemption date$).*\b(?:call|redemption"
@@ -32,12 +32,14 @@ _FROM = re.compile(
     r"(?:on (?:or|and) after|from(?: and including)?|after|beginning(?: on)?"
     rf"|commencing(?: on)?) ({DAY})"
 )
+_PAR_DAY = r"(?:\w+ ){0,3}par call date"
 _PAR = re.compile(r"\bpar\b(?! call date)|\b100(\.0*)?%")
 _ABOUT = "calls", "par_call_date", "make_whole", "first_call_date"
 
 
 def read_calls(text: Text, findings: Findings, schedules: Schedules) -> None:
     passages = [p for p in text.terms if p.is_named(_LABELS) and p.sentences and not is_left_out(p)]
+    passages = [p for p in passages if not p.is_named(".*basis|put|investor put")]
     said = [(p, s) for p in passages for s in p.sentences]
     said += [
         (p, s)
@@ -54,8 +56,8 @@ def read_calls(text: Text, findings: Findings, schedules: Schedules) -> None:
             sentence.text,
         )
     ]
-    reader = _Calls(findings, schedules.maturity[0])
     try:
+        reader = _Calls(findings, schedules.maturity[0], text)
         for passage, sentence in said:
             if is_unset(sentence.text) and not re.search(r"notice|days", sentence.text):
                 raise Unsettled(NOT_FINAL, sentence, *_ABOUT)
@@ -68,9 +70,25 @@ def read_calls(text: Text, findings: Findings, schedules: Schedules) -> None:
         raise
 
 
+def _par_day(text: Text) -> date | None:
+    """The one day that the words "par call date" stand for."""
+    naming = rf"({DAY}),? \((?:[^()]|\([^()]*\))*?\(?(?:the|a) {_PAR_DAY}"
+    said = [day for p in text.terms for day in re.findall(naming, p.text)]
+    days = set(days_in(" ".join([*said, *(p.text for p in text.named(_PAR_DAY))])))
+    return days.pop() if len(days) == 1 else None
+
+
 class _Calls:
-    def __init__(self, findings: Findings, maturity: date) -> None:
-        self._findings, self._maturity = findings, maturity
+    def __init__(self, findings: Findings, maturity: date, text: Text) -> None:
+        self._findings, self._maturity, self._par_day = findings, maturity, _par_day(text)
+        # Final terms give the price of a call apart from its dates.
+        prices = text.named(r"optional redemption amounts?")
+        par = rf"\${findings.denomination or 0:.0f}\.? per calculation amount$|100(\.0*)?%"
+        self._is_at_par = bool(prices) and all(re.match(par, p.text) for p in prices)
+        if prices and not self._is_at_par:
+            raise Unsettled("The price of the call was not understood.", prices[0], *_ABOUT)
+        for passage in prices + text.named("issuer call|call options?") * self._is_at_par:
+            passage.sentences[0].is_claimed = True
         # Each figure or day with where it was said.
         self._spreads: dict[float, Source] = {}
         self._ends: dict[date, Source] = {}
@@ -81,6 +99,8 @@ class _Calls:
 
     def read(self, passage: Passage, sentence: Sentence) -> None:
         label, text = " ".join(passage.names), sentence.text
+        if self._par_day:
+            text = re.sub(rf"(after|prior to|before) the {_PAR_DAY}", rf"\1 {self._par_day}", text)
         source = passage if len(passage.sentences) == 1 else sentence
         spreads = _SPREAD.findall(text) if _MAKE_WHOLE.search(f"{label} {text}") else []
         for figure, unit, bare, _ in spreads:
@@ -89,6 +109,7 @@ class _Calls:
             [day for found in p.findall(text) for day in days_in(found)] for p in (_UNTIL, _FROM)
         )
         is_par = "par call" in label or bool(_PAR.search(text))
+        is_par |= self._is_at_par and passage.is_named(".* dates?")
         if spreads or _MAKE_WHOLE.search(f"{label} {text}"):
             self._ends |= dict.fromkeys(until, source)
             if since and until and since[0] < until[0]:

@@ -9,7 +9,7 @@ from addin.importing.amounts import NOT_FINAL
 from addin.importing.findings import Findings, Remark, Share, Unsettled
 from addin.importing.passages import Passage, Sentence, Text
 from addin.importing.schedules import Schedules
-from addin.importing.spelling import DAY, NUMBER, days_in, is_unset, percentages_in
+from addin.importing.spelling import DAY, NUMBER, days_in, figures_in, is_unset, percentages_in
 
 COUPONS = (
     r"(?:(?:fixed|initial|annual|floating)(?: rate)? )*(?:coupon"
@@ -45,13 +45,16 @@ _INDICES = {
 
 
 def read_bond(text: Text, findings: Findings, calendar: str) -> set[str]:
-    findings.denomination = 1000.0
+    sizes = text.named("calculation amount") + text.named("specified denominations?")
+    amounts = [f.value for p in sizes for f in figures_in(p.text) if f.unit == "$"]
+    findings.denomination = next(iter(amounts), 0) or 1000.0
     for passage in text.named(
-        r"payment at maturity|redemption(?: amount)?(?: at maturity)?|final redemption amount"
+        r"payment at maturity|redemption(?: amount| basis)?(?: at maturity)?"
+        r"|final redemption amount"
     ):
         first = passage.sentences[0]
         first.is_claimed |= bool(
-            re.search(r"principal|\bpar\b|100(\.0*)?%|\$1000", first.text)
+            re.search(rf"principal|\bpar\b|100(\.0*)?%|\${findings.denomination:.0f}\b", first.text)
         ) and not re.search(r"\b(above|below|than)\b", first.text)
     schedules, features = Schedules(text, calendar), {"coupon", "call"}
     try:
@@ -129,6 +132,9 @@ def _read_coupon(text: Text, findings: Findings, schedules: Schedules) -> None:
         )
     findings.give("coupon", Share(min(rates)), (said or named)[0][0])
     findings.shares |= rates
+    for passage in text.named(r"fixed coupon amounts?|fixed rate note provisions|interest basis"):
+        passage.sentences[0].is_claimed = True
+    findings.shares |= {min(rates) / count for count in (2, 4, 12)}
 
 
 def _steps(text: Text, passages: list[Passage]) -> list[tuple[date, float]]:
@@ -169,10 +175,11 @@ def _read_floating(
     floors = re.findall(
         rf"(?:floor|minimum (?:interest )?rate|less than)(?: of)? (zero|{NUMBER}%)", said
     )
-    floors += [p.text for p in text.named(r"minimum (?:interest )?rate|(?:interest rate )?floor")]
+    least = text.named(r"minimum (?:interest )?rate|(?:interest rate )?floor")
+    floors += [passage.text for passage in least]
     floor = {(percentages_in(words) or [0.0])[0] for words in floors if re.match(r"zero|\d", words)}
     fixed = {round(rate, 10) for rate in percentages_in(said)} - spreads - floor
-    for passage in passages + margins:
+    for passage in passages + margins + least:
         passage.claim()
     if (
         len(indices) != 1
@@ -232,7 +239,8 @@ def _read_payment_dates(text: Text, findings: Findings, schedules: Schedules) ->
         sentence.is_claimed = True
     end = floats_from or findings.value("maturity")
     begun = re.search(
-        rf"(?:beginning|commencing|starting|first (?:\w+ ){{0,4}}(?:on|being|is))(?: on"
+        r"(?:beginning|commencing|starting|from and including"
+        rf"|first (?:\w+ ){{0,4}}(?:on|being|is))(?: on"
         rf"| with)?,? ({DAY})",
         part,
     )

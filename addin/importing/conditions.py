@@ -289,7 +289,8 @@ def _without_restatements(tokens: list[Token]) -> list[Token]:
                 any(t.kind in _COMPARING for t in side) for side in (kept[:start], kept[start:])
             ]
             is_figure = start > 0 and kept[start - 1].kind is Kind.TERM and len(kept) - start <= 5
-            if all(has_verbs) or is_figure:
+            is_name = [token.kind for token in kept[start + 1 : -1]] == [Kind.EVENT]
+            if all(has_verbs) or is_figure or (is_name and has_verbs[0]):
                 del kept[start:]
             elif all(each.kind in _ADVERBS for each in kept[start + 1 : -1]):
                 del kept[-1], kept[start]

@@ -11,10 +11,10 @@ from addin.importing import date_rules
 from addin.importing.amounts import NOT_FINAL
 from addin.importing.conditions import Test
 from addin.importing.findings import Source, Unsettled
-from addin.importing.passages import Passage, Sentence
+from addin.importing.passages import Passage, Sentence, Zone
 from addin.importing.reading import NoteReading
 from addin.importing.schedules import OBSERVING, Series, paid_after
-from addin.importing.spelling import Figure, figures_in, is_unset, percentages_in
+from addin.importing.spelling import Figure, figures_in, is_unset
 from addin.importing.tokens import without_asides
 from addin.importing.vocabulary import COUPON, PRINCIPAL
 
@@ -49,6 +49,8 @@ _PER_PERIOD = re.compile(
     r"|of (the |its )?(\w+ )?(principal|face|denomination|nominal|notional|calculation))"
     r"|[ x*]+(\$|\(1 ?\+|[nt]\b)"
 )
+# For tax, a coupon may be split into interest and a premium.
+_FOR_TAX = re.compile(r"(component|[,;(] ?(interest|premium) (payment|portion|part))( of|:)? $")
 _ABOUT = "coupon", "observations"
 
 
@@ -56,6 +58,7 @@ def read_coupons(note: NoteReading) -> None:
     passages = [p for p in note.text.named(NAMES) if p.is_term or figures_in(p.sentences[0].text)]
     passages = [p for p in passages if p.is_term] or passages
     dated = note.schedules.values(NAMES)
+    passages += _from_columns(note) if not dated else []
     if not dated and all(_NONE.search(passage.sentences[0].text) for passage in passages):
         for passage in passages:
             passage.sentences[0].is_claimed = True
@@ -97,6 +100,16 @@ def read_coupons(note: NoteReading) -> None:
     for payment, amount in zip(paid, amounts, strict=True):
         note.rows[payment]["coupon_amount"] = round(amount, 12)
     note.findings.shares |= {*amounts, *np.cumsum(amounts).tolist()}
+
+
+def _from_columns(note: NoteReading) -> Iterator[Passage]:
+    """A cover may give the rate in its table of underlyings."""
+    for table in note.text.term_tables():
+        column = table.column(NAMES) if table.zone is Zone.TERMS else None
+        if column and len({cell.text for cell in column.cells} - {""}) == 1:
+            column.is_claimed = True
+            cells = [cell for cell in column.cells if cell.text][:1]
+            yield Passage(column.heading.words, column.names, cells, column.page, table.zone, True)
 
 
 def _require_final(passages: list[Passage]) -> None:
@@ -211,6 +224,7 @@ def _dates(
     if payments.days[-1] in paid and not date_rules.frequency_of([*paid[-3:], maturity]):
         raise Unsettled("The coupon dates end before maturity.", payments.source, *_ABOUT)
     paid.append(maturity)
+    _require_their_frequency(paid, passages + note.text.named(_PAID))
     if not barrier:
         return paid, [None] * len(paid), payments.source
     observing = note.schedules.named(barrier.when) or _only_observations(note)
@@ -224,6 +238,15 @@ def _dates(
             *_ABOUT,
         )
     return paid, list(days), observing.source
+
+
+def _require_their_frequency(paid: list[date], passages: list[Passage]) -> None:
+    for sentence in (passage.sentences[0] for passage in passages):
+        said = date_rules.frequency_in(re.sub(r"(?<!semi )\bannual\w*", "", sentence.text))
+        if said and len(paid) > 2 and date_rules.frequency_of(paid) not in (said, None):
+            raise Unsettled(
+                "The coupon dates do not come as often as this says.", sentence, *_ABOUT
+            )
 
 
 def _only_observations(note: NoteReading) -> Series:
@@ -257,13 +280,12 @@ def _stated(note: NoteReading, passages: list[Passage]) -> dict[str, list[tuple[
     scale = note.findings.denomination
     for passage in passages:
         for sentence in passage.sentences:
-            # For tax, a coupon may be split into interest and a premium.
-            if re.search(r"\bcomponents?\b", sentence.text):
-                sentence.is_claimed = True
-                note.findings.shares |= set(percentages_in(sentence.text))
-                continue
             for figure in figures_in(sentence.text):
                 before, after = sentence.text[: figure.start], sentence.text[figure.end :]
+                if _FOR_TAX.search(before) or re.match(r"( per annum)? \w+ component", after):
+                    note.findings.shares.add(figure.value)
+                    sentence.is_claimed = True
+                    continue
                 is_level = re.match(r" of (the|its)( \w+)? (initial|starting|strike)", after)
                 if figure.unit not in ("$", "%") or is_level or figure.value in (scale, 0):
                     continue
@@ -279,7 +301,7 @@ def _stated(note: NoteReading, passages: list[Passage]) -> dict[str, list[tuple[
                 is_each = (
                     figure.unit == "$"
                     or _PER_PERIOD.match(after)
-                    or re.search(rf"({PRINCIPAL}|\bn) [x*] $", before)
+                    or re.search(rf"({PRINCIPAL}|\b[nit]) [x*] $", before)
                 )
                 kind = "year" if is_yearly else "period" if is_each else "bare"
                 unit = scale if figure.unit == "$" and scale else 1.0
@@ -331,6 +353,11 @@ def _amounts(note: NoteReading, paid: list[date], passages: list[Passage]) -> li
                 source,
                 "coupon",
             )
+    for figure, sentence in stated["bare"]:
+        is_rate = re.fullmatch(r"[\d.]+%", sentence.text)
+        gaps = (abs(figure.value / count - amount.value) for count in (1, frequency))
+        if is_rate and min(gaps) > figure.slack + amount.slack:
+            raise Unsettled("The coupon is given in two ways.", sentence, "coupon")
     note.findings.shares |= {amount.value * frequency, *(figure.value for figure in forms)}
     is_odd = issued and abs((paid[0] - issued).days - 365.25 / frequency) > 12
     if is_odd and not each:

@@ -20,7 +20,10 @@ _FREQUENCIES = {
     r"(?<!bi)(?<!bi )monthly|(each|every|per) (calendar )?month": 12,
     r"(?<!semi)(?<!semi )\bannual(ly)?\b|(?<!half )yearly": 1,
 }
-_DAY_OF_MONTH = rf"\b(\d\d?)(?:st|nd|rd|th)?(?: calendar)?(?: day)? of (?:each|every|{MONTH})"
+_DAY_OF_MONTH = (
+    r"\b(\d\d?|last)(?:st|nd|rd|th)?(?: calendar|(?<=last) business)?(?: day)? of (?:each|every"
+    rf"|{MONTH})"
+)
 _NAMED_DAYS = rf"\b({MONTH}) (\d\d?)(?:st|nd|rd|th)?\b|\b(\d\d?)(?:st|nd|rd|th)? ({MONTH})"
 _LAG = re.compile(
     rf"({COUNT})(?: \(\d+\))? (?:scheduled )?(?:business|trading|banking) days? "
@@ -121,7 +124,7 @@ def periodic_days(text: str, maturity: date) -> list[date]:
         months = months or [
             (first.month + n - 1) % 12 + 1 for n in range(0, 12 * bool(step), step or 1)
         ]
-        named = {(month, int(nth[1])) for month in months}
+        named = {(month, 31 if nth[1] == "last" else int(nth[1])) for month in months}
     if (frequency := frequency_in(rule)) and frequency != len(named):
         return []
     days = [
@@ -149,7 +152,10 @@ def periodic(passage: Passage, dated: Dated) -> list[date]:
     if not days:
         raise Unsettled("The rule for these dates was not understood.", passage, "observations")
     is_payment = passage.is_named(".*(payment|redemption|settlement).*")
-    days = moved(days, 0, "NYSE" if dated.calendar == "SOFR" and not is_payment else dated.calendar)
+    calendar = "NYSE" if dated.calendar == "SOFR" and not is_payment else dated.calendar
+    if "last business day" in text:
+        days = moved([day + timedelta(1) for day in days], -1, calendar)
+    days = moved(days, 0, calendar)
     if "maturity date" in text and is_payment:
         days = [day for day in days if day < maturity - timedelta(12)] + [maturity]
     passage.sentences[0].is_claimed = True
@@ -170,21 +176,25 @@ def other_dates(text: str, own_name: str) -> str | None:
     )
 
 
+def lag_in(text: str) -> int | None:
+    """In business days, and negative for days before."""
+    lag = _LAG.search(text)
+    return count_of(lag[1]) * (1 if lag[2] in ("after", "following") else -1) if lag else None
+
+
 def derived(passage: Passage, base: list[date], dated: Dated) -> list[date]:
     text = re.sub(r"^if [^,]*,|,? subject to.*", "", passage.sentences[0].text)
     if lag := _LAG.search(text):
-        if re.search(r"approximately|at least|no later|within", text[: lag.start()]):
+        if re.search(r"at least|no later|within", text[: lag.start()]):
             raise Unsettled("The rule for these dates is not exact.", passage, "observations")
-        count = count_of(lag[1]) * (1 if lag[2] in ("after", "following") else -1)
+        count = lag_in(text) or 0
         is_trading = "trading" in lag[0] and dated.calendar == "SOFR"
-        days = moved(base, count, "NYSE" if is_trading else dated.calendar)
         maturity = dated.maturity[0]
+        which = re.split(r"provided|except that|\(as |\bon which\b", text[lag.end() :])[0]
+        base = chosen(which, base, dated.issue_date, maturity, passage)
+        days = moved(base, count, "NYSE" if is_trading else dated.calendar)
         if count > 0 and abs((days[-1] - maturity).days) < 10:
             days[-1] = maturity
-        if not re.search(
-            r"\b(each|every|applicable|relevant|related|such|that|corresponding)\b", text
-        ):
-            days = chosen(text[lag.end() :], days, None, maturity, passage)
     elif re.search(
         r"\b(after|following|before|prior)\b",
         re.sub(

@@ -11,12 +11,13 @@ _PLAIN = str.maketrans(
     | dict.fromkeys("\u2018\u2019\u02bc`\u00b4", "'")
     | dict.fromkeys("\u201c\u201d\u201e", '"')
     | dict.fromkeys("\u00ad\u200b\u200c\u200d\ufeff\ufffe\u2060®™℠©¹²³", "")
+    | dict.fromkeys("\u200e\u200f\u202a\u202b\u202c\u202d\u202e", "")
     | {"\u00d7": " \u00d7 ", "\u2217": "*", "\u2044": "/", "\u2215": "/"}
     # The Symbol font's own codes.
     | {"\uf0b4": " \u00d7 ", "\uf0b3": "≥", "\uf0a3": "≤", "\uf02b": "+", "\uf02d": "-"}
 )
 _PRIVATE = re.compile("[\ue000-\uf8ff]")
-_UNPRINTABLE = re.compile("[\x00-\x08\x0e-\x1b\x7f-\x9f\ud800-\udfff\uffff]")
+_UNSHOWN = re.compile("[\x00-\x08\x0e-\x1b\x7f-\x9f\ud800-\udfff\uffff]|(?<=[a-z]{3})[ST]M\\b")
 
 
 class Cell(NamedTuple):
@@ -43,7 +44,7 @@ def plain(text: str) -> str:
     """One spelling for each dash, quote, space and ligature."""
     if not text.isascii():
         text = _PRIVATE.sub("•", unicodedata.normalize("NFKC", text.translate(_PLAIN)))
-    return _UNPRINTABLE.sub("", " ".join(text.split())).replace("IndexSM", "Index")
+    return _UNSHOWN.sub("", " ".join(text.split()))
 
 
 def is_marker(text: str) -> bool:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date, timedelta
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -28,7 +29,7 @@ AUTOCALL = re.compile(
 ISSUER_CALL = re.compile(
     r"(?<!you )(?<!holder )(?<!holders )(?<!investor )(?<!investors )\b(may|can|right|entitled"
     r"|option|elects?)\b"
-    r"((?! be )[^.;]){0,90}? (redeem|call|terminate)(,? [\w ,]{0,40})? (the|your|all|each|these"
+    r"((?! be )[^.;]){0,90}? (redeem|call|terminate)(,? [\w ,()]{0,45})? (the|your|all|each|these"
     r"|this) (\w+ ){0,2}(notes?|securit|product|certif|bond)"
     r"|\b(redeem|call|redemption)\w*\b[^.;]{0,80}\bat (our|its|the issuer's|the) (sole )?(option"
     r"|election|discretion)"
@@ -44,7 +45,8 @@ _CALL = (
     r"(?:call|early|autocall\w*|knock out|trigger|mandatory|optional|automatic|potential|issuer)"
 )
 _PASSAGES = (
-    rf"(?!.*(?:dates?|level|value|barrier|threshold|risk)$)(?:.*\b{_CALL}\b.*|redemption(?: \w+)?)"
+    rf"(?!.*(?:dates?|level|value|barrier|threshold|risk)$)(?:.*\b{_CALL}\b.*"
+    r"|(?:\S+ )?redemption(?: right)|redemption(?: \w+)?)"
 )
 _AMOUNTS = (
     rf"(?!.*(?:premium|barrier|trigger|threshold|knock out price))(?:.*\b{_CALL}\b.*(?:amount"
@@ -78,6 +80,8 @@ def read_autocall(note: NoteReading) -> None:
         if condition
         and not re.search(r"\bnot (be )?(\w+ )?(called|redeemed|occur)", after or before)
         if not re.match(r"an? (\w+ ){1,3}event", before)
+        # Such an "if" is the coupon's.
+        if not re.search(r"(coupon|interest)( payment)?,?$", before) or _ends_early(before)
     ]
     if not found:
         return
@@ -106,7 +110,7 @@ def read_autocall(note: NoteReading) -> None:
             for words in (
                 after,
                 before,
-                *its_passage.sentences[its_passage.sentences.index(its) + 1 :][:3],
+                *_going_on(its_passage, its),
             )
         ]
         for observed, paid in days.items():
@@ -122,6 +126,14 @@ def read_autocall(note: NoteReading) -> None:
         raise
     note.findings.give(
         "observations", None, note.findings.terms.get("observations", (0, sentence))[1]
+    )
+
+
+def _going_on(passage: Passage, sentence: Sentence) -> list[Sentence]:
+    """The next few sentences, until one has a condition of its own."""
+    following = passage.sentences[passage.sentences.index(sentence) + 1 :][:3]
+    return list(
+        takewhile(lambda s: not re.search(r"\bif\b.*(than|above|below)", s.text), following)
     )
 
 
@@ -158,6 +170,9 @@ def _autocall_days(note: NoteReading, test: Test, said: list[Sentence]) -> dict[
             ),
         }
     )
+    lags = [lag for s in said if (lag := date_rules.lag_in(s.text))]
+    if lags and not own and not note.rows:
+        own = date_rules.moved(days, lags[0], note.schedules.calendar)
     final, maturity = note.schedules.final[0], note.schedules.maturity[0]
     paid = {day: maturity if day == final else paid_after(day, own or general) for day in days}
     if own:
@@ -175,9 +190,10 @@ def _allowed(note: NoteReading, series: Series, said: list[Sentence]) -> list[da
     start, days = note.findings.value("start"), series.days
     kept = days
     for sentence in said:
-        allowed = date_rules.chosen(
-            _of_dates(sentence.text), days, start, note.schedules.maturity[0], sentence
-        )
+        text = _of_dates(sentence.text)
+        if series.name.startswith("first "):
+            text = text.replace(series.name, "date")
+        allowed = date_rules.chosen(text, days, start, note.schedules.maturity[0], sentence)
         kept = [day for day in kept if day in allowed]
     notes = series.table.notes if series.table else []
     marks = [
@@ -185,7 +201,7 @@ def _allowed(note: NoteReading, series: Series, said: list[Sentence]) -> list[da
         for n in notes
         if n.words.startswith("*")
         and re.search("call|rede", n.text)
-        and not re.search("postpone|disrupt", n.text)
+        and not re.search("postpone|disrupt|equals|the last", n.text)
     ]
     if series.marked and marks and not days_in(marks[0].text):
         is_barred = bool(re.search(r"\bnot?\b", marks[0].text))
@@ -228,6 +244,8 @@ def _price(note: NoteReading, day: date, said: Sequence[str | Sentence], source:
     columns = [
         c.names[0] for t in note.text.term_tables() for c in t.columns if c.is_named(_AMOUNTS)
     ]
+    if not columns and (dated := note.schedules.values(_AMOUNTS)):
+        own, columns = [], [re.split(r",| \(", dated[0].get(day, ""))[0]]
     prices = set()
     for each in (*said, *own, *columns):
         text = each if isinstance(each, str) else each.text
@@ -272,12 +290,22 @@ def read_issuer_call(note: NoteReading) -> None:
     if not said:
         return
     note.features.add("call")
+    if any("autocall" in row for row in note.rows.values()):
+        raise Unsettled("It seems to have both an autocall and an issuer's call.", said[0][1])
     passage = next((p for p, _ in said if p.is_term and p.is_named(_PASSAGES)), said[0][0])
     own = [sentence for p, sentence in said if p is passage]
     sentences = passage.sentences if passage.is_term else own
-    for sentence in (*own, *(s for _, s in said if not re.search(r"\d|\bif\b", s.text))):
+    for sentence in (
+        *own,
+        *(s for _, s in said if not re.search(r"\d|\bif\b", s.text)),
+    ):
         sentence.is_claimed = True
     try:
+        for _, sentence in said:
+            if re.search(
+                r"at any time|on any (business |trading )?day\b", _of_dates(sentence.text)
+            ):
+                raise Unsettled("The issuer may call on any day.", sentence, *_ABOUT)
         days, source = _call_days(note, passage, own + [s for s in sentences if s not in own])
         for paid, observed in days.items():
             row = _row(note, observed, paid, source) if observed else note.rows.setdefault(paid, {})
@@ -312,8 +340,6 @@ def _call_days(
 ) -> tuple[dict[date, date | None], Source]:
     """Each day of payment, with the day of its decision if the document gives one."""
     maturity, text = note.schedules.maturity[0], without_asides(said[0].text)
-    if re.search(r"at any time|on any (business |trading )?day\b", _of_dates(said[0].text)):
-        raise Unsettled("The issuer may call on any day.", said[0], *_ABOUT)
     whens = [t.text for s in said[:2] for t in note.amounts.lex(s.text) if t.kind is Kind.WHEN]
     named = [
         s

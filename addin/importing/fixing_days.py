@@ -33,6 +33,8 @@ def read_start(note: NoteReading) -> None:
             if rule not in ("average", "lowest"):
                 raise Unsettled("The initial level is the highest of several.", passage)
             series = _series_in(note, passage, "initial_dates")
+            if len(series.days) < 2 or any(asset.initial for asset in note.assets):
+                raise Unsettled("The days of this level were not found.", passage, "initial_dates")
             note.findings.give("initial_dates", series.days, series.source)
             note.findings.give("initial_rule", rule, passage)
             note.findings.give("start", series.days[0], series.source)
@@ -110,6 +112,9 @@ def read_performance(note: NoteReading) -> None:
             passage,
         )
         passage.claim()
+    for kind, opposite, words in (("worst", "best", BEST), ("best", "worst", WORST)):
+        for _, sentence in note.text.sentences(rf"\b(?<!least or )(?=\w+ perform)({words})"):
+            note.imply({opposite} if kind in note.performances else set(), sentence)
     kinds = note.performances
     if (
         "basket" in kinds

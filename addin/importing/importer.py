@@ -15,7 +15,9 @@ from addin.importing import identity, own_rows, unclaimed
 from addin.importing.bonds import read_bond
 from addin.importing.document import Row
 from addin.importing.draft import Draft, Line, draft_of
+from addin.importing.features import features_of
 from addin.importing.findings import Findings, Unsettled
+from addin.importing.left_out import list_left_out
 from addin.importing.notes import read_note
 from addin.importing.passages import Text
 from addin.importing.schedules import Schedules
@@ -69,9 +71,9 @@ def _draft(formula: Formula, text: Text, grids: Sequence[Grid]) -> Draft:
         if own_rows.is_unread(entry, text)
     ]
     unclaimed.ask_about_the_rest(
-        text, findings, features | unclaimed.features_of(line.label for line in kept)
+        text, findings, features | features_of(line.label for line in kept)
     )
-    unclaimed.list_left_out(text, findings)
+    list_left_out(text, findings)
     year = getattr(findings.value("maturity"), "year", "")
     name = f"{'Bond' if 'bond' in formula.traits else 'Note'} {year}".strip()
     draft = draft_of(name, formula, findings, kept)
@@ -96,7 +98,7 @@ def _read(formula: Formula, text: Text, findings: Findings, calendar: str) -> se
         ):
             with findings.asking():
                 step()
-    return unclaimed.features_of(formula.inputs) | {"unsettled"}
+    return features_of(formula.inputs) | {"unsettled"}
 
 
 def _refusal(draft: Draft, findings: Findings) -> str:

@@ -9,12 +9,12 @@ from addin.importing.findings import Findings, Source, Unsettled
 from addin.importing.passages import Column, Passage, Table, Text
 from addin.importing.schedules import Schedules
 from addin.importing.spelling import Figure, figures_in, is_unset, percentages_in
-from addin.importing.underlyings import Underlying, in_order_of, levels_in
+from addin.importing.underlyings import Underlying, as_one_basket, in_order_of, levels_in
 from addin.importing.vocabulary import INITIAL, LEVEL
 
 LEVEL_NAMES = rf".*(?:\b{LEVEL}|barrier|threshold|trigger|strike)s?"
 _CHANGES = re.compile(
-    r"\b(step|decreas|reduc|increas|declin|reset|minus|plus\b|less\b(?! than the initial)"
+    r"\b(step|decreas|reduc|increas|declin|reset|minus|plus\b|less\b(?! than (the|its) initial)"
     r"|thereafter|highest|lowest"
     r"|average|greater of|lesser of|(below|above) (the|its))"
 )
@@ -34,7 +34,7 @@ class Levels:
     def __init__(
         self, text: Text, assets: list[Underlying], schedules: Schedules, findings: Findings
     ) -> None:
-        self._text, self._assets = text, assets
+        self._text, self._assets = text, as_one_basket(text, assets)
         self._schedules, self._findings = schedules, findings
 
     def named(self, name: str) -> Level:

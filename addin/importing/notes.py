@@ -6,7 +6,7 @@ from collections.abc import Callable
 from datetime import date
 from typing import Any
 
-from addin.importing import coupons, early_ends, examples, fixing_days, repayment
+from addin.importing import coupons, early_ends, examples, fixing_days, listed_dates, repayment
 from addin.importing.findings import Findings, Remark, Share, Unsettled
 from addin.importing.passages import Text
 from addin.importing.reading import NoteReading
@@ -31,16 +31,19 @@ def read_note(text: Text, findings: Findings, calendar: str) -> set[str]:
         lambda: fixing_days.read_start(note),
         lambda: findings.give("maturity", *note.schedules.maturity),
         lambda: fixing_days.read_final_days(note),
-        lambda: repayment.read_repayment(note, has_examples=bool(shown)),
         lambda: coupons.read_coupons(note),
         lambda: early_ends.read_autocall(note),
         lambda: early_ends.read_issuer_call(note),
+        lambda: repayment.read_repayment(note),
         lambda: fixing_days.read_performance(note),
         lambda: _give_observations(note),
     )
     for step in steps:
         with findings.asking():
             step()
+    if not findings.questions:
+        with findings.asking():
+            listed_dates.require_their_use(note)
     note.features |= {"unsettled"} if findings.questions else set()
     if shown:
         findings.give(
@@ -61,6 +64,8 @@ def read_note(text: Text, findings: Findings, calendar: str) -> set[str]:
 def _denomination(text: Text) -> float | None:
     each = rf"(?:for each|per) \$({NUMBER}) (?:in |of the |of )?{PRINCIPAL}"
     said = Counter(float(amount) for p in text.terms for amount in re.findall(each, p.text))
+    named = rf"(?<!minimum )denomination of \$({NUMBER})"
+    said = said or Counter(float(x) for p in text.terms for x in re.findall(named, p.text))
     if said:
         return said.most_common(1)[0][0] or None
     for pattern in (

@@ -117,11 +117,11 @@ def names_of(label: str) -> tuple[str, ...]:
     label = re.sub(
         r"^(\(?[a-z\d]{1,4}[.)] )+|^(key|summary) (\w+ )?terms( \(continued\))? ", "", label
     )
-    label = re.sub(r"\([^)]*\)?|[*:#]|\s\d$|[\d.]*%.*", " ", label)
+    label = re.sub(r"\([^)]*\)?|[*:#]|(?<=[a-z:* ])\d(,\d)*:?$|[\d.]*%.*", " ", label)
     names = [" ".join(name.split()) for name in label.split("/")]
     both = re.split(" (?:&|and) ", names[0])
     if len(both) == 2 and all(
-        re.search(r"(date|amount|rate|coupon|barrier|level|threshold|value|price)s?$", n)
+        re.search(r"(date|amount|premium|rate|coupon|barrier|level|threshold|value|price)s?$", n)
         for n in both
     ):
         names += both

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from addin.importing import exposures, shapes
-from addin.importing.amounts import NOT_FINAL
+from addin.importing.amounts import LIMIT, NOT_FINAL
 from addin.importing.arithmetic import PERFORMANCES, NotUnderstood
 from addin.importing.conditions import ALWAYS, Condition, Test
 from addin.importing.document import PICTURE
@@ -18,24 +18,26 @@ from addin.importing.passages import Passage, Sentence
 from addin.importing.reading import NoteReading
 from addin.importing.schedules import FINAL_DAY, bare_name
 from addin.importing.spelling import days_in, is_unset
-from addin.importing.tokens import without_asides, without_explanation
+from addin.importing.tokens import Token, without_asides, without_explanation
 from addin.importing.unclaimed import RESTATES
 from addin.importing.vocabulary import Kind
 
 LOSSES = "put_strike", "knock_in", "buffer", "guarantee", "payoff"
 _LABELS = (
-    r"(?!.*(?:early|call|knock out|date$|basis|risk))(?:.*\b(?:payment|payout|payoff|amount"
+    r"(?!.*(?:early|call|knock out|date$|basis|risk)"
+    r"|m(?:ax|in)imum)(?:.*\b(?:payment|payout|payoff|amount"
     r"|redemption|"
     r"settlement|repayment)\b.*\bmaturity(?: date)?\b.*|(?:final |cash |maturity )*(?:redemption|"
-    r"settlement|payment|repayment|payoff)(?: amount| value| provisions?| formula| and delivery"
+    r"settlement|payment|repayment|payoff)(?: amount| value| provisions?| formula| method"
+    r"| and delivery"
     r"| or delivery)?"
-    r"(?: determination| per \w+)?|at maturity|delivery|(?:redemption )?scenario \w|case \w)"
+    r"(?: determination| per \w+)?|at maturity|delivery|(?:redemption )?(?:scenario|case)(?: \w)?)"
     r"|payment (?:on|at) the (?:stated )?maturity date"
 )
 _BOUND = re.compile(
-    r"(?:in no (?:event|case)|under no circumstances).* (exceed|be (?:greater|more|less) than) (.*)"
-    r"|.*(?:payment|amount).* (?:will|shall|can) ?(?:not|never) (exceed"
-    r"|be (?:greater|more|less) than) (.*)"
+    r"(?:(?:in no (?:event|case)|under no circumstances).*? "
+    r"|.*(?:payment|amount).* (?:will|shall|can) ?(?:not|never) )"
+    r"((?:exceed|be (?:greater|more|less) than) .*)"
 )
 _OTHERWISE = re.compile(r"(?:\(?\w{1,3}\) )?(?:otherwise|in all other cases|if not|else)\b[,:]?")
 _COMPARES = re.compile(
@@ -71,8 +73,8 @@ class _Branches:
     def read(self, sentences: Iterable[Sentence]) -> "_Branches":
         for sentence in sentences:
             text = without_asides(sentence.text)
-            if bound := _BOUND.match(text):
-                self._add_bound(bound, sentence)
+            if bound := _BOUND.match(without_explanation(text)):
+                self._add_bounds(bound[1], sentence)
             elif otherwise := _OTHERWISE.match(text):
                 has_cases = any(b.condition and b.condition.tests for b in self.found)
                 self._add(None, sentence, text[otherwise.end() :]).is_understood &= has_cases
@@ -136,7 +138,7 @@ class _Branches:
                 is_bare if condition else bool(re.search(r"(\band|[:,])( \w\.)?$", after))
             )
             # "One index is up and the other is not" is the case that the others leave.
-            is_mixed = re.search(r"\bthe other\b", after) and np.all(branch.amount == 1)
+            is_mixed = re.search(r"(greater than|above) .* the other .*(less than|below)", after)
             branch.is_understood &= bool(condition or is_mixed)
             if branch.amount is None and before:
                 self._give_amount(branch, before)
@@ -182,19 +184,33 @@ class _Branches:
         )
         branch.is_half_read |= branch.amount is None and bool(has_arithmetic)
 
-    def _add_bound(self, bound: re.Match[str], sentence: Sentence) -> None:
-        verb, limit = filter(None, bound.groups())
-        tokens = self._note.amounts.lex(re.sub(r" \(.*", "", limit))
-        with suppress(NotUnderstood):
-            is_cap = "less" not in verb
-            most = self._note.amounts.limit("", tokens, is_cap)
-            if not re.search(r"\b(this|that|such) (amount|payment)", sentence.text):
+    def _add_bounds(self, words: str, sentence: Sentence) -> None:
+        amounts = self._note.amounts
+        is_of_one_case = re.search(r"\b(this|that|such) (amount|payment)", sentence.text)
+        for side, limit in re.findall(LIMIT, words):
+            is_cap = "less" not in side
+            try:
+                most = amounts.limit("", amounts.lex(limit), is_cap)
+            except NotUnderstood:
+                self._add(None, sentence, "").is_understood = False
+                return
+            if not is_of_one_case:
                 self.bounds.append((is_cap, most, sentence))
-            elif self.found and self.found[-1].amount is not None:
-                self.found[-1].amount = (np.minimum if is_cap else np.maximum)(
-                    self.found[-1].amount, most
-                )
-                self.found[-1].sentences.append(sentence)
+            elif self.found and (last := self.found[-1]).amount is not None:
+                last.amount = (np.minimum if is_cap else np.maximum)(last.amount, most)
+                last.sentences.append(sentence)
+
+    def add_named_bounds(self) -> None:
+        """A least or a greatest payment holds even where no case names it."""
+        pattern = r"m(ax|in)imum (payment|redemption|settlement)( amount)?( at maturity)?"
+        for passage in self._note.text.named(pattern):
+            if passage.sentences[0].is_claimed:
+                continue
+            with suppress(NotUnderstood):
+                limit = self._note.amounts.of([Token(Kind.TERM, passage.names[0])])
+                is_cap = passage.names[0].startswith("max")
+                if not np.ptp(limit) and (limit[0] >= 1 or not is_cap):
+                    self.bounds.append((is_cap, limit, passage.sentences[0]))
 
     @property
     def whole(self) -> list[Branch]:
@@ -233,7 +249,7 @@ def _is_rival(outer: Condition, inner: Condition) -> bool:
     )
 
 
-def read_repayment(note: NoteReading, has_examples: bool) -> None:
+def read_repayment(note: NoteReading) -> None:
     labelled = [p for p in note.text.terms if p.is_named(_LABELS) and p.sentences]
     own = sorted(labelled, key=lambda passage: not passage.is_term)
     prose = [p for p in note.text.terms if p not in labelled and _may_tell(p)]
@@ -241,16 +257,16 @@ def read_repayment(note: NoteReading, has_examples: bool) -> None:
         _join_formulas(passage)
     try:
         terms = _Branches(note).read(s for p in _with_their_lists(note, own) for s in p.sentences)
+        terms.add_named_bounds()
         told = [branch for passage in prose for branch in _told_in(note, passage)]
         branches = terms.whole or told
         for passage in prose if not terms.whole else ():
             passage.is_term |= any(branch.sentences[0] in passage.sentences for branch in told)
-        value = _pieced(branches, terms.bounds, terms.found)
-        if np.isnan(value).any() and has_examples and _is_pictured(note, terms):
+        value = _unless_called(note, _pieced(branches, terms.bounds, terms.found))
+        if np.isnan(value).any() and _is_pictured(note, terms):
             branches += exposures.stated(note, Branch, np.isnan(value))
-            value = _pieced(branches, terms.bounds, terms.found)
-            for branch in terms.found:
-                branch.sentences[0].is_claimed = True
+            value = _unless_called(note, _pieced(branches, terms.bounds, terms.found))
+            _check_pictured(note, terms.found, branches)
         _settle(note, value, branches, terms, own)
         _compare(value, told)
     except Unsettled as question:
@@ -312,10 +328,24 @@ def _is_at_maturity(note: NoteReading, test: Test) -> bool:
 def _is_pictured(note: NoteReading, terms: _Branches) -> bool:
     """Whether what is missing can only be a picture, and not words that were not understood."""
     unread = [b for b in terms.found if b.amount is None and b.condition]
+    unread = [b for b in unread if not RESTATES.search(b.sentences[0].text)]
     pictures = rf"{re.escape(PICTURE)}|\.(jpg|gif|png)|:$"
     return all(b.is_understood for b in terms.found) and all(
         any(re.search(pictures, s.text) for s in branch.sentences) for branch in unread
     )
+
+
+def _check_pictured(note: NoteReading, pictured: list[Branch], told: list[Branch]) -> None:
+    known = {round(t.level, 5) for b in told if b.condition for t in b.condition.tests}
+    taken = ~ALWAYS
+    for branch in pictured:
+        if (condition := branch.condition) and not RESTATES.search(branch.sentences[0].text):
+            levels = {round(test.level, 5) for test in condition.tests if test.level < 1}
+            if (known and levels - known) or (taken & condition.holds).any():
+                raise Unsettled("Two statements of the repayment differ.", _cited(branch.sentences))
+            taken = taken | condition.holds
+            note.imply(condition.performances, branch.sentences[0])
+        branch.sentences[0].is_claimed = True
 
 
 def _pieced(
@@ -338,6 +368,13 @@ def _pieced(
             raise Unsettled("Two cases of the repayment overlap, and differ.", branch.sentences[-1])
         value = np.where(where & np.isnan(value), amount, value)
     return np.where(possible, value, value[1])
+
+
+def _unless_called(note: NoteReading, value: Any) -> Any:
+    """An autocall on the last day leaves nothing to say of the levels above it."""
+    level = note.rows.get(note.findings.value("maturity"), {}).get("autocall")
+    is_called = np.isnan(value) & (level < PERFORMANCES if isinstance(level, float) else False)
+    return np.where(is_called, 1.0, value)
 
 
 def _possible(tests: list[Test]) -> Any:
@@ -381,9 +418,8 @@ def _settle(
         sentence.is_claimed = True
     # A gain that turns into a loss is far more often a misreading than a product.
     gains = value[:, PERFORMANCES > 1]
-    if gains.min() < _LEAST_AT_PAR or (
-        np.diff(gains).min() < -_SAME and not note.findings.value("examples")
-    ):
+    is_shown = any(level > 1 for level, _ in note.findings.value("examples") or ())
+    if not is_shown and (gains.min() < _LEAST_AT_PAR or np.diff(gains).min() < -_SAME):
         raise Unsettled("As it was read, the repayment falls when the underlying rises.", source)
     touches = [test for test in tests if test.watched]
     barriers = {test.level for test in touches}
@@ -443,6 +479,7 @@ def _watch(note: NoteReading, touches: list[Test], source: Source) -> tuple[str,
         passage.sentences[0].is_claimed |= passage.is_named(
             ".*(period|type|observation|monitoring|style|dates)"
         )
+    said += " continuous" * ("(continuous" in source.words.lower())
     is_daily = re.search(r"clos(ing|es?)\b|end of day|\bdaily\b", said)
     is_continuous = re.search(r"continuous|intra ?day|american", said)
     if bool(is_daily) == bool(is_continuous) and (
@@ -462,7 +499,7 @@ def _require_whole_life(note: NoteReading, period: Passage) -> None:
     days, final = days_in(text), note.schedules.final[0]
     by_name = re.search(
         r"(pricing|trade|strike|initial \w+|issue) date.*(final|valuation|observation"
-        r"|determination)",
+        r"|determination|expir)",
         text,
     )
     by_days = (
@@ -481,7 +518,10 @@ def _compare(value: Any, told: list[Branch]) -> None:
         assert branch.condition
         where = branch.condition.holds & _possible(branch.condition.tests)
         # A cap is often said apart from the case that it bounds.
-        differs = np.abs(value - np.clip(branch.amount, 0, value.max())) > 20 * _SAME
+        differs = np.abs(value - np.clip(branch.amount, value.min(), value.max())) > 20 * _SAME
+        if not np.ptp(branch.amount):
+            # It may speak of the return alone.
+            differs &= np.abs(value - 1 - branch.amount) > 20 * _SAME
         if branch.is_understood and differs[where].any():
             raise Unsettled("Two statements of the repayment differ.", _cited(branch.sentences))
         for sentence in branch.sentences:

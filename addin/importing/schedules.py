@@ -24,12 +24,19 @@ OBSERVING = rf".*(?:{_OBSERVED}|averaging) {DATES}"
 PAYING = r".*(?:payment|settlement|redemption|payout|coupon|interest) dates?"
 _LONGEST_LAG = 21
 _QUALIFIERS = re.compile(
-    r"\b(any|each|every|the|such|that|an?|of|one|relevant|related|applicable|corresponding|following"
+    r"\b(any|each|every|the|such|that|an?|of|one|relevant|related|applicable|corresponding"
+    r"|following"
     r"|subsequent|scheduled|respective|monthly|quarterly|semi ?annual|annual|given|immediately"
     r"|preceding|on|as|at|for|to|with|respect|in|expected|potential)\b"
 )
 _POINTS_ELSEWHERE = re.compile(
     r"[\w ,]{0,30}?\b(as (specified|set (forth|out)|described|shown|indicated)|see)\b"
+)
+_NUMBERED = rf"(?P<days>(?:{ORDINAL}|final)[^:$%]*?{DATES})"
+_DAYS_FIRST = re.compile(rf"(?:the |for the )?{_NUMBERED}[: ]+(?P<value>.*)")
+_DAYS_LAST = re.compile(
+    rf"(?P<value>\$?\d[^,]*?)(?:,.*)? (?:if called on|for|on|with respect to) (?:each of )?the "
+    rf"{_NUMBERED}(?:[;,]| and)*$"
 )
 # From here on, a sentence only says how a date may move.
 _MOVES = re.compile(
@@ -120,7 +127,9 @@ class Schedules:
             name = r"(?:\w+ )*?".join(f"{re.escape(word)} " for word in words[start:]).strip()
             for pattern in (re.escape(" ".join(words[start:])) + "s?", rf"(?:\w+ )*{name}s?"):
                 found = [
-                    s for s in self.all_named(pattern) if not re.match("final|initial", s.name)
+                    s
+                    for s in self.all_named(pattern)
+                    if not re.match("final|initial|first", s.name) or s.name.startswith(words[0])
                 ]
                 # "Any" of them is not the one final date that has a similar name.
                 found = [
@@ -205,7 +214,12 @@ class Schedules:
         elif days := days_in(text):
             if days_in(first) and re.search(
                 r"\b(from|through|to|until|between|each|every|commenc|beginn)",
-                re.sub(r"\(.*?\)|(expected|scheduled) to|^.*?:", "", first),
+                re.sub(
+                    r"\(.*?\)|^beginning after [\w ]*, on |(expected|scheduled) to|^.*?:"
+                    r"|, which dates .*",
+                    "",
+                    first,
+                ),
             ):
                 return None
             if re.search(r"and (on )?the (stated )?maturity date", text):
@@ -267,15 +281,13 @@ class Schedules:
                 )
             ]
             own = {day: figure for written, figure in pairs for day in days_in(written)}
-            numbered = re.match(
-                rf"(?:the |for the )?((?:{ORDINAL}|final)[^:$%]*?{DATES})[: ]+(.*)", sentence.text
-            )
-            if numbered and not own and (figures_in(numbered[2]) or is_unset(numbered[2])):
-                name = re.sub(rf"{ORDINAL}|\b(final|through|and)\b|,", "", numbered[1])
-                series = self.named(name)
-                own = dict.fromkeys(
-                    date_rules.numbered(numbered[1], series.days if series else []), numbered[2]
+            said = _DAYS_FIRST.match(sentence.text) or _DAYS_LAST.match(sentence.text)
+            if said and not own and (figures_in(said["value"]) or is_unset(said["value"])):
+                series = self.named(
+                    re.sub(rf"{ORDINAL}|\b(final|through|and)\b|,", "", said["days"])
                 )
+                days = date_rules.numbered(said["days"], series.days if series else [])
+                own = dict.fromkeys(days, said["value"])
             sentence.is_claimed |= bool(own)
             cells |= own
         return cells if len(cells) > 1 else {}

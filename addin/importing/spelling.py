@@ -68,7 +68,7 @@ COUNT = rf"(?:{ORDINAL}|(?:{'|'.join(CARDINALS)}|\d{{1,3}})\b)"
 
 _FIGURE = re.compile(rf"(?<![\w.])(-?)(\$?)({NUMBER})(%?)(?![\d-]*[a-z\d])")
 _SLASHED = re.compile(r"\b(\d\d?)/(\d\d?)/(\d{4})\b")
-_SIGN = rf"(?:(?:u\.?s\.? ?|hk|s|a|c)?\$|[€£¥]|\b(?:{CURRENCIES})(?![a-z]))"
+_SIGN = rf"(?:(?:\b(?:u\.?s\.? ?|hk|s|a|c))?\$|[€£¥]|\b(?:{CURRENCIES})(?![a-z]))"
 _BOUND = r"\[?\$?\d[\d.]*%?\]?"
 _UNSET = re.compile(
     rf"\[[^\]a-z]*\]|\[(x+|tb[acd])\]|_{{2,}}|\btb[acd]\b|\$(?! ?[\d\[])"
@@ -85,8 +85,10 @@ _REWRITES = [
         (r"\bp\. ?a\b\.?|\bper year\b|\ba year\b", "per annum"),
         (r"(?<=[a-z])- ?(?=[a-z])", " "),
         (r"\bknock(in|out)\b", r"knock \1"),
+        (r"\b(industrial|stock|transportation|utility) average\b", r"\1 index"),
         (r"\bauto (call)", r"auto\1"),
         (r"\((s|es)\)", r"\1"),
+        (r"\((?:with |for )?[nkjti] ?(?:=|from) ?(\d+) to (\d+)\)", r"(from \1 to \2)"),
         (
             r" ?\((?:i, ?)?[nkjt](?: ?[-=+] ?\w)?\)|(?<=[a-z])\(i\)"
             r"|(?<=[a-z]) [nkjt]\b(?! ?[+=*-]| x | from)|[\"†‡]|(?<=[a-z\d%)])\*+(?! ?[\d($])",
@@ -151,7 +153,9 @@ class Spelling:
 
     def _with_plain_numbers(self, text: str) -> str:
         group, point = (r"[.' ]", ",") if self.decimal_comma else (r"[,']", r"\.")
-        text = re.sub(rf"({_SIGN} ?\d{{1,3}}) (000)\b", r"\1'\2", text)
+        # Elsewhere a space may part two figures.
+        spaced = rf"(?:^|{_SIGN} ?)\d{{1,3}}(?: \d{{3}})+(?![\d%]|[.,]\d+%)"
+        text = re.sub(spaced, lambda found: re.sub(r"(?<=\d) ", "'", found[0]), text)
 
         def plain(found: re.Match[str]) -> str:
             return re.sub(r"\D", "", found[1]) + "." + (found[2] or "")

@@ -331,7 +331,9 @@ def _is_heading(paragraph: str) -> bool:
 
 
 def _sentences(paragraph: str) -> Iterator[str]:
-    paragraph = re.sub(rf"^(?:[{BULLETS}]+ ?|[no-] (?=[A-Z$]))", "", paragraph)
+    paragraph = re.sub(
+        rf"^(?:[{BULLETS}]+ ?|[no-] (?=[A-Z$])|- (?=[a-z].*\bif\b)|- (?=if ))", "", paragraph
+    )
     for sentence in _SENTENCE_END.split(paragraph):
         for start in range(0, len(sentence), _LONGEST_SENTENCE):
             if part := sentence[start : start + _LONGEST_SENTENCE].strip():

@@ -40,10 +40,20 @@ def _are_headings(cells: Sequence[Cell]) -> bool:
     return 3 * known >= 2 * len(cells) and not is_said
 
 
+def _is_lone_day(cells: Sequence[Cell], header: Sequence[Cell]) -> bool:
+    """A payment with no observation beside it."""
+    if len(cells) != 1 or not _is_figure(cells[0]) or not re.search(r"\d{4}\W*$", cells[0].text):
+        return False
+    under = [heading for heading in header if heading.overlap(cells[0]) > 0]
+    return len(under) == 1 and all(re.search(r"(?i)dates\W*$", h.text) for h in header)
+
+
 def is_header(cells: Sequence[Cell], following: Sequence[Row]) -> bool:
     if not _are_headings(cells):
         return False
     below = next((row.cells for row in following if not _are_headings(row.cells)), ())
+    if _is_lone_day(below, cells):
+        return True
     if len(below) < 2 or below[0].text.endswith(":"):
         return False
     if len(cells) > 2:
@@ -159,9 +169,11 @@ class TableBuilder:
     def _is_a_row(self, row: Row) -> bool:
         cells, last = row.cells, self._last
         is_wordy = len(cells) > 1 and max(len(cell.text) for cell in cells) > 200
+        if _is_lone_day(cells, self._header) and not self._strays:
+            return True
         if len(cells) < 2 or is_wordy or (last and cells[0].text.endswith(":")):
             return False
-        if last is None:
+        if last is None or (len(last.cells) == 1 and not self._strays):
             return True
         kinds, before = (list(map(self._kind, each.cells)) for each in (row, last))
         if self._strays:
@@ -179,6 +191,7 @@ class TableBuilder:
             )
         is_a_term = len(cells) == 2 and kinds[0] == "words"
         is_alike = 2 * len(cells) > len(self._header) or kinds == before[: len(kinds)]
+        is_alike |= len(cells) > 2 and {c.left for c in cells} <= {c.left for c in self._header}
         return (
             is_alike
             and not is_a_term
@@ -192,7 +205,8 @@ class TableBuilder:
 
     def _add(self, row: Row) -> None:
         self._last, self._strays = row, 0
-        if len(row.cells) > len(self._header) and not self._tables[-1].columns[0].cells:
+        is_wider = len(row.cells) > len(self._header) or row.cells[0].right <= self._header[0].left
+        if is_wider and not self._tables[-1].columns[0].cells:
             self._widen(row)
         texts = [cell.text for cell in row.cells]
         # Figures may stand too close to tell apart.

@@ -17,6 +17,12 @@ _NOT_CALLED = (
     r"|knock out|autocall(?:ed)?)\b"
     rf"(?:{_ON}| and cancell?ed)*|you hold {_ON}*|{_ON}*\boutstanding{_ON}*"
 )
+# Words that only say where in the document to look.
+POINTER = (
+    r",? (?:as )?(?:set (?:forth|out)|specified|described|defined|shown|indicated|provided|listed)"
+    r"(?: (?:in|under|on) [a-z' -]{0,60}?)? (?:below|above|hereof|herein)\b(?! (?:the|its)\b)"
+    r"|(?<=table|sions) (?:below|above)\b"
+)
 _ASIDES = [
     (re.compile(pattern), replacement)
     for pattern, replacement in (
@@ -44,13 +50,17 @@ _ASIDES = [
         (r",? or (?:the|its) final [\w ]{5,20}, as applicable,|,? as applicable,?", " "),
         (
             r"\((?:\$?\d[\d.]*%?,? (?:which|for each|per)|in addition|plus (?:any|the final)"
-            r"|subject to (?:post|adj|the credit|early)|as |rounded|which|equivalent|i\.e"
-            r"|including|see |the [a-z ]+\)|each |best case|worst case|or,? (?:at|in) (?:our|its)"
+            r"|subject to (?:post|adj|the credit|early)|as |rounded|which|equivalent|i\.e|e\.g"
+            r"|including|see |the [a-z ]+(?=\))|defined |each |best case|worst case"
+            r"|or,? (?:at|in) (?:our|its)"
             r"|or,? if we|along with|details |for details|zero return|but not less than all"
             r"|or the cash|with (?:cash|any fraction)|together|regardless|for the avoidance"
             r"|representing|such )[^()]*(?:\([^()]*\)[^()]*)*\)?",
             " ",
         ),
+        (r", which is [a-z][^,$%]*,(?= (?:is|on|closes) )", ""),
+        (r", occurring approximately [\w ,]{0,40} after the \w+ date,", ""),
+        (POINTER, ""),
         (r" that is less than the (?:principal|face) amount,? (?=equal to)", " "),
         (r"[;,] fractions .*| - (?=in addition)", " "),
         (
@@ -66,7 +76,8 @@ _ASIDES = [
 _EXPLANATION = re.compile(
     r",? (?:which (?:will|is|may|would|could|represents|means|(?<=, which )equals|corresponds)"
     r"|i\.e|resulting in"
-    r"|representing|regardless|even though|and no (?:further|other|\w+ amounts)"
+    r"|representing|regardless|independent(?:ly)? of|irrespective|even though"
+    r"|and no (?:further|other|\w+ amounts)"
     r"|and you will (?:lose|not)"
     r"|payable on|for an? (?:percentage )?(?:loss|return)"
     r"|and (?:the \w+ )?will (?:expire|terminate)|and cease|where[:,]?$)\b.*"
@@ -112,7 +123,9 @@ def without_explanation(text: str) -> str:
 
 
 class Lexer:
-    def __init__(self, names: Iterable[str]) -> None:
+    def __init__(self, names: Iterable[str], events: Iterable[str]) -> None:
+        own = "|".join(map(re.escape, sorted(events, key=len, reverse=True)))
+        self._patterns = [*_COMPILED, (Kind.EVENT, re.compile(rf"(?:{own or '(?!)'})s?\b"))]
         self._terms = {name.replace(" ", ""): name for name in names}
         # A document says "coupon barrier" for its "Coupon Barrier Level", and the other way round.
         spellings = set(self._terms.values())
@@ -149,7 +162,7 @@ class Lexer:
 
     def _longest(self, text: str, place: int) -> tuple[Token, int]:
         best, length = Token(Kind.UNKNOWN, ""), 0
-        for kind, pattern in _COMPILED:
+        for kind, pattern in self._patterns:
             if (found := pattern.match(text, place)) and found.end() - place > length:
                 best, length = Token(kind, found[0]), found.end() - place
         term = self._term.match(text, place)

@@ -88,7 +88,7 @@ def _own_part(text: str, name: str, either: str) -> str:
     figure = r"(?:\d{4}-\d\d-\d\d|\$?[\d.]+(?:%| basis points| ?bps)?)(?: \([^)]*\))?"
     others = (
         rf"{figure},? \(?(?:for|in the case of|with respect to) the (?!{re.escape(name)})"
-        rf"(?:{either})\)?"
+        rf"(?:{either})\)?,?(?: and)? ?"
     )
     return re.sub(others, "", text)
 

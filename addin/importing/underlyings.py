@@ -1,7 +1,7 @@
 """The underlyings, with their initial levels and their weights."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from addin.importing.findings import Findings, Remark, Share, Source, Unsettled
@@ -14,6 +14,7 @@ NAMES = (
     rf"(?:{ASSET}|(?:share )?basket|linked \w+|underlying securit\w+)(?: name| issuer| company"
     r"| and .*)?"
 )
+_WEIGHT = r"(?!.*(weighted|multiplier)).*weight.*"
 _SEVERAL = r".*(s|basket)"
 _STRIKE = rf"(?:{ASSET} )?strike(?: {LEVEL})?"
 _TICKER = re.compile(
@@ -114,12 +115,13 @@ def _name_column(table: Table) -> Column | None:
 def _from_table(table: Table) -> tuple[list[Underlying], Source]:
     names, tickers = _name_column(table), table.column(r".*(bloomberg|ticker|bbg).*")
     assert names
-    if len(names.cells) > 1 and table.column(r"cusip|.*coupon rate|.*interest rate"):
+    own = (column for column in table.columns if column.is_named("cusip|.*(coupon|interest) rate"))
+    if any(len({cell.text for cell in column.cells} - {""}) > 1 for column in own):
         raise Unsettled("Each underlying has a note of its own; keep one.", names, "underlyings")
     assets = []
     for row, cell in enumerate(names.cells):
         code = tickers.cells[row].words if tickers else ""
-        listed = re.search(r"\b[A-Z\d][A-Z\d./]*\b(?![a-z])", code)
+        listed = re.search(r"\b(?![A-Z]{2}[A-Z\d]{9}\d|ISIN)[A-Z\d][A-Z\d./]*\b(?![a-z])", code)
         name = listed[0] if listed else _name_in(cell.words)
         assets.append(Underlying(name, f"{cell.words} {code}".lower()))
     if table.caption and table.caption.is_named(NAMES):
@@ -157,7 +159,9 @@ def _from_prose(text: Text) -> tuple[list[Underlying], Source]:
             end = words.find(")", ticker.end()) + 1 or ticker.end()
             alias = re.match(r' \(the "[^"]*"\)', words[end:])
             end += alias.end() if alias else 0
-            parts.append(words[start:end])
+            parts.append(
+                re.sub(r"^[^(]{0,3}\((each|collect|together)[^)]*\)", "", words[start:end])
+            )
             start = end
     if not passage.is_named(_SEVERAL):
         parts = (
@@ -168,6 +172,9 @@ def _from_prose(text: Text) -> tuple[list[Underlying], Source]:
         )
     if len(parts) < len(passage.columns):
         parts = list(passage.columns)
+    if not parts and "basket" in passage.text:
+        listed = re.split(r"\b(?:consisting|comprised|composed) of\b", words)[-1]
+        parts = re.findall(r"(?:,? and |, )?([^()]+\([\d.]+%[\w ]*\))", listed)
     if not parts and len(said) > 1:
         parts = [sentence.words for sentence in said]
     if not parts:
@@ -179,8 +186,13 @@ def _from_prose(text: Text) -> tuple[list[Underlying], Source]:
     assets = [
         Underlying(_name_in(part.strip(" ,;")), part.lower()) for part in parts if part.strip()
     ]
-    if not all(asset.name for asset in assets) or len({a.name for a in assets}) < len(assets):
+    is_unparted = len(assets) == 1 and "basket" in assets[0].description
+    if is_unparted or len({asset.name for asset in assets} - {""}) < len(assets):
         raise Unsettled("The underlyings were not understood.", passage, "underlyings")
+    weights = percentages_in(" ; ".join(sentence.text for sentence in said))
+    if "basket" in passage.words.lower() and len(weights) == len(assets):
+        for asset, weight in zip(assets, weights, strict=True):
+            asset.weight = weight
     return assets, passage
 
 
@@ -188,27 +200,48 @@ def _add_initial_levels(text: Text, assets: list[Underlying]) -> Source | None:
     pattern = initial_names(text)
     for table in text.term_tables():
         column = table.column(pattern)
+        if table.column(_WEIGHT) and not column:
+            column = table.column(rf"(?:pricing date )?closing (?:market )?{LEVEL}")
         if column and len(column.cells) == len(assets):
             column.is_claimed = True
             for asset, figure in zip(assets, in_order_of(assets, table, column), strict=True):
                 asset.initial = figure
             return column if any(asset.initial for asset in assets) else None
     for passage in text.named(pattern):
-        if len(assets) > 1 and passage.is_named(rf"\w+ basket {LEVEL}"):
+        if len(assets) > 1 and (passage.is_named(rf"\w+ basket {LEVEL}") or _is_100(passage)):
             passage.claim()
         elif figures := levels_in(passage, assets):
             for asset, figure in zip(assets, figures, strict=True):
                 asset.initial = figure
             return passage
-        elif len(assets) > 1 and re.search(r"basket.* \$?100\b|^100\b", passage.text):
-            passage.claim()
+    for passage, sentence in text.sentences(r"^the initial component \w+s .*\d"):
+        figures = levels_in(replace(passage, sentences=[sentence]), assets)
+        for asset, figure in zip(assets, figures, strict=False):
+            asset.initial = figure
+        return sentence
     return None
+
+
+def _is_100(passage: Passage) -> bool:
+    return bool(
+        re.search(r"(basket.* |set (equal )?to | is |^)\$?100(\.0*)?(?![\d.%])", passage.text)
+    )
+
+
+def as_one_basket(text: Text, assets: list[Underlying]) -> list[Underlying]:
+    """What the document's levels are levels of."""
+    if len(assets) > 1 and any(map(_is_100, text.named(INITIAL))):
+        return [Underlying("basket", "basket", Figure(100.0, ".", 0.0))]
+    return assets
 
 
 def in_order_of(assets: list[Underlying], table: Table, column: Column) -> list[Figure | None]:
     """A column's levels. Two tables need not list the underlyings in one order."""
     figures = [
-        next((f for f in figures_in(cell.text) if f.unit != "%" and f.value > 0), None)
+        next(
+            (f for f in figures_in(cell.text.removeprefix("1:")) if f.unit != "%" and f.value > 0),
+            None,
+        )
         if not is_unset(cell.text)
         else None
         for cell in column.cells
@@ -251,8 +284,8 @@ def levels_in(passage: Passage, assets: list[Underlying]) -> list[Figure]:
 
 def _add_weights(text: Text, assets: list[Underlying]) -> None:
     for table in text.term_tables():
-        column = table.column(r"(?!.*weighted).*weight.*")
-        if column and len(column.cells) == len(assets) and table.zone is Zone.TERMS:
+        column = table.column(_WEIGHT)
+        if column and len(column.cells) == len(assets):
             column.is_claimed = True
             weights = [_weight(cell.text, column) for cell in column.cells]
             if assets[0].weight is None:

@@ -73,7 +73,8 @@ ASSET = (
 )
 NOTE = r"(?:notes?|securit(?:y|ies)|products?|certificates?|units?|plus|bonds?)"
 WORST = (
-    r"(?:worst|least|lesser|lowest|worse|poorest)(?: of)?(?: perform(?:ing|er|ance))?|laggard|wo"
+    r"(?:worst|least|lesser|lowest|worse|poorest)(?: of)?(?: (?:relative )?perform(?:ing|er"
+    r"|ance))?|laggard|wo"
 )
 BEST = r"(?:best|highest|better|greatest|greater)(?: of)? perform(?:ing|er|ance)|best of"
 _OF_ASSET = (
@@ -244,18 +245,21 @@ PATTERNS = (
         Kind.DURING,
         rf"(?:at any time|on (?:any|at least one) (?:\w+ ){{0,2}}day(?= (?:during"
         rf"|from)))(?: on any (?:\w+ ){{0,2}}day)?|(?:during|in|throughout) (?:the |its )?{LIFE}"
-        rf"|ever|continuously|from {_FIRST_DAY} (?:to|until|through) {_LAST_DAY}",
+        rf"|ever|continuously|from {_FIRST_DAY} (?:to|until|through) {_LAST_DAY}"
+        rf"|between {_FIRST_DAY} and {_LAST_DAY}",
     ),
     (
         Kind.WHEN,
         r"(?:on|as of|as at|for|at|to|with respect to|in respect of|applicable to) (?:any|each"
         r"|every|the|such|that|an?|all|one(?: or more)?)(?: of the"
         rf"| one of the)?(?: (?!if\b|is\b|and\b|the\b|of\b|on\b|than\b|its\b)\w+){{0,6}}? {DATES}"
-        r"|at maturity|at expiry|(?:at|on) (?:the )?(?:final fixing|repayment date)",
+        r"|on (?:(?!any |each |the )\w+ ){1,3}date|at maturity|at expiry"
+        r"|(?:at|on) (?:the )?(?:final fixing|repayment date)",
     ),
     (
         Kind.EXCEPT,
-        rf"\((?:\w+ly, )?(?:{_EXCEPT})\b[^()]*\)|(?:{_EXCEPT})\b[^,:()]*?(?:{DATES}|{DAY}"
+        rf"\(from \d+ to \d+\)|\((?:\w+ly, )?(?:{_EXCEPT})\b[^()]*\)"
+        rf"|(?:{_EXCEPT})\b[^,:()]*?(?:{DATES}|{DAY}"
         rf"|maturity|\d{{4}}|months|years?)\b(?: (?:to|through|and ending)[^,:()]*?(?:{DAY}"
         rf"|\d{{4}}))?(?:, inclusive)?",
     ),
@@ -276,9 +280,11 @@ PATTERNS = (
         Kind.FILLER,
         r"the|an?|its|their|your|our|you|we|it|they|will|shall|would|be|been|being|is|are|was"
         r"|were|has|have|had|does|do|receives?|received|pays?|paid|payable|repay|repaid"
-        r"|redeem(?:ed|s)?|return(?:ed)(?: at)?|cash|payment|amount|in|at|for|to|by|as|on|with"
+        r"|redeem(?:ed|s)?|redemption|return(?:ed)(?: at)?|cash|payment|amount|in|at|for|to|by|as"
+        r"|on|with"
         r"|respect(?:ive)?|applicable|relevant|related|corresponding|such|that|this|investors?"
-        r"|holders?|issuer|company|entitled|due|otherwise|either|also|only|accordingly|therefore"
+        r"|(?:note ?|security ?|certificate ?)?holders?|issuer|company|entitled|due|otherwise"
+        r"|either|also|only|accordingly|therefore"
         r"|following|formula|occur(?:red|s)?|happened|apply|applies|falls?|fallen|drops?|remains?"
         r"|remained|stays?|per|official|deliver(?:ed)?|cash settlement|approximately|about"
         r"|automatically|called|early|immediately|hold|thereof|from|us|bank|respectively|made"
