@@ -27,6 +27,7 @@ NAMES = (
     r"|provision)s?)*(?: per \w+| with memory(?: \w+)*)?"
     r"|rate of interest"
 )
+_BARRIER = rf"{_KINDS}{COUPON} (?:barrier|trigger|threshold).*"
 _PAID = rf"{_KINDS}{COUPON}(?: amount)?(?: payment)? dates?|{_KINDS}payment dates"
 MEMORY = re.compile(
     r"\bmemory\b|previously unpaid|(unpaid|missed) (\w+ ){0,2}(coupon|interest)|catch up"
@@ -134,6 +135,9 @@ def _barrier(note: NoteReading, passages: list[Passage]) -> Test | None:
     tests = [(sentence, test) for sentence in own + others for test in _tests(note, sentence)]
     if not tests:
         said = " ".join(f"{' '.join(p.names)} {without_asides(p.text)}" for p in passages)
+        columns = [column for table in note.text.term_tables() for column in table.columns]
+        levels = [p for p in note.text.named(_BARRIER) if not _NONE.search(p.text)]
+        said += " conditional" * bool(levels or any(c.is_named(_BARRIER) for c in columns))
         if re.search(r"contingent|conditional|\bif\b.*(above|below|than)|depend", said):
             raise Unsettled(
                 "The coupon's condition was not understood.", passages[0], "coupon_barrier"

@@ -195,6 +195,7 @@ def _allowed(note: NoteReading, series: Series, said: list[Sentence]) -> list[da
             text = text.replace(series.name, "date")
         allowed = date_rules.chosen(text, days, start, note.schedules.maturity[0], sentence)
         kept = [day for day in kept if day in allowed]
+    note.excepted |= set(days) - set(kept)
     notes = series.table.notes if series.table else []
     marks = [
         n
@@ -215,7 +216,8 @@ def _allowed(note: NoteReading, series: Series, said: list[Sentence]) -> list[da
         if first := days_in(
             barred[1] or barred[2] or "" if barred else sentence.text if sentence in firsts else ""
         ):
-            kept = [day for day in kept if day >= first[0] - timedelta(12)]
+            note.excepted |= {day for day in kept if day < first[0] - timedelta(12)}
+            kept = [day for day in kept if day not in note.excepted]
             if not kept or kept[0] > first[0] + timedelta(12):
                 raise Unsettled("Two statements of the first call date differ.", sentence, *_ABOUT)
             sentence.is_claimed = True

@@ -66,7 +66,8 @@ def missing_features(
         return
     said = [sentence for sentence in said if not sentence.text.endswith(": not applicable")]
     missing = {
-        "an autocall": "autocall" not in features and AUTOCALL.pattern,
+        "an autocall": "autocall" not in features
+        and rf"{AUTOCALL.pattern}|^call (level|value|threshold|barrier|trigger)",
         "a call": not features & {"call", "autocall"}
         and r"(?<!non )\bcallable\b|issuer call|call (feature|right|option)",
         "a coupon": "coupon" not in features

@@ -68,7 +68,7 @@ def _draft(formula: Formula, text: Text, grids: Sequence[Grid]) -> Draft:
     kept = [
         line
         for entry, line in own_rows.own_lines(formula, grids)
-        if own_rows.is_unread(entry, text)
+        if own_rows.is_unread(entry, line, text, findings.terms)
     ]
     unclaimed.ask_about_the_rest(
         text, findings, features | features_of(line.label for line in kept)

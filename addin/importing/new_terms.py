@@ -13,6 +13,7 @@ _PLAIN_VERBS = frozenset(
         """
         a an the that this those these no none its our your their one each any all such both either
         in on at to for of by as from with within under above below at between after before due
+        until
         be been being have has had do and or if than when only there same other neither still
         equal less greater lower higher more zero positive negative up approximately about worth
         pay paid payable repay repaid receive received made make owed owe entitled deliver delivered
@@ -53,7 +54,7 @@ _NEW_TERM = re.compile(
     r"|(may|can) (defer|extend|switch)|deferral|convertible into|exchangeable (into|for)"
     r"|(consumer price|inflation) (index|rate)|dividends [\w ]* (passed|paid) (on|through|to hold)"
     r"|(coupon|interest rate) (\w+ ){0,3}(adjust|increas|step)\w*\b.*\b(if|upon|rating)"
-    r"|(payment|amount) [\w ]{0,30}converted into [\w ]* exchange rate"
+    r"|(payment|amount) [\w ]{0,30}converted into .* exchange rate"
     r"|(final|initial) (\w+ )?(level|value|price) (is|will be) the (\w+ )?(average|highest"
     r"|lowest))\b"
 )

@@ -1,6 +1,7 @@
 """The rows of a pasted sheet that are in the product's labels already."""
 
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Container, Iterable, Iterator
 from contextlib import suppress
 from itertools import chain
 
@@ -25,6 +26,7 @@ from addin.sheets.labels import (
 from addin.vocabulary.labels import is_schedule, label_for
 from pricing import PricingError
 
+_TOLD = "face", "calendar", "business_day"
 _SETTINGS = (
     IGNORE_LABEL,
     MEASURE_LABEL,
@@ -78,11 +80,14 @@ def _entries(grid: Grid) -> list[Entry]:
     return found
 
 
-def is_unread(entry: Entry, text: Text) -> bool:
+def is_unread(entry: Entry, line: Line, text: Text, found: Container[str]) -> bool:
     """Whether no reader took this row as one of the document's. If so, it is claimed now."""
     passages = [p for p in text.passages if key(p.label) == key(entry.label)]
     is_exact = entry.label.islower() and " " not in entry.label.partition(" (")[0]
-    if not is_exact and any(s.is_claimed for p in passages for s in p.sentences):
+    # A document's size is no position, and its business days are told in prose.
+    is_prose = line.label in _TOLD and not re.fullmatch(r"[\d.,]+|[A-Z]+", str(line.rows[0][0]))
+    is_read = line.label in found or any(s.is_claimed for p in passages for s in p.sentences)
+    if not is_exact and (is_read or is_prose):
         return False
     for passage in passages:
         passage.claim()

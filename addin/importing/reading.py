@@ -24,6 +24,8 @@ class NoteReading:
     rows: dict[date, dict[str, float | date]] = field(default_factory=dict)
     # The features that a reader has taken or asked about.
     features: set[str] = field(default_factory=set)
+    # The listed days that a clause leaves out of a call.
+    excepted: set[date] = field(default_factory=set)
 
     def __post_init__(self) -> None:
         self.levels = Levels(self.text, self.assets, self.schedules, self.findings)

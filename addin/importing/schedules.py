@@ -99,7 +99,8 @@ class Schedules:
     def maturity(self) -> tuple[date, Source]:
         if found := self.day(MATURITY, "maturity"):
             return found
-        raise Unsettled("Its dates are not final, or were not understood.", None, "maturity")
+        source = next(iter(self._text.named(MATURITY)), None)
+        raise Unsettled("Its dates are not final, or were not understood.", source, "maturity")
 
     @cached_property
     def issue_date(self) -> date | None:

@@ -62,7 +62,12 @@ _SENTENCE_END = re.compile(
     r"(?<!^\d)(?<!\b[A-Za-z])(?<!\bInc)(?<!\bCo)(?<!\b[Nn]o)(?<!\bCorp)(?<!\bLtd)(?<!\bNos)"
     r"(?<!\bapprox)"
     r"\.\"? (?=[A-Z\"*])|(?<=p\.a\.) (?=If |The )| (?=\*\*+ ?[A-Z])"
+    r"|(?:(?<=; or)|(?<=;)) (?=\(\w{1,3}\) if )"
+    # A paragraph that ends in a formula has no full stop.
+    r"|(?:(?<=[a-z\d]{2})|(?<=[a-z\d%]{3}[)\]])(?<!iii\))|(?<=\d%)) "
+    r"(?=(?:If|Under (?:these|no)|In (?:this|no)|Otherwise,?|You|This|All amounts) [a-z])"
 )
+_UNFINISHED = r"(\d{4},|\b(plus|times|the|its|an?|each|any|your|no|of|on|than))$"
 _FURNITURE = re.compile(
     r"(.{0,80} )?(TS|PS|P|PRS)-\d{1,3}(?<!page PS-\d)(?<!page PS-\d\d)(?<!page TS-\d)|[-_ ]+"
     r"|\d{1,2}|(?i:page \d+( of \d+)?)"
@@ -276,7 +281,7 @@ class _Builder:
         is_cut = said and (said[-1][0].endswith(",") or re.search(r"[a-z]$", said[-1][0]))
         if (
             is_cut
-            and (_goes_on(paragraph) or re.search(r"\d{4},$", said[-1][0]))
+            and (_goes_on(paragraph) or re.search(_UNFINISHED, said[-1][0]))
             and len(said[-1][0]) < _LONGEST_SENTENCE
         ):
             said[-1] = f"{said[-1][0]} {paragraph}", said[-1][1]

@@ -60,6 +60,7 @@ _ASIDES = [
         ),
         (r", which is [a-z][^,$%]*,(?= (?:is|on|closes) )", ""),
         (r", occurring approximately [\w ,]{0,40} after the \w+ date,", ""),
+        (r", meaning (?:that )?the [^:,]*(?=[:,])", ""),
         (POINTER, ""),
         (r" that is less than the (?:principal|face) amount,? (?=equal to)", " "),
         (r"[;,] fractions .*| - (?=in addition)", " "),

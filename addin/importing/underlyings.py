@@ -61,6 +61,8 @@ def read_underlyings(text: Text, findings: Findings) -> list[Underlying]:
     assets, source = _from_table(table) if table else _from_prose(text)
     if len(assets) > MOST_UNDERLYINGS:
         raise Unsettled(f"It has {len(assets)} underlyings, and the most is 10.", source)
+    if any(re.search(r"^[\d,]+\.\d+$|^\d$|Bloomberg|Ticker", asset.name) for asset in assets):
+        raise Unsettled("The underlyings were not understood.", source, "underlyings")
     if not any(asset.initial for asset in assets):
         with findings.asking():
             source = _add_initial_levels(text, assets) or source
@@ -74,8 +76,14 @@ def read_underlyings(text: Text, findings: Findings) -> list[Underlying]:
     findings.give("underlyings", [list(kept), *map(list, zip(*kept.values(), strict=True))], source)
     findings.initial_levels |= {asset.initial.value for asset in assets if asset.initial}
     findings.shares |= {asset.weight for asset in assets if asset.weight}
-    if "initial_level" not in kept:
-        findings.give("spot", Share(1.0), Remark("The initial level is not set yet."))
+    levels = (c for c in (table.columns if table else ()) if c.cells and not c.is_claimed)
+    unread = next((c for c in levels if re.fullmatch(r"\$?\d+\.\d*", c.cells[0].text)), None)
+    if unread and "initial_level" not in kept:
+        findings.ask(Unsettled("These may be the initial levels.", unread, "underlyings"))
+    elif "initial_level" not in kept:
+        findings.give(
+            "spot", Share(1.0), Remark("No initial level was found, so it is taken as not set yet.")
+        )
     elif not all(kept["initial_level"]):
         findings.ask(Unsettled("Some initial levels are set, and some are not.", source))
     return assets

@@ -14,8 +14,8 @@ from addin.pages.terms_page import DATE, LABELS, MarketSheet, TermsPage
 
 _WIDTHS = [2, 27, 13, 21, 2, 19, 13, 13, 15, 15, 11, 14, 11]
 _CHARACTERS_A_LINE, _LINE_HEIGHT = 95, 14.5
-# A larger share would be doubted as a bare number, so it keeps its percent sign as text.
-_MOST_BARE_SHARE = 1.5
+# As a bare number, a larger share would be doubted, and any could be a level of a cheaper asset.
+_MOST_BARE_SHARE, _LEAST_CLEAR_LEVEL = 1.5, 10.0
 
 
 def draft_pages(
@@ -74,8 +74,11 @@ def _add_question(sheet: TermsPage, line: Line) -> None:
 def _add_line(sheet: TermsPage, line: Line, draft: Draft) -> None:
     parameter, top = draft.formula.inputs.get(line.label), sheet.row
     width = max(map(len, line.rows))
+    levels = (row[1] for row in draft.rows_of("underlyings")[1:] if len(row) > 1)
+    is_cheap = any(type(level) is float and level < _LEAST_CLEAR_LEVEL for level in levels)
     rows: list[list[Any]] = [
-        [*(_cell(line, cell) for cell in row), *[None] * (width - len(row))] for row in line.rows
+        [*(_cell(line, cell, is_cheap) for cell in row), *[None] * (width - len(row))]
+        for row in line.rows
     ]
     is_words = width == 1 and isinstance(rows[0][0], str) and parameter is None
     if is_words and line.label == "formula":
@@ -93,9 +96,10 @@ def _add_line(sheet: TermsPage, line: Line, draft: Draft) -> None:
         )
 
 
-def _cell(line: Line, cell: Any) -> Any:
+def _cell(line: Line, cell: Any, is_cheap: bool) -> Any:
+    """A share that could be misread keeps its percent sign, as text."""
     is_doubtful = isinstance(cell, Share) and len(line.rows) == 1 and cell > _MOST_BARE_SHARE
-    return as_written(cell) if is_doubtful or line.label == "spot" else cell
+    return as_written(cell) if is_doubtful or is_cheap or line.label == "spot" else cell
 
 
 def _format(line: Line, cells: Sequence[Any]) -> str:

@@ -17,10 +17,11 @@ from addin.importing.document import BULLETS, Cell, Row, is_marker, plain
 # In heights of a line.
 _GUTTER, _WIDEST_SPACE, _LEADING, _PROSE_WIDTH = 0.6, 1.3, 1.4, 14.0
 _TOUCHING = 0.08
-_MARGIN, _LONGEST_LABEL = 0.1, 60
+_MARGIN, _SAME_PLACE, _LONGEST_LABEL = 0.1, 4.0, 60
 SOFT_HYPHEN = "\ufffe"
 _PAGE_NUMBER = re.compile(r"(?i)[- ]*(page |[a-z]{1,3}-)?0( ?(/|of) ?0)?[- ]*")
-_INLINE_LABEL = re.compile(r"[A-Z][\w()/*'-]*(?: [\w()/*'-]+){0,6}: \S")
+_LAST_WORD = r"(?:Dates?|Level|Price|Amount|Value|Rate|Event|Period|Threshold)"
+_INLINE_LABEL = re.compile(rf"(?!{_LAST_WORD}:)[A-Z][\w()/*'-]*(?: [\w()/*'-]+){{0,6}}: \S")
 
 
 class Word(NamedTuple):
@@ -65,16 +66,41 @@ class _Box:
         self.right = max(self.right, *(run.right for run in runs))
 
 
-def rows_of(pages: Sequence[Sheet]) -> list[Row]:
+def rows_of(pages: Sequence[Sheet], raggedness: float = 0.0) -> list[Row]:
+    """`raggedness` is the share of its width by which a full line may seem short."""
     lines = _without_margins([list(_lines(page.words)) for page in pages], pages)
     leading = _leading(lines)
-    return [
+    rows = [
         Row(cells, number)
         for number, page in enumerate(lines, 1)
         for row in _joined(_paired(_rows(_boxes(_with_bullets(page), leading))), leading)
         for boxes in _without_heading(row)
-        if (cells := tuple(cell for cell in map(_cell, boxes) if cell.text))
+        if (cells := tuple(c for c in (_cell(box, raggedness) for box in boxes) if c.text))
     ]
+    return _across_pages(rows)
+
+
+def _across_pages(rows: list[Row]) -> list[Row]:
+    """A page may end within a label and its value."""
+    kept: list[Row] = []
+    for row in rows:
+        last = kept[-1] if kept else row
+        ended = len(last.cells) - len(row.cells)
+        is_cut = row.page > last.page and len(row.cells) == 2
+        is_cut &= ended == 1 or (not ended and not last.cells[0].text.endswith(":"))
+        if is_cut and _is_within_a_sentence(last, row):
+            pairs = zip(last.cells[ended:], row.cells, strict=True)
+            cells = (above._replace(text=f"{above.text} {below.text}") for above, below in pairs)
+            kept[-1] = Row((*last.cells[:ended], *cells), last.page)
+        else:
+            kept.append(row)
+    return kept
+
+
+def _is_within_a_sentence(above: Row, below: Row) -> bool:
+    return len(above.text) > _LONGEST_LABEL and all(
+        letter.islower() for letter in (above.text[-1], below.cells[1].text[0])
+    )
 
 
 def _drop(above: Word, below: Word) -> float:
@@ -155,17 +181,27 @@ def _without_margins(
 ) -> list[list[list[Word]]]:
     """Drops page numbers, and all but the first of a running header or footer."""
     texts = [[_unnumbered(line) for line in page] for page in pages]
-    counts, seen = Counter(text for page in texts for text in set(page)), set[str]()
+    counts = Counter(text for page in texts for text in set(page))
+    places = Counter(
+        (text, round(line[0].base / _SAME_PLACE))
+        for page, own in zip(pages, texts, strict=True)
+        for line, text in zip(page, own, strict=True)
+    )
+    seen: set[str] = set()
     kept: list[list[list[Word]]] = [[] for _ in pages]
     for page, sheet, its_texts, lines in zip(pages, sheets, texts, kept, strict=True):
         for line, text in zip(page, its_texts, strict=True):
             place = line[0].base / sheet.height
             in_margin = not _MARGIN < place < 1 - _MARGIN
             is_number = _PAGE_NUMBER.fullmatch(text) and (in_margin or "-" in text)
-            least = min(3, len(pages) - 1) if in_margin else max(0.6 * len(pages), 3)
-            is_running = counts[text] >= max(least, 2) and len(text) > 6
-            if not (is_number or (is_running and (text in seen or place > 1 - _MARGIN))):
+            here = places[text, round(line[0].base / _SAME_PLACE)] * in_margin
+            is_running = here >= max(min(3, len(pages) - 1), 2)
+            is_running |= counts[text] >= max(0.6 * len(pages), 3)
+            if not is_number and not (is_running and len(text) > 6):
                 lines.append(line)
+            elif not is_number and text not in seen and place < 1 - _MARGIN:
+                # A browser sets its header last.
+                lines.insert(0 if in_margin else len(lines), line)
             seen.add(text)
     return kept
 
@@ -273,8 +309,16 @@ def _goes_on(above: list[_Box], row: list[_Box]) -> bool:
         return True
     if label.endswith(":") or len(above) > 2:
         return False
-    is_tail = re.match(r"[a-z(]|(Dates?|Level|Price|Amount|Value|Rate|Event|Period):?$", first)
-    return bool(is_tail) or label.endswith(("/", "-", " of", " at", " and", " to"))
+    is_tail = re.match(rf"[a-z(]|{_LAST_WORD}\W*$", first)
+    values = (above[-1].lines[-1].text, row[-1].lines[0].text) if len(row) == 2 else ("", "")
+    is_cut = len(values[0]) > _LONGEST_LABEL / 2 and values[0][-1].isalpha()
+    is_cut = is_cut and (values[1][0].islower() or first.endswith(":")) and len(label) < 25
+    return (
+        bool(is_tail)
+        or is_cut
+        or (len(row) == 1 and first.endswith(":"))
+        or label.endswith(("/", "-", " of", " at", " and", " to"))
+    )
 
 
 def _without_heading(row: list[_Box]) -> list[list[_Box]]:
@@ -304,12 +348,13 @@ def _without_heading(row: list[_Box]) -> list[list[_Box]]:
     return [[heading], [label, *row[1:]]]
 
 
-def _cell(box: _Box) -> Cell:
+def _cell(box: _Box, raggedness: float) -> Cell:
     text = box.lines[0].text
     is_prose = box.right - box.left > _PROSE_WIDTH * box.lines[0].height
     # A heading may be wider than the column below it.
     rights = sorted(line.right for line in box.lines)
     margin = rights[-2] if len(rights) > 4 else box.right
+    margin -= raggedness * (margin - box.left)
     for above, line in pairwise(box.lines):
         word = (line.right - line.left) * (len(line.text.split()[0]) + 2) / len(line.text)
         has_room = is_prose and margin - above.right > word + line.height

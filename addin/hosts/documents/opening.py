@@ -22,6 +22,10 @@ from addin.sheets.market import is_market_sheet
 _TAG = re.compile(r"(?i)<(!doctype|html|body|document|table|div|p|font|br)[\s>/]")
 # So that three spaces part two cells.
 _LETTER_WIDTH = 0.3
+# Text was set in letters of unequal width.
+_RAGGEDNESS = 0.2
+_LONGEST_WRAPPED_LINE = 250
+_TITLE = re.compile(r"[A-Z][A-Za-z,]*( ([A-Z][A-Za-z,]*|of|and|the|at|to)){0,9}:?|\*.*")
 
 
 def drafts_in(path: Path) -> list[Draft]:
@@ -52,10 +56,23 @@ def read_document(path: Path) -> tuple[list[Row], list[grids.Grid]]:
         raise FileError(f"{path.name} is a damaged PDF, whose start is missing; download it again")
     if len(text) > MOST_CHARACTERS:
         raise too_long(path.name, f"{len(text):,} characters", f"{MOST_CHARACTERS:,}")
-    if "\t" in text.strip():
-        grid = [line.split("\t") for line in text.splitlines()]
+    lines = text.splitlines()
+    if "\t" in text.strip() or max(map(len, lines), default=0) > _LONGEST_WRAPPED_LINE:
+        grid = list(_pasted(lines))
         return list(rows_of_grid(grid, 1)), [grid]
-    return rows_of(list(map(_page_of_text, text.split("\f")))), []
+    return rows_of(list(map(_page_of_text, text.split("\f"))), _RAGGEDNESS), []
+
+
+def _pasted(lines: list[str]) -> Iterator[list[str]]:
+    """As a browser copies a table, where a cell's further paragraphs have lost their tab."""
+    is_open = False
+    for line in lines:
+        cells = re.split(r"\t| {3,}", line.rstrip())
+        if len(cells) > 1:
+            is_open = len(cells) == 2 and (bool(cells[0]) or is_open)
+        elif _TITLE.fullmatch(line.strip()) and not re.match(r"(Initial|Starting) \w+$", line):
+            is_open = False
+        yield ["", *cells] if is_open and len(cells) == 1 else cells
 
 
 def _text(content: bytes, name: str) -> str:
