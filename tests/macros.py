@@ -25,9 +25,11 @@ SHEETS = {
 OF_ONE_TRADE = [name for name in SHEETS if name != "risk"]
 
 
-def page_of(name, rows=None):
+def page_of(name, rows=None, others=None):
     grid = rows or SHEETS[name]
-    return run_on_selection(macro_named(name), grid, (0, 0, 0, 0), PLAIN, [], lambda done: None)
+    return run_on_selection(
+        macro_named(name), grid, (0, 0, 0, 0), PLAIN, [], lambda done: None, others
+    )
 
 
 def cells_of(page):
@@ -56,6 +58,11 @@ def tables(name, formula, terms, **more):
     assert shares == sorted(shares)
     assert 0 < shares[-1] <= 1 + 1e-12
     return report.tables
+
+
+def record_of(page):
+    """The three columns on its right."""
+    return grid_of(page, range(len(page.widths) - 3, len(page.widths)))
 
 
 def grid_of(page, columns):

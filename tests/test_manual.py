@@ -7,7 +7,8 @@ import pytest
 
 from addin import evaluate
 from addin.pages.products import product_named
-from addin.pages.template import overrides_for, results_of
+from addin.pages.template import results_of
+from addin.pages.terms_page import overrides_for
 
 ROOT = Path(__file__).parents[1]
 
@@ -26,7 +27,9 @@ def test_a_job_gives_its_printed_results(page, name):
     assert evaluate("TERM_SHEET", terms, ["check", "unused"]) == [["OK", "none"]]
     for label, printed, unit in table_under("Result", text):
         result = results[label]
-        figure = evaluate("TERM_SHEET", terms, result.measure, overrides_for(product, result))
+        figure = evaluate(
+            "TERM_SHEET", terms, result.measure, overrides_for(product.formula, result)
+        )
         decimals = len(printed.rstrip("%").partition(".")[2])
         shown = f"{figure:,.{decimals}{'%' if '%' in printed else 'f'}}"
         assert (label, shown, result.unit) == (label, printed, unit)

@@ -8,7 +8,7 @@ from workbooks import desk_market
 from workbooks.canvas import FIGURE, MONEY, PERCENT, Area, Canvas
 from workbooks.term_sheets import TODAY
 
-_HEADER, _ROWS = 6, 200
+_HEADER, _ROWS, _SPARE_COLUMNS = 6, 200, 30
 _MEASURES = {"price": FIGURE, "position_value": MONEY}
 _MEASURES |= dict.fromkeys(("check", "unused", "caveats"), "General")
 _FIRST_INPUT = len(_MEASURES) + 2
@@ -34,7 +34,9 @@ def _trades() -> list[dict[str, Any]]:
         bond
         | {"quantity": 15_000, "side": "sell", "issuer": "Example Utility", "currency": "EUR"}
         | {"maturity": date(2033, 9, 20), "coupon": 0.035, "frequency": 1},
-        note | {"underlying": "Example Share", "lower": "75%", "coupon": 0.08, "knock_in": "60%"},
+        note
+        | {"underlying": "Example Share", "lower": "75%", "coupon": 0.08, "knock_in": "60%"}
+        | {"initial_level": 50},
         note | {"formula": "RATE_RANGE_ACCRUAL", "index": "10Y", "upper": 0.055, "coupon": 0.07},
         {"formula": "VULN_CALL_DEFERRED", "quantity": 10_000} | late,
         {"formula": "VULN_DIGITAL_PUT", "quantity": 50_000} | late,
@@ -54,7 +56,7 @@ def build(book: Any) -> None:
     labels = list(dict.fromkeys(label for trade in trades for label in trade))
     widths = [_WIDTHS.get(label, max(len(label) + 4, 11)) for label in labels]
     note = (
-        f"Illustrative trades, priced from the Market sheet. Add, sort and filter rows down to row "
+        f"Illustrative trades, priced from the Market sheet. Add columns, and rows down to row "
         f"{_HEADER + _ROWS + 1}. For the risk, choose Risk report on the xlcredit menu."
     )
     canvas = Canvas(book, "Book", "A mixed book", note, [11, 16, 8, 9, 30, 2, *widths])
@@ -66,7 +68,8 @@ def build(book: Any) -> None:
             canvas.put(
                 row, column, trade.get(label), "input", _NUMBERS.get(label, "General"), align="left"
             )
-    table = Area(_HEADER, _FIRST_INPUT, _HEADER + _ROWS, _FIRST_INPUT + len(labels) - 1, fixed=True)
+    last = _FIRST_INPUT + len(labels) - 1
+    table = Area(_HEADER, _FIRST_INPUT, _HEADER + _ROWS, last + _SPARE_COLUMNS, fixed=True)
     measures = Area(_HEADER, 1, _HEADER, len(_MEASURES))
     formats = list(_MEASURES.values())
     results = canvas.call(
@@ -74,8 +77,17 @@ def build(book: Any) -> None:
     )
     currencies = replace(table, top=_HEADER + 1, left=table.left + labels.index("currency"))
     _totals(canvas, replace(currencies, right=currencies.left), replace(results, left=2, right=2))
-    canvas.sheet.autofilter(table.top, table.left, table.bottom, table.right)
+    canvas.sheet.autofilter(table.top, table.left, table.bottom, last)
+    _warn_beyond(canvas, table)
     canvas.sheet.freeze_panes(_HEADER + 1, _FIRST_INPUT + 1)
+
+
+def _warn_beyond(canvas: Canvas, table: Area) -> None:
+    """The risk macro reads the whole sheet, and would then disagree with the results."""
+    whole = replace(table, bottom=table.bottom + 5000, right=table.right + 100)
+    warning = "A trade or a column lies beyond the range that the results read; widen it."
+    test = f'=IF(COUNTA({whole})>COUNTA({table}),"{warning}","")'
+    canvas.sheet.write_formula(3, 3, test, canvas.format("warning"), "")
 
 
 def _totals(canvas: Canvas, currencies: Area, values: Area) -> None:

@@ -1,6 +1,9 @@
-"""The sheets of desk.xlsx that hold its quotes, its scenarios, and the fits to its quotes."""
+"""The sheets of desk.xlsx that hold its quotes and their past, its scenarios, and its fits."""
 
-from typing import Any
+from datetime import timedelta
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from workbooks.canvas import MONEY, PERCENT, Area, Canvas, Expression
 from workbooks.term_sheets import TODAY
@@ -33,6 +36,7 @@ _SCENARIOS = {
     "Flight to quality": ("-75bp", "200bp", -0.3, 0.1),
 }
 _LAST_ROW, _WIDTH = 299, 10
+Areas = tuple[Area, Area]
 
 
 class _Quotes:
@@ -59,16 +63,41 @@ class _Quotes:
 
 def build(book: Any) -> Expression:
     """Returns the whole market, with room to grow."""
+    quotes, fitted, smile = _market(book, "Market", _Moves())
+    _scenarios(book)
+    _fits(book, *map(quotes.linked, fitted))
+    _smile(book, *map(quotes.linked, (*smile, fitted[0])))
+    _market(book, "Earlier market", _Moves(1, 0.98, 0.01, -0.04, -3, -0.02))
+    _history(book)
+    return quotes.linked(Area(3, 1, _LAST_ROW, 2 + _WIDTH, fixed=True))
+
+
+class _Moves(NamedTuple):
+    """From today's quotes."""
+
+    days_back: int = 0
+    spot_factor: float = 1.0
+    vol: float = 0.0
+    percent_on_rates: float = 0.0
+    basis_points_on_credit: int = 0
+    correlation: float = 0.0
+
+
+def _market(book: Any, sheet: str, moves: _Moves) -> tuple[_Quotes, Areas, Areas]:
+    """With the areas of USD's curve and swaptions, and of the last smile and its spot."""
     note = (
         "Illustrative quotes. Rows below a name belong to it, and each trade takes what it needs."
     )
-    quotes = _Quotes(Canvas(book, "Market", "Market quotes", note, [30, 16, *[9] * _WIDTH]))
-    quotes.add("Valuation Date", (TODAY,))
-    quotes.add("Asset Correlation", (0.65,), number=MONEY)
+    quotes = _Quotes(Canvas(book, sheet, f"{sheet} quotes", note, [30, 16, *[9] * _WIDTH]))
+    quotes.add("Valuation Date", (TODAY - timedelta(moves.days_back),))
+    quotes.add("Asset Correlation", (0.65 + moves.correlation,), number=MONEY)
     fitted = {}
     for currency, pars in _PARS.items():
         quotes.heading("Currency", currency)
-        rows = ((tenor, rate / 100) for tenor, rate in zip(_TENORS, pars, strict=True))
+        rows = (
+            (tenor, (rate + moves.percent_on_rates) / 100)
+            for tenor, rate in zip(_TENORS, pars, strict=True)
+        )
         curve = quotes.add("Par Yields", *rows, number=PERCENT)
         vols = ((expiry, *own) for expiry, own in _SWAPTIONS[currency].items())
         fitted[currency] = (
@@ -77,7 +106,9 @@ def build(book: Any) -> Expression:
         )
     quotes.heading("Issuer (CDS spreads in bp)", "Recovery", "1Y", "3Y", "5Y", "7Y", "10Y")
     for name, spreads in _SPREADS.items():
-        quotes.add(name, (0.4, *spreads), number="General")
+        quotes.add(
+            name, (0.4, *(s + moves.basis_points_on_credit for s in spreads)), number="General"
+        )
         quotes.canvas.put(quotes.row - 1, 2, 0.4, "input", "0%")
     quotes.heading("Issuer", "Example Dealer")
     for label, figure, number in (
@@ -89,16 +120,27 @@ def build(book: Any) -> Expression:
         quotes.add(label, (figure,), number=number)
     for name, spot, lower in (("Example Index", 6900, 8), ("Example Share", 50, 0)):
         quotes.heading("Underlying", name)
-        level = quotes.add("Spot Price", (spot,), number=MONEY)
+        level = quotes.add("Spot Price", (spot * moves.spot_factor,), number=MONEY)
         quotes.add("Dividend Yield", (0.015,), number=PERCENT)
         smile = (
-            (expiry, *((vol - lower) / 100 for vol in vols)) for expiry, vols in _SMILE.items()
+            (expiry, *((vol - lower) / 100 + moves.vol for vol in vols))
+            for expiry, vols in _SMILE.items()
         )
         surface = quotes.add("Volatility Surface", ("Expiry", *_STRIKES), *smile, number="0.0%")
-    _scenarios(book)
-    _fits(book, *map(quotes.linked, fitted["USD"]))
-    _smile(book, quotes.linked(surface), quotes.linked(level), quotes.linked(fitted["USD"][0]))
-    return quotes.linked(Area(3, 1, _LAST_ROW, 2 + _WIDTH, fixed=True))
+    return quotes, fitted["USD"], (surface, level)
+
+
+def _history(book: Any) -> None:
+    note = "Simulated closes, for the back-test. Paste real ones over them."
+    canvas = Canvas(book, "History", "Past closes", note, [12, 16, 16])
+    days = np.busday_offset([TODAY], np.arange(-8 * 261, 1)).tolist()
+    draws = np.random.default_rng(7).standard_normal((len(days), 2)) @ [[1, 0.65], [0, 0.76]]
+    logs = np.cumsum(draws * [0.19, 0.28] / 16 + 0.0002, axis=0)
+    closes = (np.exp(logs - logs[-1]) * [6900, 50]).round(2).tolist()
+    canvas.headings(3, 1, "Date", "Example Index", "Example Share")
+    for row, (day, own) in enumerate(zip(days, closes, strict=True), 4):
+        for column, cell in enumerate((day, *own), 1):
+            canvas.put(row, column, cell, "input", MONEY)
 
 
 def _scenarios(book: Any) -> None:

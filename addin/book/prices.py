@@ -34,7 +34,7 @@ def measure_names(
     names: list[str] = []
     for text in asked:
         if is_word(text, ALL):
-            names += known.values()
+            names += [m.name for f in formulas for m in f.measures if m.is_in_all]
         elif key(text) in known or key(text) in (CHECK, UNUSED, CAVEATS):
             names.append(known.get(key(text), key(text)))
         else:

@@ -86,6 +86,9 @@ def print_report(report: Report) -> None:
         if table.formats == [TEXT]:
             _say([f"\n{table.name}", *(": ".join(row) for row in table.rows)])
             continue
+        if not table.printed:
+            _say([f"\n{table.name}: {len(table.rows):,} rows and a chart, which --out writes"])
+            continue
         rows = [[str(c) if type(c) is int else _figure(c) for c in row] for row in table.rows]
         _say([f"\n{table.name}", *filter(None, [table.note])])
         figures = {

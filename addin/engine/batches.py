@@ -181,10 +181,9 @@ def _read(formula: Formula, terms: Terms, valued: Any, cell: Cell, count: int) -
         )
     if measure.name in positions.DESK_UNITS and terms.get("units") == "desk":
         values = values * positions.DESK_UNITS[measure.name]
-    if isinstance(values, str | list):
-        return values if isinstance(values, list) else [values] * count
-    if isinstance(values, date):
-        return [to_cell(values, PLAIN)] * count
+    if isinstance(values, str | date | list):
+        cells = values if isinstance(values, list) else [values] * count
+        return [to_cell(cell, PLAIN) if isinstance(cell, date) else cell for cell in cells]
     # Adding 0.0 turns a negative zero, which a sheet would show, into a plain one.
     if isinstance(values, np.ndarray) and values.ndim:
         column, finite = (values + 0.0).tolist(), bool(np.isfinite(values).all())

@@ -76,7 +76,7 @@ def _all_measures(trades: Sequence[Trade | CellError]) -> list[list[Any]]:
     formulas = [trade.formula for trade in priced if isinstance(trade, Trade)]
     if not formulas:
         raise prices[0].exception()
-    names = list(dict.fromkeys(m.name for f in formulas for m in f.measures if not m.columns))
+    names = list(dict.fromkeys(m.name for f in formulas for m in f.measures if m.is_in_all))
     rows = []
     for name, column in zip(names, measure_trades(priced, names), strict=True):
         cells = [

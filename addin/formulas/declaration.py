@@ -80,6 +80,12 @@ class Measure:
     columns: tuple[str, ...] = ()
     # A table that another formula reads comes without them.
     headed: bool = True
+    # The measure `all` has figures alone, and none that can be a date or words.
+    can_be_text: bool = False
+
+    @property
+    def is_in_all(self) -> bool:
+        return not (self.columns or self.can_be_text)
 
 
 @dataclass(frozen=True)

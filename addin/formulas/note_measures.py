@@ -37,11 +37,15 @@ FURTHER_GREEKS = tuple(
     for suffix in SUFFIXES[1:]
     for greek, name in (("delta", "spot"), ("vega", "vol"))
 )
-ESTIMATED_VALUE = Measure("estimated_value", "The issuer's own figure per 100, as it was given")
+ESTIMATED_VALUE = Measure(
+    "estimated_value", "The issuer's own figure per 100, as it was given", can_be_text=True
+)
 OF_ANY_NOTE = (
     ESTIMATED_VALUE,
     Measure(
-        "next_observation", "The next day on which a coupon, a call or the repayment is decided"
+        "next_observation",
+        "The next day on which a coupon, a call or the repayment is decided",
+        can_be_text=True,
     ),
     Measure("clean_price", "price less accrued, per 100"),
     Measure(
@@ -58,11 +62,17 @@ OF_ANY_NOTE = (
     ),
 )
 ON_ASSETS = (
-    Measure("worst_underlying", "The name of the underlying with the lowest performance today"),
+    Measure(
+        "worst_underlying",
+        "The name of the underlying with the lowest performance today",
+        can_be_text=True,
+    ),
     Measure("performance_now", "Today's performance of the worst, the best or the basket"),
     *(
         Measure(
-            f"to_{name}", f"The share by which that would have to move to reach {level}, or none"
+            f"to_{name}",
+            f"The share by which that would have to move to reach {level}, or none",
+            can_be_text=True,
         )
         for name, level in (
             ("autocall", "the next autocall level"),

@@ -25,7 +25,11 @@ def require_their_use(note: NoteReading) -> None:
     for names, days, source in _lists(note):
         is_of_a_call = all(re.fullmatch(_OF_A_CALL, name) for name in names)
         own = calls if is_of_a_call else [*(day for day, _ in rows), *averaged]
-        known = [day for day in (*own, *ends, *note.excepted) if isinstance(day, date)]
+        known = [
+            day
+            for day in (*own, *ends, *(day for day in note.excepted if day < maturity))
+            if isinstance(day, date)
+        ]
         for day in days:
             is_used = any(abs((day - other).days) <= _NEAR for other in known)
             if not is_used and (day - value("start")).days > _UNTIL_ISSUED:

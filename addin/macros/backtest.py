@@ -7,12 +7,11 @@ from typing import Any
 import numpy as np
 
 from addin.cells import kinds, note_tables
-from addin.cells.grids import Grid
 from addin.cells.headed import Table as Columns
 from addin.cells.names import key, listed
-from addin.cells.notation import Notation
 from addin.formulas import note_valuation
 from addin.macros.declaration import NOTES, Job, Macro
+from addin.macros.sentences import asset_names
 from addin.pages.report import PERCENT, WHOLE, Plot, Report, Table
 from pricing import OutOfRangeError, TermsError, limits
 from pricing.interface import Backtest, RangeCoupons, StructuredNoteValue, backtest
@@ -23,7 +22,7 @@ _Closes = dict[date, float]
 
 def _run(job: Job) -> Report:
     valued = note_valuation.value(job.terms)
-    series = _series(job.history, valued, job.notation)
+    series = _series(job, valued)
     days = sorted(set[date]().union(*series))
     closes = np.array([[own.get(day, np.nan) for day in days] for own in series])
     ordinals = np.array([day.toordinal() for day in days])
@@ -80,28 +79,30 @@ def _remarks(valued: StructuredNoteValue, first: date, last: date) -> list[str]:
     return remarks
 
 
-def _series(history: Grid | None, valued: StructuredNoteValue, notation: Notation) -> list[_Closes]:
+def _series(job: Job, valued: StructuredNoteValue) -> list[_Closes]:
     """Of each asset, and then of a range's rate."""
+    history, notation = job.history, job.notation
     if history is None:
         raise TermsError(
             "backtest needs past closes; give --history, or add a sheet History with dates and a "
             "column for each underlying"
         )
-    names, coupons = [asset.name for asset in valued.note.assets], valued.note.coupons
+    names, coupons = asset_names(job, valued), valued.note.coupons
     has_rate = isinstance(coupons, RangeCoupons) and bool(coupons.ranges[-1].rate_index)
-    if has_rate and not names:
-        return [
-            _checked(
-                "the rate", kinds.RATE_HISTORY.convert("history", history, notation), limits.RATE
-            )
-        ]
+    if (
+        has_rate
+        and not names
+        and sum(any(c is not None for c in x) for x in zip(*history, strict=False)) < 3
+    ):
+        points = kinds.RATE_HISTORY.convert("history", history, notation)
+        return [_checked("the rate", points, limits.RATE)]
     found = note_tables.FIXINGS.convert("history", history, notation)
     columns = next(iter(found)) if isinstance(found, Columns) else {}
     if not columns and len(names) + has_rate == 1:
         return [_checked(names[0], found, limits.AMOUNT)]
     by_key = {key(heading).removesuffix("close"): points for heading, points in columns.items()}
     # Assets with no names of their own take the columns in order.
-    if names[0].startswith("Underlying ") and len(columns) == len(names) + has_rate:
+    if names and names[0].startswith("Underlying ") and len(columns) == len(names) + has_rate:
         by_key = dict(zip([*map(key, names), "rate"], columns.values(), strict=False))
     for name in [*names, *["rate"] * has_rate]:
         if key(name) not in by_key:

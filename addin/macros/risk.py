@@ -194,16 +194,19 @@ def _by_underlying(lines: Sequence[_Line]) -> Table:
         p for line in lines for p in zip(line.names.underlyings, line.risk.exposures, strict=False)
     )
     rows = [
-        [name, *np.sum([exposure for _, exposure in own], axis=0)[[1, 2, 3, 0]].tolist()]
+        [name, *np.sum([exposure for _, exposure in own], axis=0)[[1, 2, 0, 3]].tolist()]
         for name, own in _grouped(pairs, lambda pair: pair[0]).items()
     ]
-    total = ["Total", *(sum(float(row[n]) for row in rows) for n in (1, 2, 3)), None]
+    total = [
+        "Total",
+        *(None if n == 3 else sum(float(row[n]) for row in rows) for n in range(1, 5)),
+    ]
     return Table(
         "Delta and vega by underlying",
-        ["Underlying", "Delta, for 1%", "Vega, for a point", "Gamma, for 1%", "Delta, in units"],
+        ["Underlying", "Delta, for 1%", "Vega, for a point", "Delta, in units", "Gamma, for 1%"],
         [*rows, total] if rows else [],
         "The gain when its level rises by 1%, and when its volatility rises by a point. "
-        "Gamma is the change in that delta.",
+        "Gamma is the change in the first for that rise.",
         [None, MONEY],
         Plot("columns", "Underlying", "Gain", min(len(rows), _MOST_BARS), series=2),
     )

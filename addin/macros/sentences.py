@@ -1,10 +1,12 @@
 """A note in plain sentences, made from the schedule and the repayment that were priced."""
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from dataclasses import replace
+from itertools import chain, pairwise, repeat
 from typing import Any
 
 from addin.formulas.declaration import Terms
+from addin.macros.declaration import Job
 from addin.pages.report import percent
 from pricing.interface import Note, ObservationRow, Payoff, RangeCoupons, StructuredNoteValue, show
 
@@ -12,10 +14,21 @@ _DECIDING = {"worst": "the worst performer", "best": "the best performer", "bask
 _WATCHES = {"daily": "closes below {} on any day", "continuous": "is below {} at any time"}
 
 
-def sentences(valued: StructuredNoteValue, terms: Terms) -> list[str]:
-    note, rows = valued.note, valued.resolved.schedule.rows
+def asset_names(job: Job, valued: StructuredNoteValue) -> list[str]:
+    """A note with no table of underlyings only numbers them, and its sheet may name them."""
+    named = job.source.names.underlyings if job.source else ()
+    return [
+        own or asset.name
+        for asset, own in zip(valued.note.assets, chain(named, repeat("")), strict=False)
+    ]
+
+
+def sentences(job: Job, valued: StructuredNoteValue) -> list[str]:
+    names = zip(valued.note.assets, asset_names(job, valued), strict=True)
+    note = replace(valued.note, assets=tuple(asset._replace(name=name) for asset, name in names))
+    terms, rows = job.terms, valued.resolved.schedule.rows
     subject = _DECIDING[note.performance] if len(note.assets) > 1 else "the underlying"
-    parts = _life(note, terms), _coupons(valued, terms, subject), _early_ends(rows, subject)
+    parts = _life(note, terms), _coupons(note, rows, terms, subject), _early_ends(rows, subject)
     said = [
         sentence for part in (*parts, _repayment(note, subject), _past(valued)) for sentence in part
     ]
@@ -65,10 +78,12 @@ def _life(note: Note, terms: Terms) -> Iterator[str]:
         yield f"each final level is the average of {len(note.final_dates)} closes."
 
 
-def _coupons(valued: StructuredNoteValue, terms: Terms, subject: str) -> Iterator[str]:
-    coupons, rows = valued.note.coupons, valued.resolved.schedule.rows
+def _coupons(
+    note: Note, rows: Sequence[ObservationRow], terms: Terms, subject: str
+) -> Iterator[str]:
+    coupons = note.coupons
     if isinstance(coupons, RangeCoupons):
-        yield from _range_coupons(valued.note, coupons, terms, len(rows))
+        yield from _range_coupons(note, coupons, terms, len(rows))
         return
     paying = [row for row in rows if row.coupon_amount]
     if not paying:

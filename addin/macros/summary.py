@@ -12,7 +12,7 @@ from addin.engine.batches import valuation
 from addin.formulas import note_valuation
 from addin.formulas.caveats import caveats
 from addin.macros.declaration import NOTES, Job, Macro
-from addin.macros.sentences import sentences
+from addin.macros.sentences import asset_names, sentences
 from addin.pages.report import PERCENT, Plot, Report, Table, percent, prose
 from pricing.interface import StructuredNoteValue, VolSurface, show
 
@@ -28,9 +28,9 @@ def _run(job: Job) -> Report:
     valued = valuation(job.formula, job.terms)
     if not isinstance(valued, StructuredNoteValue):
         valued = note_valuation.value(job.terms)
-    tables = [prose("Terms", sentences(valued, job.terms)), _price(job, valued), _parts(valued)]
+    tables = [prose("Terms", sentences(job, valued)), _price(job, valued), _parts(valued)]
     job.progress(0.4)
-    tables += [_underlyings(valued)] if valued.note.assets else []
+    tables += [_underlyings(job, valued)] if valued.note.assets else []
     job.progress(0.8)
     doubts = [
         f"{each[0].upper()}{each[1:]}." for each in caveats(job.formula, job.terms, lambda: valued)
@@ -78,11 +78,11 @@ def _parts(valued: StructuredNoteValue) -> Table:
     )
 
 
-def _underlyings(valued: StructuredNoteValue) -> Table:
+def _underlyings(job: Job, valued: StructuredNoteValue) -> Table:
     model, per_100, rows = valued.model, 100 / valued.note.face, []
     vols = model.typical_vols(valued.flows.horizon).tolist()
-    for (name, delta, gamma, vega), own, vol in zip(
-        valued.greeks, model.market.underlyings, vols, strict=True
+    for name, (_, delta, gamma, vega), own, vol in zip(
+        asset_names(job, valued), valued.greeks, model.market.underlyings, vols, strict=True
     ):
         move, kind = (
             _POINT * float(own.spot),

@@ -14,7 +14,6 @@ _LABELS = {
     "face": "Face Amount",
     "loss": "Loss Given Default",
     "maturity": "Maturity Date",
-    "reoffer": "Reoffer Price",
     "notice_days": "Notice Period (days)",
     "redemption": "Redemption at Maturity",
 }

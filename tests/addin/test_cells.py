@@ -49,7 +49,7 @@ def test_numbers_as_people_write_them(cell, expected):
 
 @pytest.mark.parametrize(
     "cell",
-    ["abc", "5 5", "1,2,3", "1.2.3", "--5", "5%%", "nan", "inf", ".", "1m", True, JUNE, "1,234"],
+    ["abc", "5 5", "1,2,3", "1.2.3", "--5", "5%5%", "nan", "inf", ".", "1m", True, JUNE, "1,234"],
 )
 def test_what_is_not_one_number_is_refused(cell):
     with pytest.raises(TermsError):
@@ -134,3 +134,7 @@ def test_any_text_is_read_or_refused_by_name(text):
             convert("the_name", text, PLAIN)
         except PricingError as error:
             assert "the_name" in str(error)  # noqa: PT017
+
+
+def test_a_percent_sign_that_calc_has_doubled_counts_once():
+    assert to_number("x", "9%%", PLAIN) == pytest.approx(0.09)

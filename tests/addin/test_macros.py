@@ -12,7 +12,7 @@ from addin.macros import macro_named
 from addin.macros.running import run_on_selection
 from addin.pages.chart import ROWS, WIDTH
 from pricing import PricingError
-from tests.macros import OF_ONE_TRADE, cells_of, page_of, tables, term_sheet
+from tests.macros import OF_ONE_TRADE, cells_of, page_of, record_of, tables, term_sheet
 from tests.terms import BOND, BOND_OPTION, NOTE, OPTION, RISKY, VASICEK, bond, bond_option, call
 
 CURVES = {"rate_curve": "6M @ -0.5%; 2Y @ 3%; 10Y @ 2%", "hazard_curve": "1Y @ 1%; 5Y @ 9%"}
@@ -167,12 +167,14 @@ def test_ladder_refusals(settings, message):
 def test_a_page_records_its_run_and_no_chart_covers_a_cell(name):
     page = page_of(name)
     cells = cells_of(page)
-    record = {cells[row, 1]: cells.get((row, 2)) for row, column in cells if column == 1}
+    record = {label: value for label, value, _ in record_of(page)}
     assert (record["macro"], record["Trade ID"]) == (name, "=1+1")
     assert record["xlcredit version"]
-    assert ("seed" in record) == (name in ("hedge", "monte-carlo"))
+    assert ("Simulation seed" in record) == (name in ("hedge", "monte-carlo"))
     for top, left in (chart.corner for chart in page.charts):
-        assert not [(r, c) for r, c in cells if top <= r < top + ROWS and c >= left]
+        assert not [
+            (r, c) for r, c in cells if top <= r < top + ROWS and left <= c <= page.printed[1]
+        ]
     # A screen of 1366 by 768 shows about 27 rows, and 1,290 pixels at 7 a character.
     first = page.charts[0]
     assert first.corner[0] + ROWS <= 27
@@ -182,10 +184,7 @@ def test_a_page_records_its_run_and_no_chart_covers_a_cell(name):
 def test_the_cursor_chooses_among_trades():
     def spot_chosen(grid, selection):
         page = run_on_selection(macro_named("ladder"), grid, selection, PLAIN, [], lambda _: None)
-        cells = cells_of(page)
-        return next(
-            cells[row, 2] for (row, column), text in cells.items() if (column, text) == (1, "spot")
-        )
+        return next(value for label, value, _ in record_of(page) if label == "Spot Price")
 
     first, second = (term_sheet("VULN_CALL_VDB", OPTION, spot=spot) for spot in (45, 55))
     beside = [[*left, None, None, *right] for left, right in zip(first, second, strict=True)]

@@ -18,7 +18,7 @@ from addin.pages.report_page import report_page
 from addin.pages.template import term_sheet_template
 from addin.sheets.layout import find_trades
 from addin.sheets.trades import read_trades
-from tests.macros import SHEETS, cells_of, grid_of, page_of, term_sheet
+from tests.macros import SHEETS, cells_of, grid_of, page_of, record_of, term_sheet
 from tests.sheets import BOND, changed
 from tests.terms import OPTION
 
@@ -53,7 +53,7 @@ def test_the_record_of_any_trade_is_plain_and_reads_back_as_that_trade():
         page = report_page(Report("", "", [headline("", {"": 0.0})], record=record), [], PLAIN)
         marshal.dumps(asdict(page))  # as on its way to Calc
         expected = getattr(formula.value(terms), formula.measures[0].name)
-        again = evaluate("TERM_SHEET", grid_of(page, range(1, 4)), formula.measures[0].name)
+        again = evaluate("TERM_SHEET", record_of(page), formula.measures[0].name)
         assert again == pytest.approx(expected, rel=1e-10), source.name or formula.name
 
 
@@ -62,7 +62,7 @@ def test_a_heat_map_marks_the_cell_of_today():
     (mark,) = (p for p in page.patches if p.style.fill == NAVY and p.number_format != "General")
     cells = cells_of(page)
     top = next(patch for patch in page.patches if patch.fills).top
-    assert (cells[mark.top, 5], cells[top - 1, mark.left]) == (pytest.approx(0.06), "2%")
+    assert (cells[mark.top, 1], cells[top - 1, mark.left]) == (pytest.approx(0.06), "2%")
 
 
 def test_the_two_bounds_of_an_error_band_share_a_colour():

@@ -62,7 +62,11 @@ class Range(base_classes.Range):
         return [[written.get((row, column)) for column in columns] for row in rows]
 
     def _each(self, convert):
-        grid = [[convert(cell) for cell in row] for row in self._grid("raw_value")]
+        # Excel takes a leading apostrophe as the mark of text.
+        grid = [
+            [convert(c.removeprefix("'") if isinstance(c, str) else c) for c in row]
+            for row in self._grid("raw_value")
+        ]
         return grid[0][0] if len(self) == 1 else grid[0] if len(grid) == 1 else grid
 
     @property
@@ -190,15 +194,16 @@ class Sheets(list):
 
 
 class App:
-    pid, selection = 0, None
+    pid, selection, answer = 0, None, "no"
 
     def __init__(self, engine):
-        self.engine, self.alerts, self.statuses = engine, [], []
+        self.engine, self.alerts, self.offers, self.statuses = engine, [], [], []
 
     status_bar = property(fset=lambda self, text: self.statuses.append(text))
 
-    def alert(self, prompt, *_):
-        self.alerts.append(prompt)
+    def alert(self, prompt, title, buttons, *_):
+        (self.offers if buttons == "yes_no" else self.alerts).append(prompt)
+        return self.answer
 
 
 @contextmanager

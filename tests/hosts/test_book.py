@@ -221,7 +221,7 @@ def test_the_risk_of_the_desk_is_that_of_its_shifted_books(tmp_path):
     by_issuer = {row[0]: row[1] for row in tables["Credit by issuer, USD"].rows[:-1]}
     falls = (base - values("credit_shift=1bp")).groupby("issuer").sum()
     assert by_issuer == pytest.approx(falls.to_dict(), rel=1e-3)
-    *_, (_, delta, vega, _) = tables["Delta and vega by underlying, USD"].rows
+    *_, (_, delta, vega, *_) = tables["Delta and vega by underlying, USD"].rows
     assert delta == pytest.approx(
         (values("spot_shift=1%") - values("spot_shift=-1%")).sum() / 2, rel=0.01
     )

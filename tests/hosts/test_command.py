@@ -154,7 +154,7 @@ def test_a_failed_write_leaves_the_old_output_whole(tmp_path, monkeypatch):
         raise OSError(28, "No space left on device")
 
     (tmp_path / "out.csv").write_text("old\nresults\n")
-    monkeypatch.setattr(writing, "_write_csv", fail_halfway)
+    monkeypatch.setattr(writing, "write_csv", fail_halfway)
     assert priced(tmp_path, CLEAN) == (2, [{"old": "results"}])
     assert sorted(path.name for path in tmp_path.iterdir()) == ["in.csv", "out.csv"]
 

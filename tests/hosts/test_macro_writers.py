@@ -47,7 +47,8 @@ def test_a_result_sheet_is_a_term_sheet_that_gives_itself_again(tmp_path, name):
     again = tmp_path / "again.xlsx"
     assert CliRunner().invoke(app, ["run", name, str(out), "--out", str(again)]).exit_code == 0
     first, second = (cells_in(openpyxl.load_workbook(path).active) for path in (out, again))
-    tables = [{k: v for k, v in cells.items() if k[1] > 3} for cells in (first, second)]
+    record = next(column for (_, column), cell in first.items() if cell == "formula")
+    tables = [{k: v for k, v in cells.items() if k[1] < record} for cells in (first, second)]
     assert tables[1] == close_to(tables[0], 1e-9)
 
 

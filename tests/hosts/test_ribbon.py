@@ -45,15 +45,21 @@ def test_an_inserted_term_sheet_prices_and_offers_every_input(product):
     labels = [
         terms[row - 5][0] for (row, _), rule in prompts.items() if vars(rule).get("InputTitle")
     ]
-    assert not [label for label in labels if "_" in label]
+    labels = list(filter(None, labels))
+    lists = {place: rule.set_list_with[0] for place, rule in sheet.parts["data_validation"].items()}
+    # Each spare row offers the other inputs.
+    further = next(
+        (choices.api.Value2 for (_, column), choices in lists.items() if column == 6), []
+    )
+    labels += [further] if isinstance(further, str) else further
+    assert not [label for label in labels if "_" in label or not label_for(formula, label)]
     assert sorted(label_for(formula, label).name for label in labels) == sorted(
         formula.inputs.keys() - {"units"}
     )
-    for (row, _), rule in sheet.parts["data_validation"].items():
+    for row, choices in ((row, own) for (row, column), own in lists.items() if column == 7):
         kind = label_for(formula, terms[row - 5][0]).kind
-        choices = rule.set_list_with[0]
         assert choices.sheet.visible is False
-        assert len({kind.convert("", choice[1:], PLAIN) for choice in choices.api.Value2}) > 1
+        assert len({kind.convert("", choice, PLAIN) for choice in choices.api.Value2}) > 1
 
 
 def test_the_front_door_is_in_desk_units_with_its_messages_on_top():
@@ -75,10 +81,7 @@ def test_the_front_door_is_in_desk_units_with_its_messages_on_top():
         ['="OK"', '="none"', '="none"'],
         [(2, 3), (3, 3), (4, 3)],
     )
-    (((first, _), folded),) = (
-        (k, rows) for k, rows in sheet.parts["EntireRow"].items() if vars(rows).get("Hidden")
-    )
-    assert max(row for row, _ in sheet.contents["formula2"]) < first < folded.last[0]
+    assert not any(vars(rows).get("Hidden") for rows in sheet.parts["EntireRow"].values())
     assert (sheet.api.PageSetup.FitToPagesWide, sheet.show_gridlines) == (1, False)
 
 
@@ -136,3 +139,37 @@ def test_a_command_arrives_whatever_the_workbook_is_called(monkeypatch, tmp_path
     startup.command(f"run:ladder\n1904\n77\n{name}".encode("utf-16-be").hex())
     assert ran == [(("run:ladder",), {"date_1904": True})]
     assert sys.argv[1:] == [f"--wb={name}", "--from_xl=1", "--hwnd=77"]
+
+
+def results_on(sheet, market):
+    cells = market.contents["raw_value"]
+    quotes = [[cells.get((row, column)) for column in range(1, 8)] for row in range(1, 60)]
+    quotes = [[cell[1:] if isinstance(cell, str) else cell for cell in row] for row in quotes]
+    calls = [text for text in sheet.contents["formula2"].values() if "TERM_SHEET" in text]
+    assert all("Market!" in call for call in calls)
+    words = [[*re.findall('"(.*?)"', call), None][:2] for call in calls]
+    return [evaluate("TERM_SHEET", terms_on(sheet), *own, quotes) for own in words]
+
+
+@pytest.mark.parametrize("product", DESK_PRODUCTS, ids=lambda product: product.name)
+def test_a_market_sheet_is_offered_once_and_then_shared(product):
+    with calling_book() as book:
+        book.app.answer = "yes"
+        ribbon.run(f"insert:{product.name}")
+        ribbon.run("insert:autocallable")
+    _, market, first, second = (sheet for sheet in book.sheets if sheet.visible is not False)
+    assert (market.name, len(book.app.offers), book.app.alerts) == ("Market", 1, [])
+    assert [results_on(sheet, market)[:2] for sheet in (first, second)] == [["OK", "none"]] * 2
+    own = {row[0]: row[1] for row in terms_on(first)}
+    assert own["Valuation Date" if "Valuation Date" in own else "Settlement Date"] is None
+
+
+def test_an_import_adds_a_draft_and_a_market_to_fill_in():
+    with calling_book() as book:
+        book.app.answer = "yes"
+        ribbon.run(f"import:{Path(__file__).parents[2] / 'workbooks' / 'example_note.html'}")
+        ribbon.run("import:missing.pdf")
+    _, market, draft = (sheet for sheet in book.sheets if sheet.visible is not False)
+    assert {"'Example Bank", "'Example Share"} <= set(market.contents["raw_value"].values())
+    assert ["knock_in", 0.6] in [row[:2] for row in terms_on(draft)]
+    assert "cannot read missing.pdf" in book.app.alerts[0]

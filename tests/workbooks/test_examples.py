@@ -61,4 +61,6 @@ def test_a_term_sheet_and_its_formula_by_position_agree():
 def test_the_wheel_carries_every_workbook():
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())
     carried = project["tool"]["hatch"]["build"]["targets"]["wheel"]["force-include"]
-    assert sorted(carried) == sorted(f"workbooks/{name}" for name in BUILDERS)
+    assert sorted(carried) == sorted(
+        f"workbooks/{name}" for name in (*BUILDERS, "example_note.html")
+    )

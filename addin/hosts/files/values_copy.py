@@ -81,7 +81,9 @@ def _drop_formulas(tree: Any, name: str) -> None:
     for formula in list(tree.iter(f"{{{_MAIN}}}f")):
         cell = formula.getparent()
         value = cell.find(f"{{{_MAIN}}}v")
-        if value is None or (cell.get("t") == "e" and value.text == "#NAME?"):
+        text = None if value is None else value.text
+        may_be_empty = cell.get("t") == "str" or (formula.text or "").startswith("IF(")
+        if (text is None and not may_be_empty) or (cell.get("t"), text) == ("e", "#NAME?"):
             raise FileError(
                 f"{name} has a formula that was not calculated, in {cell.get('r')}; recalculate "
                 "it with the add-in, and save it"

@@ -123,7 +123,7 @@ def test_an_inserted_term_sheet_has_its_aids(sheet):
     assert "Quarterly" in read("G9", "Validation.getFormula1()")
     assert read("G9", "Validation.InputMessage") == "Coupons a year."
     assert read("C2", "ConditionalFormat.getByIndex(0).Formula1") == '"OK"'
-    assert [read(f"A{row}", "Rows.IsVisible") for row in (20, 60)] == [True, False]
+    assert [read(f"A{row}", "Rows.IsVisible") for row in (20, 40, 60)] == [True] * 3
 
 
 def test_the_cells_behind_a_zero_or_an_error_are_named(sheet, tmp_path):
