@@ -85,7 +85,7 @@ class Canvas:
         if isinstance(value, date):
             self.sheet.write_datetime(row, column, value, self.format(style, DATE, **more))
         elif isinstance(value, str):
-            self.sheet.write_string(row, column, value, self.format(style, **more))
+            self.sheet.write_string(row, column, value, self.format(style, number, **more))
         else:
             self.sheet.write(row, column, value, self.format(style, number, **more))
         return Area.cell(row, column)

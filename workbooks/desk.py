@@ -5,12 +5,12 @@ from datetime import date
 from typing import Any
 
 from workbooks import desk_market
-from workbooks.canvas import FIGURE, MONEY, PERCENT, Area, Canvas
+from workbooks.canvas import FIGURE, MESSAGE, MONEY, PERCENT, Area, Canvas
 from workbooks.term_sheets import TODAY
 
 _HEADER, _ROWS, _SPARE_COLUMNS = 6, 200, 30
 _MEASURES = {"price": FIGURE, "position_value": MONEY}
-_MEASURES |= dict.fromkeys(("check", "unused", "caveats"), "General")
+_MEASURES |= dict.fromkeys(("check", "unused", "caveats"), MESSAGE)
 _FIRST_INPUT = len(_MEASURES) + 2
 _NUMBERS = dict.fromkeys(("coupon", "upper", "float_spread"), PERCENT) | {"quantity": "#,##0"}
 _WIDTHS = {"formula": 23, "issuer": 19, "underlying": 14, "calls": 17, "coupons": 19}
@@ -59,9 +59,10 @@ def build(book: Any) -> None:
         f"Illustrative trades, priced from the Market sheet. Add columns, and rows down to row "
         f"{_HEADER + _ROWS + 1}. For the risk, choose Risk report on the xlcredit menu."
     )
-    canvas = Canvas(book, "Book", "A mixed book", note, [11, 16, 8, 9, 30, 2, *widths])
+    canvas = Canvas(book, "Book", "A mixed book", note, [11, 16, 8, 12, 30, 2, *widths])
     market = desk_market.build(book)
-    canvas.headings(_HEADER, 1, *_MEASURES, align="right")
+    for column, (name, number) in enumerate(_MEASURES.items(), 1):
+        canvas.headings(_HEADER, column, name, align="left" if number == MESSAGE else "right")
     canvas.headings(_HEADER, _FIRST_INPUT, *labels, align="left")
     for row, trade in enumerate(trades, _HEADER + 1):
         for column, label in enumerate(labels, _FIRST_INPUT):

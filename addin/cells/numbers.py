@@ -70,7 +70,7 @@ def to_whole_number(name: str, cell: Cell, notation: Notation) -> int:
 def parse_number(name: str, text: str, notation: Notation) -> float | None:
     """None if the text is no number; an error if it is two different ones."""
     # Calc adds a percent sign to what is typed into a cell that shows one.
-    text = tidy(text).removeprefix("'").replace("%%", "%")
+    text = tidy(text).removeprefix("'").replace("%%", "%").replace("bp%", "bp")
     if text.startswith("(") and text.endswith(")"):
         text = f"-{text[1:-1].strip()}"
     match = _NUMBER.fullmatch(text)

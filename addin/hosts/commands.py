@@ -49,6 +49,12 @@ MENU = (
     ),
     *(Command(f"run:{macro.name}", macro.label, macro.help, macro.icon) for macro in MACROS),
     Command(
+        "book",
+        "Add to book",
+        "Add this term sheet as a row of the table of trades on the sheet Book.",
+        "TableRowsInsertBelowWord",
+    ),
+    Command(
         "values",
         "Copy as values",
         "Save a copy of this workbook to send on, which needs no add-in.",

@@ -19,6 +19,7 @@ from addin.formulas.declaration import Formula, Parameter, Terms
 from addin.macros import MACROS
 from addin.macros.declaration import BookJob, Job, Macro
 from addin.macros.record import input_line, terms_record
+from addin.pages.book_row import with_the_trade
 from addin.pages.page import Page
 from addin.pages.report import RecordLine, Report
 from addin.pages.report_page import report_page
@@ -81,12 +82,30 @@ def run_on_selection(
     def named(is_wanted: Callable[[str], bool]) -> list[Grid]:
         return [cells for name, cells in (others or {}).items() if is_wanted(name)]
 
-    grids = [sheet for sheet in named(is_market_sheet) if not find_trades(sheet)]
-    reading = macro_reading(Reading(market=read_market(joined(grids), notation)))
+    reading = _on_the_market(others or {}, notation)
     if macro.run_on_book:
         earlier = read_market(joined(named(is_earlier_market_sheet)), notation)
         report = _run_on_sheet(macro, grid, notation, reading, progress, earlier)
         return report_page(report, taken, notation)
+    trade, history = _selected(grid, selection, notation, reading), named(is_history_sheet)
+    notation = notation.learned_from(chain.from_iterable(grid))
+    report = run_macro(macro, trade, notation, progress, None, *history[:1])
+    return report_page(report, taken, notation)
+
+
+def add_to_book(
+    grid: Grid, selection: Selection, notation: Notation, others: Mapping[str, Grid]
+) -> Page:
+    trade = _selected(grid, selection, notation, _on_the_market(others, notation))
+    return with_the_trade(trade, others, notation)
+
+
+def _on_the_market(sheets: Mapping[str, Grid], notation: Notation) -> Reading:
+    grids = [g for name, g in sheets.items() if is_market_sheet(name) and not find_trades(g)]
+    return macro_reading(Reading(market=read_market(joined(grids), notation)))
+
+
+def _selected(grid: Grid, selection: Selection, notation: Notation, reading: Reading) -> SheetTrade:
     top, left, bottom, right = selection
     selected = [row[left : right + 1] for row in grid[top : bottom + 1]]
     if sum(not is_blank(cell) for row in selected for cell in row) > 1 and find_trades(selected):
@@ -102,10 +121,7 @@ def run_on_selection(
         trades = [trade for trade in trades if trade.row == top and grid is not selected]
     if len(trades) != 1:
         raise TermsError("Select one trade: a cell of its term sheet, or of its row in a table.")
-    history = next(iter(named(is_history_sheet)), None)
-    return report_page(
-        run_macro(macro, trades[0], notation, progress, None, history), taken, notation
-    )
+    return trades[0]
 
 
 def _run_on_sheet(

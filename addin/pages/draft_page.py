@@ -11,8 +11,9 @@ from addin.importing.findings import Share
 from addin.pages import market_page, wording
 from addin.pages.page import LABEL, NOTE, Message, Page, Patch, unique_sheet_name
 from addin.pages.terms_page import DATE, LABELS, MarketSheet, TermsPage
+from addin.sheets.labels import LEFT_OUT
 
-_WIDTHS = [2, 27, 13, 21, 2, 19, 13, 13, 15, 15, 11, 14, 11]
+_WIDTHS = [2, 27, 13, 22, 2, 19, 13, 13, 15, 15, 11, 14, 11]
 _CHARACTERS_A_LINE, _LINE_HEIGHT = 95, 14.5
 # As a bare number, a larger share would be doubted, and any could be a level of a cheaper asset.
 _MOST_BARE_SHARE, _LEAST_CLEAR_LEVEL = 1.5, 10.0
@@ -24,7 +25,7 @@ def draft_pages(
     pages: list[Page] = []
     for draft in drafts:
         name = unique_sheet_name(draft.name, [*taken, *(page.name for page in pages)])
-        pages.append(_page(draft, Page(name, list(_WIDTHS)), notation, market))
+        pages.append(_page(draft, Page(name, list(_WIDTHS), is_landscape=True), notation, market))
     return pages
 
 
@@ -60,7 +61,7 @@ def _page(draft: Draft, page: Page, notation: Notation, market: MarketSheet | No
     sheet.add_room(max(len(_underlyings(draft)), 1))
     if not formula.traits & {"note", "bond"}:
         return sheet.finish([wording.result(formula.measures[0].name, "#,##0.0000")], market)
-    return sheet.finish(wording.desk_results(formula, given), market)
+    return sheet.finish(wording.desk_results(formula, given, _underlyings(draft)), market)
 
 
 def _add_question(sheet: TermsPage, line: Line) -> None:
@@ -81,7 +82,7 @@ def _add_line(sheet: TermsPage, line: Line, draft: Draft) -> None:
         for row in line.rows
     ]
     is_words = width == 1 and isinstance(rows[0][0], str) and parameter is None
-    if is_words and line.label == "formula":
+    if is_words and line.label in ("formula", LEFT_OUT):
         sheet.add_fixed(line.label, rows[0][0])
     else:
         formats = [_format(line, cells) for cells in zip(*rows, strict=True)]

@@ -87,7 +87,9 @@ def _page(
             rows = list(map(list, value)) if is_range(value) else [[value]]
             rows = [[float(to_cell(value, notation))]] if isinstance(value, date) else rows
             page.patches.append(Patch(row, 1, [[_LABELS[name]]], LABEL))
-            page.patches.append(Patch(row, 2, rows, INPUT, _FORMATS.get(name, "0.000%")))
+            # Calc adds a percent sign to whatever is typed in a cell that is formatted for one.
+            number = _FORMATS.get(name, "General" if rows[0][-1] is None else "0.000%")
+            page.patches.append(Patch(row, 2, rows, INPUT, number))
             row += len(rows)
     page.printed = row, len(page.widths) + 2
     return page

@@ -81,6 +81,8 @@ class Page:
     breaks: list[int] = field(default_factory=list)
     is_landscape: bool = False
     is_one_page: bool = False
+    # Otherwise only its patches count, and they go on the sheet that has its name.
+    is_new: bool = True
 
 
 def unique_sheet_name(wanted: str, taken: Iterable[str]) -> str:

@@ -8,7 +8,7 @@ import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
-from itertools import groupby
+from itertools import groupby, pairwise
 from typing import Any
 
 import numpy as np
@@ -21,12 +21,13 @@ from addin.pages.report import TEXT, RecordLine, Report, Table
 from pricing.interface import round_step
 
 _TOP, _LEFT = 3, 1
-_NOTE_WIDTH, _LEAST_WIDTH, _WIDEST, _WIDEST_RECORD = 128, 11, 50, 30
+_NOTE_WIDTH, _LEAST_WIDTH, _WIDEST, _WIDEST_RECORD = 120, 11, 50, 30
 # In points between two charts, and in characters across both.
 _GAP, _CHARTS_WIDTH = 8, 134
 # Past this many characters a page is turned, so that it does not print small.
 _WIDEST_UPRIGHT = 150
-_CHARTS_A_PAGE = {False: 6, True: 4}
+# The rows that a page holds for each character of its width, upright and turned.
+_ROWS_A_CHARACTER = {False: 0.46, True: 0.24}
 _TODAY = Style(bold=True, colour="#FFFFFF", fill=TITLE.colour, right=True)
 _DATE = "yyyy-mm-dd"
 _FIGURE, _NAME = Style(right=True), Style(bold=True, size=12, colour=TITLE.colour)
@@ -49,8 +50,9 @@ def report_page(report: Report, taken: Iterable[str], notation: Notation) -> Pag
     corners = [row + number // 2 * charts.ROWS for number in range(len(plotted))]
     row = last_printed = corners[-1] + charts.ROWS if corners else row
     # A list that is not printed widens no page.
-    widths = list(page.widths)
+    widths, starts = list(page.widths), list(corners)
     for table in tables[report.charts_after :]:
+        starts += [row] * table.printed
         row = sheet.add_table(row, table) + 1
         if table.printed:
             last_printed, widths = row - 1, list(page.widths)
@@ -63,10 +65,19 @@ def report_page(report: Report, taken: Iterable[str], notation: Notation) -> Pag
         columns += 1
     page.printed, page.is_one_page = (last_printed - 1, columns - 1), report.is_one_page
     page.is_landscape = sum(page.widths[:columns]) > _WIDEST_UPRIGHT and not page.is_one_page
-    most = _CHARTS_A_PAGE[page.is_landscape]
-    page.breaks = corners[most - 2 * page.is_landscape :: most]
+    rows = _ROWS_A_CHARACTER[page.is_landscape] * sum(page.widths[:columns])
+    page.breaks = [] if page.is_one_page else _breaks([*starts, last_printed], rows)
     sheet.add_record(report.record)
     return page
+
+
+def _breaks(starts: list[int], rows_a_page: float) -> list[int]:
+    """Before each chart or table that would be cut, unless no page could hold it."""
+    tops = [0]
+    for start, end in pairwise(starts):
+        if end - start <= rows_a_page < end - tops[-1]:
+            tops.append(start)
+    return tops[1:]
 
 
 class _Sheet:

@@ -1,6 +1,6 @@
 """A term sheet to start from: a product's terms with their help, and live results beside them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import date, timedelta
 from typing import Any
 
@@ -53,7 +53,7 @@ def term_sheet_template(
             ]
             sheet.add_input(label, parameter, rows, formats)
     sheet.add_room(max(len(values.get("underlyings") or ()) - 1, 1))
-    return sheet.finish(results_of(product), market)
+    return sheet.finish(results_of(product, values), market)
 
 
 def example_market(name: str, notation: Notation, today: date | None = None) -> Page:
@@ -103,12 +103,13 @@ def _format(
     return "#,##0" if parameter.name == "face" else "General"
 
 
-def results_of(product: Product) -> list[wording.Result]:
+def results_of(product: Product, terms: Mapping[str, Any] | None = None) -> list[wording.Result]:
     """For a model, the measures that its example has; one that needs more would show an error."""
     formula = product.formula
     if product in DESK_PRODUCTS:
         given = [name for group in product.groups.values() for name in group]
-        return wording.desk_results(formula, given)
+        assets = [row[0] for row in (terms or {}).get("underlyings", ())[1:]]
+        return wording.desk_results(formula, given, assets)
     table = result_rows(formula.name, (), {**formula.example, "measure": "all"})
     results = [wording.result(name, "#,##0.0000") for name, _ in table[:_MOST_RESULTS]]
     is_in_money = "hedge_model" in formula.inputs

@@ -6,6 +6,7 @@ from dataclasses import replace
 from datetime import date
 from typing import Any, NamedTuple
 
+from addin.cells.blocks import citation
 from addin.cells.grids import Grid, address
 from addin.cells.notation import Notation
 from addin.cells.times import to_cell
@@ -125,6 +126,8 @@ class TermsPage:
             self.add_heading("The past, once the note is live")
             for parameter in past:
                 self.add_input(wording.label_of(parameter), parameter, [[None]], ["General"])
+            hint = citation(0, "A date, and then each underlying's close")
+            self.page.patches.append(Patch(self.row, LABELS + 2 + assets, [[hint]], NOTE))
             rows = [[None] * (1 + assets)] * _PAST_ROWS
             self.add_input("Fixings", inputs["fixings"], rows, [DATE, *["General"] * assets])
 

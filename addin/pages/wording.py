@@ -1,11 +1,12 @@
 """Inputs and results in plain English, and the units that a desk reads them in."""
 
 import re
-from collections.abc import Container
+from collections.abc import Container, Sequence
 from typing import NamedTuple
 
 from addin.cells import clauses, kinds
 from addin.formulas.declaration import Formula, Parameter
+from addin.formulas.note_assets import SUFFIXES
 from pricing.interface import DAY_COUNTS
 
 _LABELS = {
@@ -87,7 +88,7 @@ def result(measure: str, cash_format: str) -> Result:
     return Result(label, measure, unit, number or cash_format)
 
 
-def desk_results(formula: Formula, given: Container[str]) -> list[Result]:
+def desk_results(formula: Formula, given: Container[str], assets: Sequence[str]) -> list[Result]:
     """Of a bond or a note, whose face is an amount of money."""
     is_bond = "bond" in formula.traits
 
@@ -108,6 +109,15 @@ def desk_results(formula: Formula, given: Container[str]) -> list[Result]:
             "autocall_premium" in given
         )
         loss = "loss_probability" if "dated" in formula.traits else "knock_in_probability"
-        names += ["expected_life", *[loss, "delta", "vega"] * ("asset" in formula.traits), "theta"]
+        names += ["expected_life", *[loss] * ("asset" in formula.traits)]
+        suffixes = SUFFIXES[: max(len(assets), 1)] if "asset" in formula.traits else ()
+        names += [*(greek + suffix for greek in ("delta", "vega") for suffix in suffixes), "theta"]
     names += ["call_probability", "dv01", "cs01", *["rate_vega"] * ("asset" not in formula.traits)]
-    return [*first, *(result(name, _CASH) for name in names)]
+    of_assets = {
+        greek + suffix: f"{greek.capitalize()}, {asset}"
+        for greek in ("delta", "vega")
+        for suffix, asset in zip(SUFFIXES, assets if len(assets) > 1 else (), strict=False)
+    }
+    # On the usual face of 100, a risk is a few hundredths.
+    rest = (result(name, _CASH if "face" in given else _FIGURE) for name in names)
+    return [*first, *(r._replace(label=of_assets.get(r.measure, r.label)) for r in rest)]

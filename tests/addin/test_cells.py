@@ -138,3 +138,4 @@ def test_any_text_is_read_or_refused_by_name(text):
 
 def test_a_percent_sign_that_calc_has_doubled_counts_once():
     assert to_number("x", "9%%", PLAIN) == pytest.approx(0.09)
+    assert to_number("x", "35bp%", PLAIN) == pytest.approx(0.0035)

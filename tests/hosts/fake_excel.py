@@ -178,6 +178,9 @@ class Sheet(base_classes.Sheet):
         )
         return Range(self, first, last)
 
+    def activate(self):
+        self.book.app.selection = self.book.app.selection or self.range((1, 1))
+
     def delete(self):
         self.book.sheets.remove(self)
 
@@ -197,6 +200,7 @@ class App:
     pid, selection, answer = 0, None, "no"
 
     def __init__(self, engine):
+        self.books = SimpleNamespace(active=None)
         self.engine, self.alerts, self.offers, self.statuses = engine, [], [], []
 
     status_bar = property(fset=lambda self, text: self.statuses.append(text))

@@ -173,3 +173,17 @@ def test_an_import_adds_a_draft_and_a_market_to_fill_in():
     assert {"'Example Bank", "'Example Share"} <= set(market.contents["raw_value"].values())
     assert ["knock_in", 0.6] in [row[:2] for row in terms_on(draft)]
     assert "cannot read missing.pdf" in book.app.alerts[0]
+
+
+@pytest.mark.parametrize("product", DESK_PRODUCTS, ids=lambda product: product.name)
+def test_a_term_sheet_is_added_to_a_book_as_the_same_trade(product):
+    with calling_book() as book:
+        ribbon.run(f"insert:{product.name}")
+        sheet = book.sheets[1]
+        book.app.selection = sheet.range((7, 7))
+        ribbon.run("book")
+        ribbon.run("book")
+    assert book.app.alerts == []
+    table = book.sheets("Book").range((4, 2), (6, 60)).raw_value
+    price = pytest.approx(evaluate("TERM_SHEET", terms_on(sheet), "price"), rel=1e-12)
+    assert evaluate("TERM_SHEET", table, "price") == [[price], [price]]

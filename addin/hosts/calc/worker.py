@@ -25,6 +25,7 @@ from addin.hosts.help_page import open_help
 from pricing import PricingError
 
 Rows = list[list[Any]]
+Selection = tuple[int, int, int, int]
 
 
 def _call(
@@ -51,7 +52,7 @@ def _macro(
     pipe: Pipe,
     name: str,
     grid: Rows,
-    selection: tuple[int, int, int, int],
+    selection: Selection,
     null_date: tuple[int, int, int],
     taken: list[str],
     markets: dict[str, Rows],
@@ -103,10 +104,19 @@ def _values(copy: str, saved: str, name: str) -> str:
     return str(out)
 
 
-def _markets(names: list[str]) -> list[str]:
-    from addin.macros.running import is_read_by_macros
+def _book_row(
+    grid: Rows, selection: Selection, null_date: tuple[int, int, int], others: dict[str, Rows]
+) -> dict[str, Any]:
+    from addin.macros.running import add_to_book
 
-    return list(filter(is_read_by_macros, names))
+    return asdict(add_to_book(grid, selection, Notation(epoch=date(*null_date)), others))
+
+
+def _markets(names: list[str], with_book: bool) -> list[str]:
+    from addin.macros.running import is_read_by_macros
+    from addin.pages.book_row import is_book_sheet
+
+    return [n for n in names if is_read_by_macros(n) or (with_book and is_book_sheet(n))]
 
 
 def _book(contents: Any) -> Book:
@@ -124,6 +134,7 @@ _ANSWERS: dict[str, Callable[..., Any]] = {
     "offer": _offer,
     "insert": partial(_new_sheets, "insert"),
     "import": partial(_new_sheets, "import"),
+    "book": _book_row,
     "values": _values,
     "check": lambda contents, sheet: sheet_report(_book(contents), sheet),
     "markets": _markets,

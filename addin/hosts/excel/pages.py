@@ -21,6 +21,11 @@ def add_pages(book: Any, pages: Sequence[Page]) -> None:
     """If anything fails, their sheets are taken away again."""
     with ExitStack() as added:
         for page in pages:
+            if not page.is_new:
+                for patch in page.patches:
+                    _put(book.sheets[page.name], patch, str)
+                book.sheets[page.name].activate()
+                continue
             sheet = book.sheets.add(page.name, after=book.sheets[len(book.sheets) - 1])
             added.callback(sheet.delete)
             _fill(sheet, page)

@@ -8,6 +8,7 @@ from typing import Any
 
 import xlwings
 
+from addin.cells.grids import Grid
 from addin.cells.notation import EPOCH_1904, PLAIN, Notation
 from addin.hosts.documents.opening import drafts_in
 from addin.hosts.excel import reading
@@ -17,8 +18,9 @@ from addin.hosts.files.sheet import FileError
 from addin.hosts.files.values_copy import copy_as_values, place_for_a_copy
 from addin.hosts.help_page import open_help
 from addin.macros import macro_named
-from addin.macros.running import is_read_by_macros, run_on_selection
+from addin.macros.running import Selection, add_to_book, is_read_by_macros, run_on_selection
 from addin.pages import new_sheets
+from addin.pages.book_row import is_book_sheet
 from addin.pages.market_page import OFFER
 from addin.pages.page import Page
 from addin.pages.terms_page import MarketSheet
@@ -42,6 +44,9 @@ def run(command: str, date_1904: bool = False) -> None:
         elif verb == "import":
             drafts = drafts_in(Path(subject))
             add_pages(book, new_sheets.imported(drafts, taken, notation, _market(book, "")))
+        elif verb == "book":
+            others = dict(_sheets(book, lambda name: is_market_sheet(name) or is_book_sheet(name)))
+            add_pages(book, [add_to_book(*_selected(book), notation, others)])
         elif verb == "values":
             message = f"Wrote {_copy_as_values(book)}"
         else:
@@ -83,11 +88,14 @@ def _copy_as_values(book: Any) -> Path:
     return out
 
 
-def _macro_page(book: Any, name: str, taken: list[str], notation: Notation) -> Page:
-    macro, selected, shown = macro_named(name), book.selection, [-1]
-    if selected is None:
+def _selected(book: Any) -> tuple[Grid, Selection]:
+    if (selected := book.selection) is None:
         raise TermsError("Select a cell of a term sheet first.")
-    grid = reading.values(reading.used_cells(selected.sheet))
+    return reading.values(reading.used_cells(selected.sheet)), reading.corners(selected)
+
+
+def _macro_page(book: Any, name: str, taken: list[str], notation: Notation) -> Page:
+    macro, (grid, corners), shown = macro_named(name), _selected(book), [-1]
 
     def progress(done: float) -> None:
         if (percent := int(100 * done)) > shown[0]:
@@ -95,5 +103,4 @@ def _macro_page(book: Any, name: str, taken: list[str], notation: Notation) -> P
 
     progress(0)
     markets = dict(_sheets(book, is_read_by_macros))
-    corners = reading.corners(selected)
     return run_on_selection(macro, grid, corners, notation, taken, progress, markets)

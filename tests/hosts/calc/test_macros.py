@@ -1,3 +1,4 @@
+import openpyxl
 import pytest
 
 from addin.cells.grids import address
@@ -52,3 +53,22 @@ def test_the_macros_see_the_market_of_the_workbook(calc, example):
         if name in row
     ]
     assert totals == pytest.approx([row[2] for row in sheets["Book"][3:5]], rel=1e-9)
+
+
+def test_a_note_goes_from_its_document_to_the_book_and_to_a_copy(calc, example, tmp_path):
+    calc.load(example("desk.xlsx"))
+    assert calc.click(f"import:{example('example_note.html')}") == ""
+    shown = {row[1]: row[2] for row in calc.everything()["Note 2028"]}
+    assert (shown["check"], shown["caveats"]) == ("OK", "none")
+    for command in ("run:summary", "run:backtest", "book"):
+        assert calc.click(command, "Note 2028!G8") == ""
+    assert calc.click("run:explain", "Book!H8") == ""
+    sheets = calc.everything()
+    added = sheets["Book"][19]
+    assert added[1:4] == [pytest.approx(shown["Price, with accrued"], rel=1e-9)] * 2 + ["OK"]
+    assert sheets["Explain"][6][4] == pytest.approx(sheets["Book"][3][2], rel=1e-9)
+    assert calc.click("values").startswith(f"Wrote {tmp_path}")
+    (copy,) = tmp_path.glob("desk values *.xlsx")
+    book = openpyxl.load_workbook(copy)
+    assert book["Book"]["B20"].value == pytest.approx(added[1])
+    assert not [c for sheet in book for row in sheet for c in row if c.data_type in "fe"]

@@ -8,7 +8,7 @@ from .client import Client, WorkerError
 from .contents import used_cells, values
 from .functions import null_date
 from .pages import add_pages
-from .settings import SETTINGS
+from .settings import SETTINGS, WORKER
 
 # The macro that is running, if any, and whether the user has asked it to stop.
 _RUNNING: dict[str, bool] = {}
@@ -52,10 +52,17 @@ def run_macro(document: Any, name: str) -> None:
     add_pages(document, [page])
 
 
-def quoted_sheets(document: Any, worker: Client) -> dict[str, list[list[Any]]]:
+def add_to_book(document: Any) -> None:
+    others = quoted_sheets(document, WORKER, with_book=True)
+    add_pages(document, [WORKER.ask("book", *_selected(document), null_date(document), others)])
+
+
+def quoted_sheets(
+    document: Any, worker: Client, with_book: bool = False
+) -> dict[str, list[list[Any]]]:
     """Those that hold quotes, scenarios or a history, by name."""
     sheets = document.Sheets
-    names = worker.ask("markets", sheets.ElementNames)
+    names = worker.ask("markets", sheets.ElementNames, with_book)
     return {name: values(used_cells(sheets.getByName(name))) for name in names}
 
 

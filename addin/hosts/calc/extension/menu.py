@@ -15,7 +15,7 @@ from .contents import whole_book
 from .files import chosen_document, copy_as_values
 from .functions import Functions, null_date
 from .links import array_around, calculate_again, relink, unnoticed
-from .macros import cancel, quoted_sheets, run_macro
+from .macros import add_to_book, cancel, quoted_sheets, run_macro
 from .pages import add_pages
 from .settings import WORKER
 
@@ -59,6 +59,8 @@ def run_command(document: Any, command: str, accepts: Callable[[str], bool]) -> 
             path = subject or chosen_document()
             if path:
                 _add_sheets(document, verb, path, accepts)
+        elif verb == "book":
+            add_to_book(document)
         elif verb == "values":
             return copy_as_values(document)
         elif verb == "run":

@@ -25,6 +25,9 @@ def add_pages(document: Any, pages: list[dict[str, Any]]) -> None:
     document.addActionLock()
     try:
         for page in pages:
+            if not page["is_new"]:
+                _fill(document, sheets.getByName(page["name"]), page)
+                continue
             sheets.insertNewByName(page["name"], sheets.Count)
             added.append(page["name"])
             _lay_out(document, sheets.getByName(page["name"]), page)
@@ -37,9 +40,10 @@ def add_pages(document: Any, pages: list[dict[str, Any]]) -> None:
         document.removeActionLock()
         document.UndoManager.leaveUndoContext()
     relink(document, everything=False)
-    for name in added if document.CurrentController else ():
-        document.CurrentController.setActiveSheet(sheets.getByName(name))
-        hide_gridlines(document)
+    for page in pages if document.CurrentController else ():
+        document.CurrentController.setActiveSheet(sheets.getByName(page["name"]))
+        if page["is_new"]:
+            hide_gridlines(document)
 
 
 def _lay_out(document: Any, sheet: Any, page: dict[str, Any]) -> None:
