@@ -9,6 +9,7 @@ from addin.cells.blocks import Entry
 from addin.cells.grids import Grid, as_grid, is_blank, is_range
 from addin.cells.names import key
 from addin.cells.notation import Notation
+from addin.cells.quotes import Kept
 from addin.cells.times import to_time
 from addin.engine.batches import Trade
 from addin.formulas.declaration import Formula
@@ -107,7 +108,8 @@ def _lines(entry: Entry, notation: Notation) -> Iterator[str]:
             for cell, is_dated in zip_longest(row, dated[: len(row)])
         )
         texts = ("" if c is None else f"{c:.15g}" if isinstance(c, float) else c for c in cells)
-        yield " | ".join(map(str, texts)).rstrip(" |")
+        between = " | " if is_headed or len(row) > 2 else " @ "
+        yield between.join(map(str, texts)).rstrip(between)
 
 
 def _require_same(source: SheetTrade, table: Grid) -> None:
@@ -117,5 +119,11 @@ def _require_same(source: SheetTrade, table: Grid) -> None:
     if not isinstance(again.trade, Trade):
         raise TermsError(f"These terms do not fit a row of the book: {again.trade.message}")
     for name in source.trade.terms.keys() - {"quantity", *_NOT_KEPT}:
-        if again.trade.terms[name] != source.trade.terms[name]:
+        if _as_read(again.trade, name) != _as_read(source.trade, name):
             raise TermsError(f"{name} would change in a row of the book; add this trade by hand")
+
+
+def _as_read(trade: Trade, name: str) -> Any:
+    """Quotes also keep the label that they stood under, which a book spells in its own way."""
+    value = trade.terms[name]
+    return value.as_text(name, trade.terms["valuation_date"]) if isinstance(value, Kept) else value

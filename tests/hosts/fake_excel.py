@@ -205,6 +205,9 @@ class App:
 
     status_bar = property(fset=lambda self, text: self.statuses.append(text))
 
+    def activate(self, steal_focus):
+        assert not steal_focus
+
     def alert(self, prompt, title, buttons, *_):
         (self.offers if buttons == "yes_no" else self.alerts).append(prompt)
         return self.answer
@@ -222,6 +225,7 @@ def calling_book(system="win32", notation=".,ymd"):
         names=Collection(),
         system=system,
         notation=notation,
+        activate=lambda: None,
     )
     book.sheets = Sheets([Sheet(book, "Sheet1")])
     xlwings.engines.add(xlwings.Engine(impl=engine))
