@@ -205,9 +205,6 @@ class App:
 
     status_bar = property(fset=lambda self, text: self.statuses.append(text))
 
-    def activate(self, steal_focus):
-        assert not steal_focus
-
     def alert(self, prompt, title, buttons, *_):
         (self.offers if buttons == "yes_no" else self.alerts).append(prompt)
         return self.answer
@@ -225,7 +222,6 @@ def calling_book(system="win32", notation=".,ymd"):
         names=Collection(),
         system=system,
         notation=notation,
-        activate=lambda: None,
     )
     book.sheets = Sheets([Sheet(book, "Sheet1")])
     xlwings.engines.add(xlwings.Engine(impl=engine))

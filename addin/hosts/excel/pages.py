@@ -24,7 +24,8 @@ def add_pages(book: Any, pages: Sequence[Page]) -> None:
             if not page.is_new:
                 for patch in page.patches:
                     _put(book.sheets[page.name], patch, str)
-                book.sheets[page.name].activate()
+                # xlwings's own activate raises if another Excel is in front.
+                book.sheets[page.name].impl.activate()
                 continue
             sheet = book.sheets.add(page.name, after=book.sheets[len(book.sheets) - 1])
             added.callback(sheet.delete)
