@@ -15,11 +15,13 @@ TASKS = (
     Task(
         "Price a new note",
         (
-            "Choose Insert term sheet, then a range accrual on an index or on a swap rate.",
-            "Type the terms and the market over the yellow cells.",
-            "Read the price, or the fair coupon at which the note is worth par.",
+            "Choose Import document, and pick the issuer's PDF or web page. With no document, "
+            "choose Insert term sheet.",
+            "Read each term beside the document's words. Answer any open question, and delete it.",
+            "Type the quotes on the sheet Market, and read check, unused and caveats.",
+            "Read the price and the coupon at your reoffer price, or choose Summary for one page.",
         ),
-        "index_note",
+        "autocallable",
     ),
     Task(
         "Get a bond's OAS",
@@ -36,9 +38,9 @@ TASKS = (
             "List the trades in one table, with a formula, an issuer and a quantity for each.",
             "Put the quotes on a sheet named Market. The command xlcredit examples writes "
             "desk.xlsx, which shows how.",
-            "Choose Risk report, for DV01, CS01, delta, vega and scenarios.",
+            "Choose Risk report, for DV01, CS01, the Greeks, scenarios and notes near a barrier.",
         ),
-        call='=TERM_SHEET(G7:Z207, "position_value", , Market!B4:M300)',
+        call='=TERM_SHEET(H7:BK207, "position_value", , Market!B4:M300)',
     ),
     Task(
         "Price a pasted term sheet",

@@ -118,6 +118,10 @@ def test_pricing_a_file_and_running_a_macro():
     status, output = xlcredit(*ladder, "--out", folder / "ladder.xlsx")
     assert status == 0, output
     assert openpyxl.load_workbook(folder / "ladder.xlsx").worksheets[0].max_row > 10
+    draft = folder / "draft.xlsx"
+    assert xlcredit("import", folder / "example_note.html", "--out", draft)[0] == 0
+    status, output = xlcredit("price", draft, "--market", folder / "desk.xlsx")
+    assert (status, "97.4" in output) == (0, True), output
 
 
 @pytest.mark.usefixtures("installed")
