@@ -1,4 +1,4 @@
-"""A note's life on a desk: importing its document, its back-test, and the risk of a book of them."""
+"""A note's life on a desk: importing its document, its back-test, and a book's risk."""
 
 import tempfile
 from datetime import date
@@ -11,7 +11,6 @@ from addin import import_terms
 from addin.hosts.documents.opening import read_document
 from tests.addin import test_backtest
 from tests.benchmarks import book
-from tests.benchmarks.structured import terms
 from tests.benchmarks.yardsticks import report
 from tests.importing.notes import Note
 from tests.importing.writing import written
@@ -44,9 +43,10 @@ def backtest():
         ["Date", "A", "B", "C"],
         *([day, *row] for day, row in zip(days, closes, strict=True)),
     ]
-    note = terms("the benchmark note;") | {"underlyings": "name | vol; A | 0.2; B | 0.2; C | 0.2"}
-    note |= {"start": date(2026, 1, 5), "maturity": date(2029, 1, 5)}
-    note |= {"valuation_date": note["start"], "spot": "100%", "spot_correlation": 0.6}
+    note = {"start": test_backtest.START, "maturity": date(2029, 1, 5), "frequency": 4}
+    note |= {"underlyings": "name | spot; A | 10; B | 20; C | 30", "spot_correlation": 0.6}
+    note |= {"coupon": 0.1, "coupon_barrier": "70%", "memory": "yes", "autocall": "100%"}
+    note |= {"knock_in": "60%", "knock_in_watch": "daily"}
     work = partial(test_backtest.report, note, history)
     starts = work().tables[0].rows[0][0]
     report(f"A back-test of {starts:,} starts", work, "B", 1, rounds=3)

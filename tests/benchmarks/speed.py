@@ -12,7 +12,7 @@ import numpy as np
 from addin import evaluate
 from addin.engine.cache import VALUATIONS
 from addin.formulas import function_named
-from tests.benchmarks import book, issued, life, structured
+from tests.benchmarks import book, issued, life, references, structured
 from tests.benchmarks.yardsticks import report, seconds
 from tests.oracles import structural
 from tests.terms import BOND, BOND_OPTION, NOTE, OPTION, WRITTEN
@@ -155,6 +155,7 @@ PARTS = {
 PARTS |= {"bonds": issued.bonds, "notes": issued.notes, "book": book.book}
 PARTS |= {"structured": structured.structured, "import": life.importing}
 PARTS |= {"backtest": life.backtest, "notes-book": life.notes_book}
+PARTS |= {"references": references.references}
 
 if __name__ == "__main__":
     for part in sys.argv[1:] or PARTS:
