@@ -12,11 +12,11 @@ from addin.importing.arithmetic import PERFORMANCES, VALUES, NotUnderstood, eval
 from addin.importing.findings import Findings, Unsettled
 from addin.importing.levels import LEVEL_NAMES, Level, Levels
 from addin.importing.passages import Passage, Text
-from addin.importing.schedules import FINAL_DAY, Schedules, bare_name
+from addin.importing.schedules import FINAL_DAY, OBSERVING, Schedules, bare_name
 from addin.importing.spelling import NUMBER, figures_in, is_unset
 from addin.importing.tokens import Lexer, Token, without_asides, without_explanation
 from addin.importing.underlyings import initial_names
-from addin.importing.vocabulary import BEST, COUPON, PATTERNS, RETURN, WORST, Kind
+from addin.importing.vocabulary import BEST, COUPON, LEVEL, PATTERNS, RETURN, WORST, Kind
 from pricing.interface import Array
 
 NOT_FINAL = "This figure is not final; type the one that was set."
@@ -30,6 +30,7 @@ _NOT_A_VALUE = re.compile(r".*\b(aggregate|offering|public|purchase|exchange|est
 _QUALIFIERS = frozenset(
     {Kind.WORST, Kind.BEST, Kind.BASKET, Kind.WHEN, Kind.EACH, Kind.ANY, Kind.EQUAL}
 )
+_NAMES = Kind.TERM, Kind.COUPON, Kind.PRINCIPAL
 _LEAD_IN = re.compile(
     r"\bequal to\b|\bequals?\b|\breceive\b|\bpay\b|[:=]|\b(?:called|redeemed) (?:for|at)\b"
 )
@@ -57,7 +58,11 @@ class Amounts:
         names = {name for p in text.terms if p.sentences for name in p.names}
         names |= {n for table in text.term_tables() for c in table.columns for n in c.names}
         events = (name for name in names if name.endswith(" event"))
-        self.lex = Lexer(filter(_is_defined_term, sorted(names)), events)
+        closes = [p for p in text.terms if p.is_term and _names_a_close(p)]
+        for passage in closes:
+            passage.claim()
+        others = {passage.names[0] for passage in closes}
+        self.lex = Lexer(filter(_is_defined_term, sorted(names - others)), events, others)
         # The levels that the last amounts used, and how they take several underlyings.
         self.levels_used: list[Level] = []
         self.performances: set[str] = set()
@@ -143,7 +148,7 @@ class Amounts:
         kept: list[Token] = []
         for token in tokens:
             is_figure = token.kind in (Kind.MONEY, Kind.PERCENT, Kind.NUMBER)
-            is_after_name = is_figure and kept and kept[-1].kind in (Kind.TERM, Kind.COUPON)
+            is_after_name = is_figure and kept and kept[-1].kind in _NAMES
             if is_after_name and (
                 kept[-1].kind is Kind.COUPON
                 or np.allclose(self._value(kept[-1]), self._value(token), atol=1e-5)
@@ -359,6 +364,19 @@ def performance_in(token: Token) -> str | None:
     return next(
         (kind for kind, pattern in kinds if re.search(rf"\b(?:{pattern})\b", token.text)), None
     )
+
+
+def _names_a_close(passage: Passage) -> bool:
+    """Such as "Observation Value", which is a plain close on whichever day is observed."""
+    text = without_asides(passage.text)
+    is_a_close = re.search(rf"\bclosing (?:market )?{LEVEL} .*\b(?:on|for) {OBSERVING}", text)
+    is_more = re.search(
+        r"\d|initial|starting|strike|(trade|pricing) date|averag|mean\b|lowest|highest|least|worst"
+        r"|best|basket|divided|minus|plus|less\b|exchange rate|convert",
+        text,
+    )
+    is_named = passage.is_named(rf"(?!final|ending|closing).* {LEVEL}")
+    return bool(is_named and is_a_close and not is_more and not re.search(r"on the final", text))
 
 
 def _is_defined_term(name: str) -> bool:

@@ -6,9 +6,9 @@ from datetime import date
 
 from addin.importing import date_rules
 from addin.importing.amounts import NOT_FINAL
-from addin.importing.early_ends import EXTRAORDINARY, ISSUER_CALL, notice_in
+from addin.importing.early_ends import ISSUER_CALL, notice_in
 from addin.importing.findings import Findings, Share, Source, Unsettled
-from addin.importing.left_out import is_left_out
+from addin.importing.left_out import EXTRAORDINARY, is_left_out, without_extraordinary_calls
 from addin.importing.passages import Passage, Sentence, Text
 from addin.importing.schedules import Schedules
 from addin.importing.spelling import DAY, NUMBER, days_in, is_unset, percentages_in
@@ -46,6 +46,8 @@ def read_calls(text: Text, findings: Findings, schedules: Schedules) -> None:
         for p, s in text.sentences(ISSUER_CALL.pattern)
         if p not in passages and not is_left_out(p)
     ]
+    for _, sentence in said:
+        without_extraordinary_calls(sentence, findings.value("issue_date"))
     said = [
         (passage, sentence)
         for passage, sentence in said
@@ -72,8 +74,9 @@ def read_calls(text: Text, findings: Findings, schedules: Schedules) -> None:
 
 def _par_day(text: Text) -> date | None:
     """The one day that the words "par call date" stand for."""
-    naming = rf"({DAY}),? \((?:[^()]|\([^()]*\))*?\(?(?:the|a) {_PAR_DAY}"
+    naming = rf"({DAY}),? (?:\([^()]*\) )?\((?:[^()]|\([^()]*\))*?\(?(?:the|a) {_PAR_DAY}"
     said = [day for p in text.terms for day in re.findall(naming, p.text)]
+    said += [day for p in text.terms for day in re.findall(rf"par call date means ({DAY})", p.text)]
     days = set(days_in(" ".join([*said, *(p.text for p in text.named(_PAR_DAY))])))
     return days.pop() if len(days) == 1 else None
 
@@ -100,7 +103,9 @@ class _Calls:
     def read(self, passage: Passage, sentence: Sentence) -> None:
         label, text = " ".join(passage.names), sentence.text
         if self._par_day:
-            text = re.sub(rf"(after|prior to|before) the {_PAR_DAY}", rf"\1 {self._par_day}", text)
+            text = re.sub(
+                rf"\b(on|after|prior to|before) the {_PAR_DAY}", rf"\1 {self._par_day}", text
+            )
         source = passage if len(passage.sentences) == 1 else sentence
         spreads = _SPREAD.findall(text) if _MAKE_WHOLE.search(f"{label} {text}") else []
         for figure, unit, bare, _ in spreads:
@@ -143,16 +148,22 @@ class _Calls:
             and (is_par or passage.is_named(".* dates?"))
         ):
             self._add_listed(days_in(text), passage, source)
-        elif until and not since:
+        elif until and (not since or since[0] < until[0]):
             self._ends |= dict.fromkeys(until, source)
+            if since:
+                self._findings.give("make_whole_from", since[0], source)
         else:
             return
         sentence.is_claimed = True
 
     def _every(self, first: date, text: str) -> list[date]:
-        months = 12 // (date_rules.frequency_in(text) or self._findings.value("frequency") or 1)
-        days = (date_rules.months_on(first, months * n) for n in range(1200 // months))
-        return [day for day in days if day < self._maturity]
+        value, stated = self._findings.value, date_rules.frequency_in(text)
+        days, months = list[date](), 0
+        while (day := date_rules.months_on(first, months)) < self._maturity:
+            days.append(day)
+            floats = day >= (value("float_from") or date.max)
+            months += 12 // (stated or value("float_frequency" if floats else "frequency") or 1)
+        return days
 
     def _add_listed(self, days: list[date], passage: Passage, source: Source) -> None:
         if set(percentages_in(passage.text)) - {1.0, *self._findings.shares}:
@@ -205,6 +216,17 @@ class _Calls:
             for sentence in passage.sentences:
                 sentence.is_claimed |= sentence.text in lines or bool(_FROM.search(sentence.text))
 
+    def _require_every_day(self, said: list[Sentence]) -> None:
+        """A date that the calls' words name, and that nothing took, may open or close one."""
+        given = map(self._findings.value, ("issue_date", "make_whole_from", "float_from"))
+        used = [self._maturity, *self._ends, *self._par_days, *self._listed, *filter(None, given)]
+        if "make_whole_from" in self._findings.terms and not self._spreads:
+            raise Unsettled("The price of the call was not understood.", said[0], *_ABOUT)
+        for sentence in said:
+            for day in [*days_in(sentence.text), *filter(None, [self._par_day])]:
+                if all(abs((day - other).days) > 1 for other in used):
+                    raise Unsettled(f"The draft has no call on {day}.", sentence, *_ABOUT)
+
     def finish(self, said: list[Sentence]) -> None:
         findings = self._findings
         if said and not (self._spreads or self._par_days or self._listed):
@@ -215,6 +237,7 @@ class _Calls:
         ends = self._ends.keys() - {self._maturity}
         if len(self._spreads) > 1 or len(self._par_days) > 1 or ends - {first}:
             raise Unsettled("The statements of the call differ, or leave a gap.", said[0], *_ABOUT)
+        self._require_every_day(said)
         for day, source in self._par_days.items():
             if self._listed and not self._is_any_day:
                 findings.give("call_windows", [[day, self._maturity, 100.0]], source)

@@ -29,6 +29,10 @@ _CONSEQUENCE = re.compile(
     r"|investor|holder)) "
     r"(?:will|shall|receives?)\b)"
 )
+_AN_ASSET = r"(?:(?!and |or |is )[\w&.]+ ){1,6}?(?:index|fund|shares|stock|etf)\b"
+_ALL_BY_NAME = re.compile(
+    rf"\b(each|any|either|all|both) of ((?:{_AN_ASSET},? )+(?:and|or) {_AN_ASSET})"
+)
 _LOWEST_LEVEL, _HIGHEST_LEVEL, _MOST_TOKENS = 0.02, 5.0, 120
 
 
@@ -75,7 +79,7 @@ class Conditions:
         self._events: list[str] = []
 
     def clauses(self, sentence: Sentence) -> Iterator[Clause]:
-        before, *parts = re.split(r"\b(if|unless)\b,?", without_asides(sentence.text))
+        before, *parts = re.split(r"\b(if|unless)\b,?", self._said(sentence))
         before = re.sub(r"^\(?\w{1,3}[.)](?= |$)", "", before)
         for word, part in zip(parts[::2], parts[1::2], strict=True):
             condition, after = self.leading(part)
@@ -88,6 +92,15 @@ class Conditions:
                 ]
             yield Clause(before.strip(), condition, after)
             before = ""
+
+    def _said(self, sentence: Sentence) -> str:
+        """A list of all the underlyings by name becomes one word."""
+
+        def as_one(found: re.Match[str]) -> str:
+            is_all = len(re.findall(_AN_ASSET, found[2])) == len(self._assets)
+            return f"{found[1]} underlying" if is_all else found[0]
+
+        return _ALL_BY_NAME.sub(as_one, without_asides(sentence.text))
 
     def leading(self, text: str) -> tuple[Condition | None, str]:
         """The longest start of `text` that is a condition, and the rest."""
@@ -199,9 +212,9 @@ class Conditions:
         else:
             side = (level < PERFORMANCES) == is_above
             condition = Condition(ALWAYS & side & (verb is not Kind.EQUAL), [test])
-        condition.performances = self._performances(
-            part, place, is_above and verb is not Kind.EQUAL
-        )
+        # "Each is not below" says that each is above.
+        is_denied = any(token.text == "not" for token in part[:place])
+        condition.performances = self._performances(part, place, is_above != is_denied)
         if verb is Kind.EQUAL:
             condition.performances = set()
         return condition.negated() if kinds.count(Kind.NOT) % 2 else condition

@@ -176,7 +176,8 @@ def _tests(note: NoteReading, sentence: Sentence) -> Iterator[Test]:
                 raise Unsettled("The coupon has several conditions.", sentence)
             said = re.split(r"[;,] otherwise", after or before)[0]
             is_missed = re.search(
-                rf"\b(no|not)\b[\w ]*{COUPON}|{COUPON}[\w ]*\bnot\b|^(zero|\$0)", said
+                rf"\b(no|not)\b[\w ]*{COUPON}|{COUPON}[\w ]*\bnot\b|^(zero|\$0(\.0*)?(?![\d.]))",
+                said,
             )
             note.imply(condition.performances, sentence)
             yield (condition.negated() if is_missed else condition).tests[0]

@@ -252,7 +252,7 @@ def chosen(
         last_place = int(span[3]) if span[3] else len(days)
         kept = [day for day in kept if day in days[count_of(span[1] or span[2]) - 1 : last_place]]
     waits = taken(rf"(?:{_FROM} )?after {_A_WHILE}") + taken(
-        rf"{_FROM} {_A_WHILE}s? (?:following|after) the \w+ date"
+        rf"{_FROM} {_A_WHILE}s? (?:following|after) (?:the \w+ date|issuance)"
     )
     if waits and not start:
         kept = []

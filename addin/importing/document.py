@@ -5,13 +5,15 @@ import unicodedata
 from typing import NamedTuple
 
 PICTURE = "[picture]"
-BULLETS = "•·●○◦■□▪▫◆◇♦►▶➢➤✓§¨Ø‣∙⦁"
+BULLETS = "•·●○◦■□▪▫◆◇♦►▶➢➤✓§¨Ø‣∙⦁☐❑❒◼◾"
 _PLAIN = str.maketrans(
     dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-")
     | dict.fromkeys("\u2018\u2019\u02bc`\u00b4", "'")
     | dict.fromkeys("\u201c\u201d\u201e", '"')
     | dict.fromkeys("\u00ad\u200b\u200c\u200d\ufeff\ufffe\u2060®™℠©¹²³", "")
     | dict.fromkeys("\u200e\u200f\u202a\u202b\u202c\u202d\u202e", "")
+    # Footnote marks, whatever their shape.
+    | dict.fromkeys("†‡\u0197\u01c2", "*")
     | {"\u00d7": " \u00d7 ", "\u2217": "*", "\u2044": "/", "\u2215": "/"}
     # The Symbol font's own codes.
     | {"\uf0b4": " \u00d7 ", "\uf0b3": "≥", "\uf0a3": "≤", "\uf02b": "+", "\uf02d": "-"}
@@ -49,4 +51,6 @@ def plain(text: str) -> str:
 
 def is_marker(text: str) -> bool:
     """A bullet, or the number of an item in a list."""
-    return bool(re.fullmatch(rf"[{BULLETS}no-]|\(?(?:[a-zA-Z]|[ivx]{{1,4}})\)|\(\d\d?\)|\*+", text))
+    return bool(
+        re.fullmatch(rf"[{BULLETS}nlqtuo-]|\(?(?:[a-zA-Z]|[ivx]{{1,4}})\)|\(\d\d?\)|\*+", text)
+    )

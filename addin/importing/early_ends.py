@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from datetime import date, timedelta
 from itertools import takewhile
 from typing import Any
@@ -14,9 +15,10 @@ from addin.importing.amounts import NOT_FINAL
 from addin.importing.arithmetic import NotUnderstood
 from addin.importing.conditions import Test
 from addin.importing.findings import Source, Unsettled
+from addin.importing.left_out import EXTRAORDINARY, without_extraordinary_calls
 from addin.importing.passages import Passage, Sentence
 from addin.importing.reading import NoteReading
-from addin.importing.schedules import OBSERVING, Series, paid_after
+from addin.importing.schedules import OBSERVING, Series, bare_name, paid_after
 from addin.importing.spelling import COUNT, count_of, days_in, is_unset
 from addin.importing.tokens import without_asides
 from addin.importing.vocabulary import PRINCIPAL, Kind
@@ -35,11 +37,6 @@ ISSUER_CALL = re.compile(
     r"|election|discretion)"
     r"|\bmay\b[^.;]{0,30}\bat its (sole )?(option|election|discretion)[^.;]{0,30} (redeem|call)"
     r"|\brede\w+ .*valuation model"
-)
-EXTRAORDINARY = re.compile(
-    r"\btax|illegal|regulatory|change (in|of) (law|control)|hedging|extraordinary|disruption"
-    r"|merger|delist"
-    r"|event of default|accelerat(e|ion)\b|force majeure|discontinu"
 )
 _CALL = (
     r"(?:call|early|autocall\w*|knock out|trigger|mandatory|optional|automatic|potential|issuer)"
@@ -63,6 +60,8 @@ _NOTICE = re.compile(
     r"|calendar) )?days?'?"
     r"(?=[^.;]{0,60}(?:notice|prior|before))"
 )
+_NOT_CALLED_BELOW = r"will not be (\w+ly )?(called|redeemed)\b[^,]* if [^,]*(below|less than)[^,]*$"
+_STARTS_LATER = r"(beginning|commencing|starting)(?! on page)|\bafter"
 _ABOUT = "observations", "autocall", "calls", "first_call_date"
 
 
@@ -78,7 +77,7 @@ def read_autocall(note: NoteReading) -> None:
         if passage.is_named(rf".*\b{_CALL}\b.*") or _ends_early(without_asides(sentence.text))
         for before, condition, after in note.conditions.clauses(sentence)
         if condition
-        and not re.search(r"\bnot (be )?(\w+ )?(called|redeemed|occur)", after or before)
+        and not re.search(r"\bnot (be )?(\w+ )?(call(ed)?|redeem(ed)?|occur)\b", after or before)
         if not re.match(r"an? (\w+ ){1,3}event", before)
         # Such an "if" is the coupon's.
         if not re.search(r"(coupon|interest)( payment)?,?$", before) or _ends_early(before)
@@ -86,6 +85,8 @@ def read_autocall(note: NoteReading) -> None:
     if not found:
         return
     note.features.add("autocall")
+    for _, sentence in said:
+        sentence.is_claimed |= bool(re.search(_NOT_CALLED_BELOW, sentence.text))
     passage, sentence, condition, *_ = found[0]
     test, passage.is_term = condition.tests[0], True
     try:
@@ -146,11 +147,23 @@ def _ends_early(text: str) -> bool:
 def _autocall_days(note: NoteReading, test: Test, said: list[Sentence]) -> dict[date, date]:
     """Each observation with its payment."""
     observing = note.schedules.named(test.when) if test.when else None
+    # As in "Each coupon observation date, from the second, is a call observation date".
+    among = rf"\W*(each [a-z ]*?date)\b(.*?),? is (?:also )?an? {re.escape(bare_name(test.when))}\b"
+    for _, sentence in () if observing or not test.when else note.text.sentences(among):
+        if found := re.match(among, sentence.text):
+            observing, sentence.is_claimed = note.schedules.named(found[1]), True
+            said = [*said, replace(sentence, text=found[2])]
     if observing is None and (day := days_in(test.when)):
         observing = Series("", day, said[0])
     if observing is None:
         raise Unsettled("The dates of the autocall were not found.", said[0], *_ABOUT)
-    days = _allowed(note, observing, said)
+    # A table may list the dates of coupons and calls together, and a term say where calls start.
+    rules = [
+        p.sentences[0]
+        for p in (note.text.named(re.escape(observing.name)) if observing.table else ())
+        if p.is_term and re.search(_STARTS_LATER, p.sentences[0].text)
+    ]
+    days = _allowed(note, observing, [*said, *rules])
     own = sorted(
         {
             day
@@ -278,6 +291,8 @@ def _row(note: NoteReading, observed: date, paid: date, source: Source) -> dict[
 
 
 def read_issuer_call(note: NoteReading) -> None:
+    for _, sentence in note.text.sentences(ISSUER_CALL.pattern):
+        without_extraordinary_calls(sentence, note.findings.value("start"))
     said = [
         (passage, sentence)
         for passage, sentence in note.text.sentences(ISSUER_CALL.pattern)

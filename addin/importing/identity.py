@@ -33,7 +33,7 @@ def formula_of(text: Text) -> str | None:
         p.is_term for p in text.named(rf"{INITIAL}|{FINAL}|(?!.*(issuer|company)$){NAMES}")
     )
     has_assets = has_assets or any(
-        column.is_named(rf"{INITIAL}|.*(ticker|bloomberg).*") for column in columns
+        column.is_named(rf".*({INITIAL}|ticker|bloomberg).*") for column in columns
     )
     has_assets = has_assets and any(
         text.sentences(r"\b(level|closing|barrier|strike|value|final price)\b")

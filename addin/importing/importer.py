@@ -63,6 +63,7 @@ def drafts_of(name: str, rows: Sequence[Row], grids: Sequence[Grid] = ()) -> lis
 
 def _draft(formula: Formula, text: Text, grids: Sequence[Grid]) -> Draft:
     findings = Findings(formula.name)
+    list_left_out(text, findings)
     calendar = identity.read_identity(text, findings)
     features = _read(formula, text, findings, calendar)
     kept = [
@@ -73,7 +74,6 @@ def _draft(formula: Formula, text: Text, grids: Sequence[Grid]) -> Draft:
     unclaimed.ask_about_the_rest(
         text, findings, features | features_of(line.label for line in kept)
     )
-    list_left_out(text, findings)
     year = getattr(findings.value("maturity"), "year", "")
     name = f"{'Bond' if 'bond' in formula.traits else 'Note'} {year}".strip()
     draft = draft_of(name, formula, findings, kept)

@@ -14,7 +14,8 @@ from addin.importing.vocabulary import INITIAL, LEVEL
 
 LEVEL_NAMES = rf".*(?:\b{LEVEL}|barrier|threshold|trigger|strike)s?"
 _CHANGES = re.compile(
-    r"\b(step|decreas|reduc|increas|declin|reset|minus|plus\b|less\b(?! than (the|its) initial)"
+    r"\b(step|decreas|reduc|increas|declin|reset|minus|plus\b"
+    r"|less\b(?! than (the|its)( \w+)? initial)"
     r"|thereafter|highest|lowest"
     r"|average|greater of|lesser of|(below|above) (the|its))"
 )

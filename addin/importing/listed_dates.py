@@ -4,14 +4,27 @@ import re
 from collections.abc import Iterator
 from datetime import date
 
+from addin.importing.date_rules import months_on
 from addin.importing.findings import Source, Unsettled
 from addin.importing.passages import Zone
 from addin.importing.reading import NoteReading
-from addin.importing.spelling import DAY, days_in
+from addin.importing.spelling import COUNT, DAY, count_of, days_in
 
 _OF_A_CALL = r"(?!.*(coupon|interest|non call)).*\b((auto)?call|early|redemption|knock out)\b.*"
 _OF_NO_PRICE = r".*(record|notice|trading|listing|subscription|offer).*"
 _DUE = rf"(?:linked to|notes|securities)\b.* due ({DAY})"
+_A_WHILE = rf"({COUNT})[ -](month|year)"
+_NOT_FOR_A_WHILE = (
+    r"call(?:able|ed| \w+ dates?)\W+(?:\w+ly\W+)?(?:beginning )?(?:approximately "
+    rf"|after ){_A_WHILE}"
+    rf"|{_A_WHILE} non call period"
+)
+_CALLED_FROM = (
+    rf"call(?:able|ed)? (?:\w+ly )?(?:beginning|commencing|starting|on or after) (?:on )?{DAY}"
+    rf"|(?:first|earliest) (?:\w+ )?(?:auto)?call (?:\w+ )?date,? (?:will be|is|which is) {DAY}"
+    rf"|not (?:be )?callable (?:until|before|prior to) [^.;]*?{DAY}"
+)
+_SAME_PERIOD = 24
 # A payment follows its observation within this many days.
 _NEAR, _UNTIL_ISSUED = 8, 21
 
@@ -35,12 +48,32 @@ def require_their_use(note: NoteReading) -> None:
             if not is_used and (day - value("start")).days > _UNTIL_ISSUED:
                 what = "call" if is_of_a_call else "observation or payment"
                 raise Unsettled(f"The draft has no {what} on {day}.", source, "observations")
+    _require_first_call(note, min((day for day in calls if isinstance(day, date)), default=None))
     for _, title in note.text.sentences(_DUE):
         if (
             abs((days_in(re.findall(_DUE, title.text)[0] + f" {maturity}")[0] - maturity).days)
             > _NEAR
         ):
             raise Unsettled("Two statements of the maturity differ.", title, "maturity")
+
+
+def _require_first_call(note: NoteReading, first: date | None) -> None:
+    """Covers, labels and footnotes say again when the calls start."""
+    notes = [(None, sentence) for table in note.text.term_tables() for sentence in table.notes]
+    for passage, sentence in (*note.text.sentences("call|rede"), *notes) if first else ():
+        said = f"{' '.join(passage.names) if passage else ''} {sentence.text}"
+        day = _first_call_in(said, note.findings.value("start"))
+        if first and day and abs((day - first).days) > _SAME_PERIOD:
+            why = "Two statements of the first call date differ."
+            raise Unsettled(why, sentence, "observations")
+
+
+def _first_call_in(text: str, start: date) -> date | None:
+    if wait := re.search(_NOT_FOR_A_WHILE, text):
+        count, unit = filter(None, wait.groups())
+        return months_on(start, count_of(count) * (12 if unit == "year" else 1))
+    stated = re.search(_CALLED_FROM, text)
+    return next(iter(days_in(stated[0])), None) if stated else None
 
 
 def _lists(note: NoteReading) -> Iterator[tuple[tuple[str, ...], list[date], Source]]:

@@ -118,6 +118,7 @@ def names_of(label: str) -> tuple[str, ...]:
         r"^(\(?[a-z\d]{1,4}[.)] )+|^(key|summary) (\w+ )?terms( \(continued\))? ", "", label
     )
     label = re.sub(r"\([^)]*\)?|[*:#]|(?<=[a-z:* ])\d(,\d)*:?$|[\d.]*%.*", " ", label)
+    label = re.sub(r"^ri | for (the|each) underlying\b", "", label)
     names = [" ".join(name.split()) for name in label.split("/")]
     both = re.split(" (?:&|and) ", names[0])
     if len(both) == 2 and all(

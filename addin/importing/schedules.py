@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
+from itertools import pairwise
+from statistics import median
 
 from addin.importing import date_rules
 from addin.importing.findings import Source, Unsettled
@@ -175,7 +177,7 @@ class Schedules:
         for series in found.values():
             if sum(column.is_named(re.escape(series.name)) for column in columns) > 1:
                 series.days, series.rows = sorted(series.days), []
-        return [_in_order(series) for series in found.values() if series.days]
+        return [_without_gaps(_in_order(series)) for series in found.values() if series.days]
 
     def _day_in(self, cell: Sentence, column: Column) -> date | None:
         if days := days_in(cell.text):
@@ -306,6 +308,18 @@ def _is_list(text: str) -> bool:
 def _in_order(series: Series) -> Series:
     if series.days != sorted(set(series.days)):
         raise Unsettled("Its dates are out of order.", series.source, "observations")
+    return series
+
+
+def _without_gaps(series: Series) -> Series:
+    """A row that was lost, at the foot of a page or under an odd mark, leaves a double step."""
+    steps = [(later - earlier).days for earlier, later in pairwise(series.days)]
+    usual = median(steps) if len(steps) > 3 else 0
+    for day, step in zip(series.days, steps[:-1], strict=False):
+        if usual > _LONGEST_LAG and step > 1.7 * usual:
+            raise Unsettled(
+                f"A date seems to be missing after {day}.", series.source, "observations"
+            )
     return series
 
 

@@ -34,7 +34,7 @@ _ZONES = [
             r"(?!.*(assumption|will|specific to))"
             r"|^terms (of|and|cont)|^product (details|description|data)|^(key )?dates$"
             r"|^summary( information)?$|how it works|^scenarios? analysis at|^redemption$"
-            r"|dates and .* dates|^underlyings?( data)?$",
+            r"|dates( and |/).* dates|^underlyings?( data)?$",
             Zone.TERMS,
         ),
     )
@@ -102,13 +102,18 @@ class _Builder:
         # Where the value of the open term starts, if it stands beside its label.
         self._edge: float | None = None
         self._reach, self._page = 0.0, 0
+        # A timeline's labels are moments, and what stands beside them tells the terms again.
+        self._is_in_a_timeline = False
         self._tables = TableBuilder(spell, self._text.tables)
 
     def add(self, row: Row, following: Sequence[Row]) -> None:
-        cells = [cell for cell in row.cells if cell.text != PICTURE] or list(row.cells)
+        cells = _with_marks_joined([c for c in row.cells if c.text != PICTURE] or row.cells)
         if len(cells) == 2 and is_label(cells[0].text) and row.cells[-1].text == PICTURE:
             cells = cells[:2]
         row = Row(tuple(cells), row.page)
+        if len(row.text) < _LONGEST_HEADING and len(cells) == 1:
+            self._is_in_a_timeline &= not self._zone_of(row.text)
+            self._is_in_a_timeline |= bool(re.match(r"(?i)(investment )?timeline\b", row.text))
         if self._tables.takes(row, following) or _FURNITURE.fullmatch(row.text):
             return
         if all(is_label(cell.text) for cell in cells[1:]) and self._is_banner(cells):
@@ -164,6 +169,8 @@ class _Builder:
 
     def _add_labelled(self, row: Row) -> bool:
         cells = list(row.cells)
+        if len(cells) == 2 and is_marker(cells[0].text):
+            return False
         if len(cells) > 2 and (
             is_marker(cells[0].text) or re.fullmatch(r"\d\d?\.?", cells[0].text)
         ):
@@ -269,7 +276,7 @@ class _Builder:
             self._zone = self._zone_of(label) or self._zone
         names = names_of(self._spell(label))
         zone = Zone.EXAMPLES if "hypothetical" in label.lower() else self._zone
-        self._open = Passage(label, names, [], page, zone, is_term)
+        self._open = Passage(label, names, [], page, zone, is_term and not self._is_in_a_timeline)
         self._text.passages.append(self._open)
         self._paragraphs[self._open] = []
 
@@ -316,6 +323,17 @@ class _Builder:
                     passage.zone = Zone.TERMS
 
 
+def _with_marks_joined(cells: Sequence[Cell]) -> list[Cell]:
+    """A footnote's mark may have a column to itself."""
+    joined = list(cells[:1])
+    for cell in cells[1:]:
+        if re.fullmatch(r"\*+", cell.text) and re.search(r"\d{4}|\)$", joined[-1].text):
+            joined[-1] = joined[-1]._replace(text=joined[-1].text + cell.text)
+        else:
+            joined.append(cell)
+    return joined
+
+
 def _paragraphs(cells: Sequence[Cell]) -> list[str]:
     """A blank in a line parts it into cells, and so do the columns of a page."""
     is_columns = sum(len(cell.text) > 150 or "\n" in cell.text for cell in cells) > 1
@@ -337,7 +355,7 @@ def _is_heading(paragraph: str) -> bool:
 
 def _sentences(paragraph: str) -> Iterator[str]:
     paragraph = re.sub(
-        rf"^(?:[{BULLETS}]+ ?|[no-] (?=[A-Z$])|- (?=[a-z].*\bif\b)|- (?=if ))", "", paragraph
+        rf"^(?:[{BULLETS}]+ ?|[nlqtuoO-] (?=[A-Z$])|- (?=[a-z].*\bif\b)|- (?=if ))", "", paragraph
     )
     for sentence in _SENTENCE_END.split(paragraph):
         for start in range(0, len(sentence), _LONGEST_SENTENCE):

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from addin.importing.document import Cell, Row
 from addin.importing.passages import Column, Passage, Sentence, Table, Zone, names_of
-from addin.importing.spelling import DAY, Spelling
+from addin.importing.spelling import DAY, MONTH, Spelling
 
 _HEADINGS = re.compile(
     r"(?i)date|day|level|price|value|barrier|threshold|trigger|strike|ticker|bloomberg|symbol"
@@ -138,7 +138,7 @@ class TableBuilder:
         return True
 
     def note(self, paragraph: str, page: int) -> None:
-        if self._strays <= _MOST_STRAY_ROWS and re.match(r"[*†]|\(\d\)", paragraph):
+        if self._strays <= _MOST_STRAY_ROWS and re.match(r"\*|\(\d\)", paragraph):
             for words in re.split(r" (?=\*+ ?[A-Z])", paragraph):
                 self._tables[-1].notes.append(self._sentence(words, page))
 
@@ -199,7 +199,7 @@ class TableBuilder:
         )
 
     def _kind(self, cell: Cell) -> str:
-        if re.search(DAY, self._spell(cell.text[:40])):
+        if re.search(rf"{DAY}|{MONTH}.{{0,6}}\d{{4}}", self._spell(cell.text[:40])):
             return "date"
         return "figure" if _is_figure(cell) else "words"
 

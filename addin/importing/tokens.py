@@ -123,10 +123,14 @@ def without_explanation(text: str) -> str:
     return _AND_A_COUPON.sub(" plus the coupon", _EXPLANATION.sub("", text))
 
 
+def _any_of(names: Iterable[str]) -> re.Pattern[str]:
+    either = "|".join(map(re.escape, sorted(names, key=len, reverse=True)))
+    return re.compile(rf"(?:{either or '(?!)'})s?\b")
+
+
 class Lexer:
-    def __init__(self, names: Iterable[str], events: Iterable[str]) -> None:
-        own = "|".join(map(re.escape, sorted(events, key=len, reverse=True)))
-        self._patterns = [*_COMPILED, (Kind.EVENT, re.compile(rf"(?:{own or '(?!)'})s?\b"))]
+    def __init__(self, names: Iterable[str], events: Iterable[str], closes: Iterable[str]) -> None:
+        self._patterns = [*_COMPILED, (Kind.EVENT, _any_of(events)), (Kind.CLOSE, _any_of(closes))]
         self._terms = {name.replace(" ", ""): name for name in names}
         # A document says "coupon barrier" for its "Coupon Barrier Level", and the other way round.
         spellings = set(self._terms.values())

@@ -28,9 +28,12 @@ def tranches_of(text: Text) -> list[Text]:
     first, count = maturities[0], min(len(days_in(maturities[0].text)), _MOST_TRANCHES)
     if len(first.columns) > 1 and all(days_in(text.spell(cell)) for cell in first.columns):
         count = min(len(first.columns), _MOST_TRANCHES)
+        # A cell that spans the columns names each tranche by its year.
+        years = [f"{days_in(text.spell(cell))[0].year} notes" for cell in first.columns]
+        own = ([_column(p, n, count, text.spell) for p in text.passages] for n in range(count))
         return [
-            _each(text, [_column(p, n, count, text.spell) for p in text.passages])
-            for n in range(count)
+            _each(text, [_named(p, year, years) for p in passages])
+            for year, passages in zip(years, own, strict=False)
         ]
     names = list(dict.fromkeys(_NAME.findall(first.text)))
     if count > 1 and len(names) == count:
@@ -87,7 +90,8 @@ def _own_part(text: str, name: str, either: str) -> str:
         return " ".join([parts[0], *own]).strip(" ;,")
     figure = r"(?:\d{4}-\d\d-\d\d|\$?[\d.]+(?:%| basis points| ?bps)?)(?: \([^)]*\))?"
     others = (
-        rf"{figure},? \(?(?:for|in the case of|with respect to) the (?!{re.escape(name)})"
+        rf"{figure},? \(?(?:for|in the case of|with respect to"
+        rf"|the date that is [a-z ]* of) the (?!{re.escape(name)})"
         rf"(?:{either})\)?,?(?: and)? ?"
     )
     return re.sub(others, "", text)

@@ -3,16 +3,17 @@
 import re
 from collections.abc import Iterator
 
-from addin.importing.early_ends import EXTRAORDINARY
 from addin.importing.features import features_of, missing_features
 from addin.importing.findings import Findings, Unsettled
-from addin.importing.left_out import is_left_out
+from addin.importing.left_out import EXTRAORDINARY, is_left_out
 from addin.importing.new_terms import has_a_new_verb, is_a_new_term
 from addin.importing.passages import Passage, Sentence, Text, Zone
 from addin.importing.spelling import figures_in
 from addin.importing.tokens import POINTER, without_asides
 
 _NOT_UNDERSTOOD = "This may change the price, and was not understood."
+# So large an amount is the size of the issue.
+_WHOLE_ISSUE = 100_000
 _HARMLESS = re.compile(
     r".*\b(issuer|guarant\w+|agents?|dealers?|underwrit\w+|managers?|book ?run\w+|trustee|listing"
     r"|listed|cusip|isin|valor\w*"
@@ -76,7 +77,8 @@ RESTATES = re.compile(
     r"|(not|no) (\w+ ){0,3}(receive|pay|paid|payments?|bear|subject|guarantee\w*|redeem\w*"
     r"|entitled)|will (only )?depend|the coupon is paid( out)? (at|on) [\w ]*$"
     r"|may (receive|obtain)|receive the (final |fixed |contingent )*coupon( payment)?(, if \w+)?$"
-    r"|may be (lower|less)|as (set forth|set out|specified|described|defined)|see\b)"
+    r"|observed [\w ]* only on the final \w+ date|may be (lower|less)"
+    r"|as (set forth|set out|specified|described|defined)|see\b)"
 )
 # A term that only names a figure is accounted for by a draft that has that figure, as one of these.
 _NAMED_FIGURES = (
@@ -167,7 +169,7 @@ def _unread(
         text = re.sub(r"\(e\.g[^)]*\)", "", sentence.text)
         is_first = sentence is passage.sentences[0] and passage.is_term
         figures = [figure for figure in figures_in(text) if figure.unit in ("$", "%")]
-        odd = [figure for figure in figures if not findings.accounts_for(figure)]
+        odd = [f for f in figures if f.value < _WHOLE_ISSUE and not findings.accounts_for(f)]
         is_about = (
             _ABOUT_A_TERM.search(text) or _PAYS.search(text) or (is_first and not is_harmless)
         )

@@ -18,7 +18,7 @@ _WEIGHT = r"(?!.*(weighted|multiplier)).*weight.*"
 _SEVERAL = r".*(s|basket)"
 _STRIKE = rf"(?:{ASSET} )?strike(?: {LEVEL})?"
 _TICKER = re.compile(
-    r"(?:(?i:bloomberg|ticker|symbol)[A-Za-z ]*?[:,]? \"?<?|\(the \"(?=[A-Z\d]+ [A-Z][a-z]+\")"
+    r"(?:(?i:bloomberg|ticker|symbol)[A-Za-z ]*?[:,]? [\"<[]*|\(the \"(?=[A-Z\d]+ [A-Z][a-z]+\")"
     r"|\(\"?(?=[A-Z][A-Z\d]{1,7}(?: [A-Z]{2})?(?:\"?\)| <)))"
     r"(?!ETF|ADR|USD|EUR|CHF|NYSE)([A-Z\d][A-Z\d./]{0,9}(?<!\.))\b"
 )

@@ -285,7 +285,7 @@ PATTERNS = (
         r"|respect(?:ive)?|applicable|relevant|related|corresponding|such|that|this|investors?"
         r"|(?:note ?|security ?|certificate ?)?holders?|issuer|company|entitled|due|otherwise"
         r"|either|also|only|accordingly|therefore"
-        r"|following|formula|occur(?:red|s)?|happened|apply|applies|falls?|fallen|drops?|remains?"
+        r"|following|formula|occur(?:red|ring|s)?|happened|apply|applies|falls?|fallen|drops?|remains?"
         r"|remained|stays?|per|official|deliver(?:ed)?|cash settlement|approximately|about"
         r"|automatically|called|early|immediately|hold|thereof|from|us|bank|respectively|made"
         r"|observed|premium based on|under these circumstances|specified|however|indicated"
