@@ -28,7 +28,8 @@ from pricing.engines.first_passage.option import Firms, value_firms_option
 from pricing.engines.notes.backtest import Backtest, backtest
 from pricing.engines.notes.range_accrual import value_plain_note
 from pricing.engines.notes.simplifications import Simplifications
-from pricing.engines.notes.valuation import Quote, Request, StructuredNoteValue
+from pricing.engines.notes.solutions import Quote, Request
+from pricing.engines.notes.valuation import StructuredNoteValue
 from pricing.engines.options.on_market import OnMarket, rate_to_expiry
 from pricing.engines.papers.belhaj_lattice import USUAL_LATTICE_STEP
 from pricing.engines.simulation.callable_bond import CHANCES_PER_YEAR, simulate_callable_bond

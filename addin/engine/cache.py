@@ -10,9 +10,11 @@ from typing import Any
 from addin.formulas import positions
 from addin.formulas.declaration import Formula, Terms
 from pricing import PricingError
+from pricing.interface import StructuredNoteValue
 
 # As many bonds as one call takes.
 KEPT_VALUATIONS = 10_000
+_PAR = 100.0
 
 
 @cache
@@ -34,13 +36,21 @@ class Valuations:
         valued = self._kept.get(key)
         if valued is None:
             try:
-                valued = formula.value(dict(terms))
+                valued = self._valued(formula, terms)
             except PricingError as error:
                 valued = error.fresh()
             self._keep(key, valued)
         if isinstance(valued, PricingError):
             raise valued.fresh()
         return valued
+
+    def _valued(self, formula: Formula, terms: Terms) -> Any:
+        """A sheet shows a note per 100 and in money, from one solve."""
+        if "note" in formula.traits and terms["face"] != _PAR:
+            per_100 = self.of(formula, {**terms, "face": _PAR})
+            if isinstance(per_100, StructuredNoteValue):
+                return per_100.with_face(terms["face"])
+        return formula.value(dict(terms))
 
     @contextmanager
     def passing(self) -> Iterator[None]:

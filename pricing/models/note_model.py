@@ -5,6 +5,7 @@ of a payment at `horizon`. An asset grows at the random rate.
 """
 
 import math
+import operator
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any, Literal, NamedTuple
@@ -136,6 +137,14 @@ class NoteModel:
         if smile and shock.rate_vol:
             smile = replace(smile, added=smile.added + shock.rate_vol)
         return replace(self, market=market, index_smile=smile)
+
+    def has_the_rates_of(self, other: "NoteModel") -> bool:
+        """Whether at most its credit and some of its assets differ."""
+        own, theirs = (
+            (m.market.rate, m.market.rate_vols, m.correlations, m.drifts, m.index_smile)
+            for m in (self, other)
+        )
+        return self.elapsed == other.elapsed and all(map(operator.is_, own, theirs))
 
     def with_spread(self, spread: float) -> "NoteModel":
         return replace(self, market=self.market._replace(spread=spread))

@@ -36,10 +36,12 @@ def secant_root(
     step: float,
     bounds: tuple[float, float],
     tolerance: float,
+    near: float = 0.0,
 ) -> float | None:
     """Of a monotone function that is slow to evaluate, to `tolerance` in its value.
 
     `start` is a point and the value there. None if it is flat, or has no root within `bounds`.
+    From a value within `near`, the next step is taken on trust.
     """
     (before, at_before), sides = start, {start[1] > 0: start[0]}
     here = before + step
@@ -53,6 +55,8 @@ def secant_root(
         sides[value > 0] = here
         step = value * (before - here) / (value - at_before or 1e-300)
         before, at_before, here = here, value, here + step
+        if abs(value) < near < abs(start[1]) and bounds[0] < here < bounds[1]:
+            return here
         if len(sides) == 2 and not min(sides.values()) < here < max(sides.values()):
             here = sum(sides.values()) / 2
         if len(sides) == 2 and abs(sides[True] - sides[False]) < 1e-7:

@@ -195,6 +195,28 @@ def test_greeks_on_paths_are_smooth_in_the_spot():
     assert (np.abs(np.diff(rows, 3, axis=0)).max(axis=0) < (0.005, 0.002, 0.1)).all()
 
 
+def test_delta_under_an_issuers_call_on_a_skew_is_the_slope_of_fitted_prices():
+    terms = CALLABLE | {"skew": 0.06, "maturity": 3}
+    up, down = (phoenix(**three(spot), **terms, accuracy=0.01) for spot in (103, 97))
+    assert phoenix("delta", **three(), **terms) == pytest.approx((up - down) / 6, rel=0.08)
+
+
+def test_paths_give_the_same_figure_on_any_number_of_cores():
+    prices = set()
+    for count in (1, 3):
+        VALUATIONS.clear()
+        with mock.patch.object(solver, "cores", return_value=count):
+            prices.add(phoenix(**three(), skew=0.06, maturity=4))
+    assert len(prices) == 1
+
+
+def test_a_sheet_per_100_and_in_money_shares_one_solve():
+    VALUATIONS.clear()
+    with mock.patch.object(solver, "method_for", wraps=solver.method_for) as chosen:
+        assert phoenix(**three(), face=2500) == pytest.approx(25 * phoenix(**three()), rel=1e-14)
+    assert chosen.call_count == 1
+
+
 def test_the_error_on_paths_is_honest_and_accuracy_tightens_it():
     scores = []
     for spot in range(70, 110, 5):

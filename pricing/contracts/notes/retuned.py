@@ -9,13 +9,21 @@ from pricing.contracts.notes.terms import DatedCoupons, Note
 from pricing.errors import TermsError
 
 
+def first_rate(note: Note, schedule: NoteSchedule) -> float | None:
+    """A year, of the first amount in a table."""
+    rows = note.coupons.observations if isinstance(note.coupons, DatedCoupons) else ()
+    if not any(row.coupon_amount for row in rows):
+        return None
+    periods = zip(rows, schedule.years("fair_coupon"), strict=True)
+    return next(row.coupon_amount / years for row, years in periods if row.coupon_amount)
+
+
 def with_coupon(note: Note, schedule: NoteSchedule, coupon: float) -> Note:
     """The amounts of a table are scaled, so that the first is at that rate a year."""
     terms = note.coupons
     if not isinstance(terms, DatedCoupons) or "coupon_amount" not in terms.columns:
         return replace(note, coupons=replace(terms, coupon=coupon))
-    periods = zip(terms.observations, schedule.years("fair_coupon"), strict=True)
-    rate = terms.coupon or next((r.coupon_amount / t for r, t in periods if r.coupon_amount), None)
+    rate = terms.coupon or first_rate(note, schedule)
     if not rate:
         raise TermsError(
             "fair_coupon needs a coupon_amount in observations, to say which dates pay"

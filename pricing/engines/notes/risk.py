@@ -26,21 +26,16 @@ class NoteRisk:
         self.solver, self._has_spread, self._model = solver, has_spread, solver.model
         self._size = _ON_PATHS if solver.method == "paths" else 1.0
         self._prices: dict[tuple[Shock, int | None], float] = {}
-        self._bases: dict[int, NoteSolver] = {}
 
     def _base(self, blocks: int = _USUAL_BLOCKS) -> NoteSolver:
-        if blocks not in self._bases:
-            self._bases[blocks] = self.solver.for_risk(blocks)
-        return self._bases[blocks]
+        return self.solver.for_risk(blocks)
 
     def _price(self, asset: int | None = None, **moves: float) -> float:
         base = self._base(_BLOCKS.get(next(iter(moves), ""), _USUAL_BLOCKS))
         if not any(moves.values()):
             return base.price
-        # A rule for the call is stated in deviations, so a volatility moves it.
-        refit = "rate_vol" in moves or "vol" in moves
         if (key := (Shock(**moves), asset)) not in self._prices:  # type: ignore[arg-type]
-            self._prices[key] = base.like_this(self._model.shocked(*key), refit=refit).price
+            self._prices[key] = base.like_this(self._model.shocked(*key)).price
         return self._prices[key]
 
     def change(self, shock: Shock) -> float:
@@ -52,8 +47,9 @@ class NoteRisk:
         self, name: str, step: float, most_down: float = 1.0, asset: int | None = None
     ) -> float:
         up, down = self._size * step, min(self._size * step, most_down)
-        if self._size > 1 and name in ("rate", "credit"):
-            down = 0.0  # a price is all but linear in them, and paths are slow
+        # One side will do over a step so short that the price is all but straight.
+        if name in ("rate", "credit"):
+            up, down = up if self._size > 1 else step / 10, 0.0
         rise = self._price(asset, **{name: up}) - self._price(asset, **{name: -down})
         return rise / (up + down)
 

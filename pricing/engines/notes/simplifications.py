@@ -26,7 +26,8 @@ class Simplifications:
         if all(model.surfaces) or not self.depends_on_assets:
             return 0.0
         skewed = NoteSolver(self._flows, model.skewed(USUAL_SKEW, only_flat=True)).for_risk(1)
-        return skewed.price - skewed.like_this(model.skewed(1e-6, only_flat=True)).price
+        flat = skewed.like_this(model) if skewed.method == "paths" else self._value.solver
+        return skewed.price - flat.price
 
     def rule_of_recovery(self) -> float:
         if self._model.survival(self._flows.horizon) == 1:

@@ -1,7 +1,7 @@
 """Choose the method for a note, and solve it."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cached_property
@@ -11,6 +11,7 @@ import numpy as np
 
 from pricing.contracts.notes.flows import NoteFlows
 from pricing.engines.notes.closing import Closed, can_close
+from pricing.engines.notes.credit import Credit
 from pricing.engines.notes.gaussian_grid import GaussianGrid
 from pricing.engines.notes.lattice import Lattice
 from pricing.engines.notes.line import Line, can_diffuse
@@ -20,6 +21,7 @@ from pricing.engines.notes.paths.controls import controlled, fitted_slopes
 from pricing.engines.notes.paths.lattice import Paths
 from pricing.engines.notes.paths.normals import BLOCK, REPLICATES
 from pricing.engines.notes.paths.plan import Layout, PathPlan
+from pricing.engines.notes.paths.walks import TRAINING, Walks
 from pricing.engines.notes.rollback import PRINCIPAL, Rollback
 from pricing.engines.notes.strip import Strip, has_closed_form, settled_strip
 from pricing.engines.notes.watch import first_closes, watch_error
@@ -83,6 +85,7 @@ class NoteSolver:
         self._accuracy, self._strip_error = accuracy, 0.0
         self._error: float | None = None
         self.strip: Strip | None = None
+        self._for_risk: dict[int, NoteSolver] = {}
         if effort is None:
             count, has_strip = _USUAL_SAMPLES, has_closed_form(flows, self.model)
             if has_strip:
@@ -112,7 +115,30 @@ class NoteSolver:
         if not (self._effort.blocks and self._effort.policy):
             _ = self.price
         effort = self._effort._replace(policy=None) if refit else self._effort
-        return NoteSolver(flows or self.flows, model, self._accuracy, effort)
+        solver = NoteSolver(flows or self.flows, model, self._accuracy, effort)
+        is_alike = model.has_the_rates_of(self.model)
+        is_alike = is_alike and np.array_equal(solver.flows.times, self.flows.times)
+        if is_alike and model.market.underlyings is self.model.market.underlyings:
+            solver._take_the_market_of(self)
+        elif self.method == "paths":
+            like = self._walks if is_alike else None
+            plan = PathPlan(solver.flows, solver.model, effort.layout, like.plan if like else None)
+            solver._walks = Walks(plan, like, is_kept=False)
+        return solver
+
+    def _take_the_market_of(self, other: "NoteSolver") -> None:
+        """Which moves in the same way, and is observed on the same days."""
+        if self.method == "paths":
+            self._walks = other._walks
+        if self.strip and other.strip:
+            self.strip.days_inside = other.strip.days_inside
+
+    def without_default(self) -> "NoteSolver":
+        has_twin = self.method == "paths" and Credit(self.flows, self.model).has_twin
+        solver = self.like_this(self.model.without_default(), refit=not has_twin)
+        if policy := solver._effort.policy:
+            solver._effort = solver._effort._replace(policy=policy.of_the_twin())
+        return solver
 
     def for_risk(self, blocks: int) -> "NoteSolver":
         """On paths, with wider kernels, and with so many blocks unless `accuracy` asks for more."""
@@ -120,18 +146,21 @@ class NoteSolver:
             return self
         if self._accuracy:
             _ = self.price
+            blocks = max(blocks, self._effort.blocks)
         elif self._effort.policy is None:
             _ = self._unused
-        layout, blocks = (
-            self._effort.layout,
-            max(blocks, self._effort.blocks * bool(self._accuracy)),
-        )
-        effort = self._effort._replace(
-            layout=layout._replace(is_for_risk=True, steps=()), blocks=blocks
-        )
-        solver = NoteSolver(self.flows, self.model, self._accuracy, effort)
-        _ = solver._plan  # its steps are then held
-        return solver
+        if blocks not in self._for_risk:
+            walks = self._risk_walks
+            effort = self._effort._replace(layout=walks.plan.layout, blocks=blocks)
+            solver = NoteSolver(self.flows, self.model, self._accuracy, effort)
+            solver._take_the_market_of(self)
+            solver._walks, self._for_risk[blocks] = walks, solver
+        return self._for_risk[blocks]
+
+    @cached_property
+    def _risk_walks(self) -> Walks:
+        layout = self._effort.layout._replace(is_for_risk=True, steps=())
+        return Walks(PathPlan(self.flows, self.model, layout))
 
     @cached_property
     def price(self) -> float:
@@ -229,25 +258,20 @@ class NoteSolver:
         return float(price)
 
     @cached_property
-    def _plan(self) -> PathPlan:
+    def _walks(self) -> Walks:
         plan = PathPlan(self.flows, self.model, self._effort.layout)
         self._effort = self._effort._replace(layout=plan.layout)
-        return plan
-
-    def _training(self) -> Iterator[Array]:
-        """Two blocks as one, with points of their own."""
-        blocks = [self._plan.normals.steps(block, seed=1) for block in range(2)]
-        return (np.concatenate(draws, axis=1) for draws in zip(*blocks, strict=True))
+        return Walks(plan)
 
     @cached_property
     def _unused(self) -> float:
         """What the rule for the call may leave of its value. It is fitted here."""
-        plan, policy = self._plan, CallPolicy()
+        walks, policy = self._walks, CallPolicy()
         self._effort = self._effort._replace(policy=policy)
         has_controls = self.strip and self.flows.counts_days and any(self.flows.counted_on[1:])
         if not (self.flows.has_choice or has_controls):
             return 0.0
-        paths = Paths(plan, self._training(), 2 * BLOCK, policy)
+        paths = walks.block(TRAINING).under(policy)
         rollback = Rollback(paths, self.flows, self.model, self.strip)
         values = np.broadcast_to(rollback.values(), 2 * BLOCK)
         if self.strip and has_controls:
@@ -262,8 +286,7 @@ class NoteSolver:
     def _block(self, block: int) -> Rollback:
         if self._effort.policy is None:
             _ = self._unused
-        plan, policy = self._plan, cast(CallPolicy, self._effort.policy)
-        paths = Paths(plan, plan.normals.steps(block), BLOCK, policy)
+        paths = self._walks.block(block).under(cast(CallPolicy, self._effort.policy))
         return Rollback(paths, self.flows, self.model, self.strip)
 
     def _over_blocks(self, measure: Callable[[Rollback], Array], blocks: range) -> list[Array]:
@@ -274,7 +297,10 @@ class NoteSolver:
         def work(block: int) -> Array:
             return measure(self._block(block))
 
-        if min(len(blocks), cores()) < 2 or len(self._plan.times) * self.model.size < _LONG_PATHS:
+        if (
+            min(len(blocks), cores()) < 2
+            or len(self._walks.plan.times) * self.model.size < _LONG_PATHS
+        ):
             return list(map(work, blocks))
         with ThreadPoolExecutor(min(cores(), _MOST_THREADS)) as pool:
             return list(pool.map(work, blocks))

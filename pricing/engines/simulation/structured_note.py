@@ -82,7 +82,8 @@ class _Sampler:
             rng.standard_normal((plan.motion.drivers, pairs), np.float32) for _ in plan.times[1:]
         )
         normals: Any = (np.hstack([half, -half]) for half in halves)
-        paths = Paths(plan, normals, 2 * pairs, self._policy, is_sharp=True)
+        paths = Paths(plan, plan.motion.walk(normals, 2 * pairs), 2 * pairs, is_sharp=True)
+        paths = paths.under(self._policy)
         return Rollback(paths, plan.flows, plan.model, None)
 
     def __call__(self, rng: np.random.Generator, pairs: int) -> Array:

@@ -1,6 +1,7 @@
 """The issuer's call on paths: rules that are fitted on one set of paths and kept for the others."""
 
 from collections.abc import Hashable
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,14 @@ _RIDGE = 1e-9
 _LIKELY_STATES, _MOST_LEVELS = 2, 4
 
 
+class Scales(NamedTuple):
+    """A year's deviation of each asset and of the performance, and the rates' covariance."""
+
+    assets: Array
+    performance: float
+    rates: Array
+
+
 class _Rules(NamedTuple):
     """By layer and state. `overall` is in units of the `widths` over which a choice is smoothed."""
 
@@ -31,6 +40,19 @@ class CallPolicy:
         self._rules: dict[Hashable, _Rules] = {}
         # Of the control variates, which are fitted on the same paths.
         self.slopes: Array | None = None
+        self._scales: Scales | None = None
+        self._layers = slice(None)
+
+    def scales_of(self, market: Scales) -> Scales:
+        """Those of the market that it was fitted in, so that it calls at the same levels in any."""
+        self._scales = self._scales or market
+        return self._scales
+
+    def of_the_twin(self) -> "CallPolicy":
+        """The riskless twin's rules, which were fitted beside the note's."""
+        policy = copy(self)
+        policy._layers = slice(1)
+        return policy
 
     def scores(self, choice: Hashable, features: Array, gains: Array) -> Array:
         """By layer, state and path: above 0 where the issuer calls, and above 1 if surely."""
@@ -41,7 +63,7 @@ class CallPolicy:
         for place, rule in refined.items():
             expected[place] = rule.gain(features) / widths[place]
         # Where a shift of credit adds or removes the twin's layer, it calls as the note does.
-        return expected[-len(gains) :]
+        return expected[self._layers][-len(gains) :]
 
 
 def _fitted(features: Array, gains: Array) -> _Rules:

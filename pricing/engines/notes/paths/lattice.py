@@ -6,13 +6,15 @@ bridge's chance, so prices and Greeks are smooth in the market.
 
 import math
 from collections.abc import Iterable
+from copy import copy
+from itertools import chain
 from typing import Any
 
 import numpy as np
 from scipy.special import ndtr
 
 from pricing.engines.notes.lattice import log_barrier
-from pricing.engines.notes.paths.calls import CallPolicy, call_features
+from pricing.engines.notes.paths.calls import CallPolicy, Scales, call_features
 from pricing.engines.notes.paths.motion import Moment
 from pricing.engines.notes.paths.plan import PathPlan
 from pricing.numerics.arrays import Floats
@@ -22,18 +24,13 @@ _MOST_LOG = 40.0
 
 
 class Paths:
-    """A rule that `policy` lacks is fitted on these paths. With `is_sharp` no jump is smoothed."""
+    """With `is_sharp` no jump is smoothed."""
 
     def __init__(
-        self,
-        plan: PathPlan,
-        normals: Iterable[Floats],
-        count: int,
-        policy: CallPolicy,
-        is_sharp: bool = False,
+        self, plan: PathPlan, moments: Iterable[Moment], count: int, is_sharp: bool = False
     ) -> None:
         self._plan, self._flows, self._model = plan, plan.flows, plan.model
-        self._policy, self._is_sharp = policy, is_sharp
+        self._policy, self._is_sharp = CallPolicy(), is_sharp
         self.today: Floats = np.full(count, 1 / count, np.float32)
         spots = np.log(plan.model.spots)
         self._now = (spots - plan.flows.performance.log_initial).astype(np.float32)[:, None]
@@ -43,7 +40,18 @@ class Paths:
         self._moments: dict[int, Moment] = {}
         # By period, its days inside, each times the unit of its payment.
         self.earned = np.zeros((len(plan.flows.periods), count), np.float32)
-        self._observe(plan.motion.walk(normals, count))
+        self._observe(moments)
+
+    def under(self, policy: CallPolicy) -> "Paths":
+        """A rule for the call that `policy` lacks is fitted on these paths."""
+        paths = copy(self)
+        paths._policy = policy
+        return paths
+
+    @property
+    def nbytes(self) -> int:
+        kept = *self._combined.values(), *self._untouched.values(), *chain(*self._moments.values())
+        return sum(array.nbytes for array in (*kept, self.earned, self.today))
 
     def _observe(self, moments: Iterable[Moment]) -> None:
         plan, performance, index = self._plan, self._flows.performance, 1
@@ -136,15 +144,15 @@ class Paths:
         ends = (performance.combined(logs)[None] for logs in (before, after))
         return next(ends), next(ends), np.sqrt(np.maximum(variance, 1e-18))[None]
 
-    def _margins(self, sample: int, logs: Floats, rates: Floats) -> Floats:
+    def _margins(self, sample: int, logs: Floats, rates: Floats, scales: Scales) -> Floats:
         """By bound and path: how far inside it, in deviations of a year."""
         plan, performance, rows = self._plan, self._flows.performance, []
         bounds = self._flows.periods[plan.samples.period[sample]].bounds
         if performance.is_worst:
             shares = bounds[: len(logs)] - performance.log_initial[:, None]
-            ranges = zip(logs, shares, plan.vols.tolist(), strict=True)
+            ranges = zip(logs, shares, scales.assets.tolist(), strict=True)
         else:
-            ranges = zip([performance.combined(logs)], bounds, [plan.performance_vol], strict=False)
+            ranges = zip([performance.combined(logs)], bounds, [scales.performance], strict=False)
         for own, edges, vol in ranges:
             for bound, sign in zip(edges.tolist(), (1, -1), strict=True):
                 if math.isfinite(bound):
@@ -152,15 +160,13 @@ class Paths:
                     rows.append((own - (bound + sign * slack)) * (sign / vol))
         for edge in plan.index_edges:
             along = edge.along[sample, : len(rates)]
-            rows.append(
-                edge.margin(sample, rates) / math.sqrt(along @ plan.rate_covariance @ along)
-            )
+            rows.append(edge.margin(sample, rates) / math.sqrt(along @ scales.rates @ along))
         return np.array(rows, np.float32).reshape(-1, len(self.today))
 
     def _count(self, sample: int, place: int, logs: Floats, moment: Moment) -> None:
         plan, period = self._plan, self._plan.samples.period[sample]
         inside = self._step(
-            self._margins(sample, logs, moment.rates), plan.range_width(place)
+            self._margins(sample, logs, moment.rates, plan.scales), plan.range_width(place)
         ).prod(axis=0)
         unit = self._unit(place, self._flows.periods[period].paid, moment)
         self.earned[period] += float(plan.samples.days[sample]) * (
@@ -209,22 +215,22 @@ class Paths:
 
     def _features(self, index: int) -> Floats:
         plan, flows, moment = self._plan, self._flows, self._moments[index]
-        vols = plan.vols.astype(np.float32)[:, None]
-        logs = moment.logs
+        scales, logs = self._policy.scales_of(plan.scales), moment.logs
+        vols = scales.assets.astype(np.float32)[:, None]
         if len(logs) and not flows.performance.is_worst:
             logs, vols = (
                 self._combined[index][None],
-                np.full((1, 1), plan.performance_vol, np.float32),
+                np.full((1, 1), scales.performance, np.float32),
             )
         margins: list[Any] = [np.zeros((0, len(self.today)), np.float32)]
         # The bounds of the first day that a call would cancel.
         for number in [n for own in flows.counted_on[index:] for n in own][:1]:
             if (sample := plan.samples.edges[number]) < len(plan.samples.years):
-                margins.append(self._margins(sample, moment.logs, moment.rates))
+                margins.append(self._margins(sample, moment.logs, moment.rates, scales))
         near = next((date.levels for date in flows.dates[index:-1] if date.levels), [])
         final = sorted({*flows.dates[-1].levels, flows.watched or 0.0} - {0.0})
         above = [[(logs - math.log(level)) / vols for level in own] for own in (near, final)]
-        rates = moment.rates / np.sqrt(np.diag(plan.rate_covariance), dtype=np.float32)[:, None]
+        rates = moment.rates / np.sqrt(np.diag(scales.rates), dtype=np.float32)[:, None]
         left = flows.horizon - float(flows.times[index])
         return call_features(np.concatenate(margins), above[0], above[1], rates, max(left, 1e-3))
 

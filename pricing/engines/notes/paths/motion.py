@@ -4,7 +4,7 @@ Steps are exact, but under a smile or a decrement, where they are of second orde
 """
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -88,7 +88,9 @@ class _LocalSteps:
 
 
 class Motion:
-    def __init__(self, model: NoteModel, times: Floats) -> None:
+    """`like` is on the same times and rates, and lends the steps of each asset that is the same."""
+
+    def __init__(self, model: NoteModel, times: Floats, like: "Motion | None" = None) -> None:
         self._model, self._times, count = model, times, model.factors
         gaps, unit_shocks = np.diff(times), model.shocks_with(np.ones(model.assets))
         spots = model.spots
@@ -102,8 +104,12 @@ class Motion:
             totals = model.driver_covariance(times, unit_shocks)[:, -1, [count + number, -1]]
             return np.diff(totals, axis=0).T / gaps
 
-        self._smiles = {
-            number: _LocalSteps(
+        theirs = like._model.market.underlyings if like else ()
+        self._same = [n for n, asset in enumerate(theirs) if asset is model.market.underlyings[n]]
+        self._smiles: dict[int, _LocalSteps] = {
+            number: like._smiles[number]
+            if like and number in self._same
+            else _LocalSteps(
                 surface, times, forwards[:, number], model.drifts[number].fx_load, of_rate(number)
             )
             for number, surface in enumerate(model.surfaces)
@@ -145,9 +151,12 @@ class Motion:
         rotation[others, range(assets, self.drivers)] = 1
         return rotation
 
-    def walk(self, normals: Iterable[Floats], paths: int) -> Iterator[Moment]:
-        """From today on."""
+    def walk(
+        self, normals: Iterable[Floats], paths: int, known: Sequence[Floats] | None = None
+    ) -> Iterator[Moment]:
+        """From today on. `known` has the logs at each time in the motion that this is like."""
         model, count = self._model, self._model.factors
+        smiles = {n: smile for n, smile in self._smiles.items() if not known or n not in self._same}
         logs, rates = (
             np.zeros((model.assets, paths), np.float32),
             np.zeros((count, paths), np.float32),
@@ -157,7 +166,7 @@ class Motion:
         for step, draws in enumerate(normals):
             shocks, log_discount = self._roots[step] @ draws, moment.log_discount
             moves, logs = shocks[count : model.size], self._less_decrement(logs, step)
-            for number, smile in self._smiles.items():
+            for number, smile in smiles.items():
                 moneyness = logs[number] - self._forwards[step, number]
                 moves[number] = smile.move(step, moneyness, moves[number])
             moves += self._drifts[step]
@@ -169,6 +178,9 @@ class Motion:
                 state, log_discount = rates + self._means[step + 1], log_discount - growth
             moves += logs
             logs = self._less_decrement(moves, step)
+            for number in self._same:
+                if known:
+                    logs[number] = known[step + 1][number]
             yield (moment := Moment(logs, state, log_discount))
 
     def vols(self, step: int, logs: Floats) -> Floats:

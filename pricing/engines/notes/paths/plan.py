@@ -11,6 +11,7 @@ import numpy as np
 from pricing.contracts.notes.flows import NoteFlows
 from pricing.engines.notes.conditions import index_edges
 from pricing.engines.notes.days import EVERY_DAY, samples
+from pricing.engines.notes.paths.calls import Scales
 from pricing.engines.notes.paths.motion import Motion
 from pricing.engines.notes.paths.normals import MOST_DIMENSIONS, Normals
 from pricing.engines.notes.watch import watching
@@ -41,7 +42,9 @@ class Layout(NamedTuple):
 
 
 class PathPlan:
-    def __init__(self, flows: NoteFlows, model: NoteModel, layout: Layout) -> None:
+    def __init__(
+        self, flows: NoteFlows, model: NoteModel, layout: Layout, like: "PathPlan | None" = None
+    ) -> None:
         self.flows, self.model, self.watch = (
             flows,
             model,
@@ -77,10 +80,8 @@ class PathPlan:
             wanted.tolist(), self._places(self.samples.years[wanted]), strict=True
         ):
             self.samples_at[place].append(sample)
-        self.motion, self.index_edges = (
-            Motion(model, self.times),
-            index_edges(flows, model, self.samples),
-        )
+        self.motion: Motion = Motion(model, self.times, like.motion if like else None)
+        self.index_edges = index_edges(flows, model, self.samples)
         self.vols = model.typical_vols(float(self.times[-1]) / 2)
         self._bonds: dict[tuple[int, float], tuple[float, Array]] = {}
 
@@ -148,10 +149,11 @@ class PathPlan:
         return float(self.vols.min(initial=1.0))
 
     @cached_property
-    def rate_covariance(self) -> Array:
-        """Of the rate factors over a year."""
+    def scales(self) -> Scales:
         own = slice(self.model.factors)
-        return self.model.covariance(np.array(1.0))[own, own]
+        return Scales(
+            self.vols, self.performance_vol, self.model.covariance(np.array(1.0))[own, own]
+        )
 
     @cached_property
     def correlations(self) -> Array:
