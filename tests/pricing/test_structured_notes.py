@@ -12,6 +12,7 @@ import QuantLib as ql
 from addin import evaluate
 from addin.engine.cache import VALUATIONS
 from pricing.engines.notes import solver
+from tests.benchmarks import references
 from tests.oracles import structured
 from tests.terms import pricer
 
@@ -196,9 +197,12 @@ def test_greeks_on_paths_are_smooth_in_the_spot():
 
 
 def test_delta_under_an_issuers_call_on_a_skew_is_the_slope_of_fitted_prices():
-    terms = CALLABLE | {"skew": 0.06, "maturity": 3}
-    up, down = (phoenix(**three(spot), **terms, accuracy=0.01) for spot in (103, 97))
-    assert phoenix("delta", **three(), **terms) == pytest.approx((up - down) / 6, rel=0.08)
+    terms = next(t for name, _, t in references.notes() if "skew: Morgan Stanley, 2025" in name)
+    price = pricer("STRUCTURED_NOTE", terms)
+    up, down = (price(spot_shift=shift) for shift in (0.03, -0.03))
+    spots = [row[1] for row in terms["underlyings"][1:]]
+    slope = np.dot(price(["delta", "delta_2", "delta_3"])[0], spots)
+    assert slope == pytest.approx((up - down) / 0.06, rel=0.08)
 
 
 def test_paths_give_the_same_figure_on_any_number_of_cores():

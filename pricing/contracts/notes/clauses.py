@@ -12,7 +12,7 @@ from pricing.contracts.notes.rules import Branch, NoteState, Observation
 
 
 def _owing(state: NoteState, missed: int) -> NoteState:
-    return NoteState(missed, *state[1:])
+    return state if state.missed == missed else NoteState(missed, *state[1:])
 
 
 @dataclass(frozen=True)

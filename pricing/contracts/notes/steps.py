@@ -21,6 +21,7 @@ from pricing.numerics.arrays import Array, Numbers
 from pricing.schedules.clock import SAME_MOMENT
 
 MOST_STATES = 700
+_PLAIN = float, int
 _PROBES = np.linspace(0.02, 0.98, 17)
 
 
@@ -89,7 +90,7 @@ def composed(rules: Sequence[Rule], state: Hashable, at: Any) -> list[Branch]:
                 branches.append(first)
                 continue
             for weight, after, coupon, principal, ends in rule.branches(first.state, at):
-                if not isinstance(weight, float | int):
+                if not isinstance(weight, _PLAIN):
                     raise TermsError(
                         "a rule's weights must be made of its observation's probabilities"
                     )

@@ -137,6 +137,12 @@ class Motion:
         self._drifts = drifts.astype(np.float32)[..., None]
         decrements = np.array([drift.decrement for drift in model.drifts]) / spots
         self._decrements = (decrements * gaps[:, None] / 2).astype(np.float32)[..., None]
+        # With flat volatilities, the logs do not depend on the spots.
+        self._is_like = bool(like and not (model.has_smile or like._smiles or model.has_decrement))
+        if like and self._is_like:
+            self._is_like = np.array_equal(self._roots, like._roots) and np.allclose(
+                self._drifts, like._drifts, rtol=0, atol=1e-9
+            )
 
     def _rotation(self) -> Floats:
         """So that the first draw moves all the assets together, and the rates' draws come last."""
@@ -152,9 +158,12 @@ class Motion:
         return rotation
 
     def walk(
-        self, normals: Iterable[Floats], paths: int, known: Sequence[Floats] | None = None
+        self, normals: Iterable[Floats], paths: int, known: Sequence[Moment] | None = None
     ) -> Iterator[Moment]:
-        """From today on. `known` has the logs at each time in the motion that this is like."""
+        """From today on. `known` has each moment of the motion that this is like."""
+        if known and self._is_like:
+            yield from known
+            return
         model, count = self._model, self._model.factors
         smiles = {n: smile for n, smile in self._smiles.items() if not known or n not in self._same}
         logs, rates = (
@@ -180,7 +189,7 @@ class Motion:
             logs = self._less_decrement(moves, step)
             for number in self._same:
                 if known:
-                    logs[number] = known[step + 1][number]
+                    logs[number] = known[step + 1].logs[number]
             yield (moment := Moment(logs, state, log_discount))
 
     def vols(self, step: int, logs: Floats) -> Floats:

@@ -71,12 +71,14 @@ class Walks:
 
     def _moments(self, number: int, count: int) -> Iterable[Moment]:
         plan, key = self.plan, ("every step", number)
-        known = _SHELF.find(self._like, key)
-        moments = plan.motion.walk(self._draws(number), count, known)
-        size = 4 * count * plan.model.assets * len(plan.times)
-        is_shifted_later = self._is_kept and plan.layout.is_for_risk and plan.model.assets > 1
-        if is_shifted_later and plan.model.has_smile and size < _MOST_BYTES / 6:
+        size = 4 * count * plan.motion.drivers * len(plan.times)
+        is_lent = plan.layout.is_for_risk and plan.model.assets > plan.model.has_smile
+        is_lent = is_lent and size < _MOST_BYTES / 6
+        if is_lent and self._like and self._like._is_kept:
+            self._like.block(number)
+        moments = plan.motion.walk(self._draws(number), count, _SHELF.find(self._like, key))
+        if is_lent and self._is_kept:
             every = list(moments)
-            _SHELF.keep(self, key, [moment.logs for moment in every], size)
+            _SHELF.keep(self, key, every, size)
             return every
         return moments
