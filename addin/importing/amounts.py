@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import date
 
@@ -38,6 +38,11 @@ _LEADING_FIGURE = re.compile(
     rf"(?:approximately |the |an? )*(-?\$?{NUMBER}%?)x?(?! per annum)(?=$|,| \(| per | of the "
     r"| for | which)"
 )
+_AS_A_RETURN = re.compile(
+    r"^(?:at maturity,? )?(?:(?:the|your) return(?: on (?:your|the) \w+)? will (?:be (?:positive"
+    r"|negative) and (?:will )?)?(?:be )?|(?:you|investors) will receive an? (?:positive |fixed )?"
+    r"return (?:on the \w+ )?)equal(?:s| to)? "
+)
 _A_FLOOR = r"minimum|floor|protect|partial principal"
 LIMIT = r"(less than|greater than|more than|exceed) ((?:(?! n?or )[^,;(])+)"
 _PROVISO = re.compile(
@@ -66,9 +71,11 @@ class Amounts:
         # The levels that the last amounts used, and how they take several underlyings.
         self.levels_used: list[Level] = []
         self.performances: set[str] = set()
-        self.has_coupon = False
+        self.has_coupon = self._is_comparing = False
         self._day: date | None = None
         self._resolving: list[str] = []
+        # It reads a term that is defined case by case.
+        self.by_cases: Callable[[Passage], Array] | None = None
 
     @contextmanager
     def on(self, day: date) -> Iterator[None]:
@@ -79,12 +86,23 @@ class Amounts:
         finally:
             self._day = None
 
+    def compared(self, tokens: Sequence[Token]) -> Array:
+        """One side of a comparison."""
+        before, self._is_comparing = self._is_comparing, True
+        try:
+            return self.of(tokens)
+        finally:
+            self._is_comparing = before
+
     def in_words(self, text: str) -> Array:
         """Words that only lead up to the amount may be any."""
         text = without_explanation(without_asides(text))
         text = re.sub(
             r"(?<=plus )an? (?:positive |fixed )?return (?:equal to|of|that reflects)\b", "", text
         )
+        text = _AS_A_RETURN.sub("principal + ", text)
+        if re.search(r"\byour (\w+ )?return\b|\breturn on (your|the) ", text):
+            raise NotUnderstood
         for start in (0, *(found.end() for found in _LEAD_IN.finditer(text))):
             lead = self.lex(text[:start])
             if any(map(self._matters, lead)) or re.search(
@@ -131,7 +149,10 @@ class Amounts:
         is_cap = bound.kind is Kind.AT_MOST and not re.search(_A_FLOOR, words)
         if is_cap and bound.text == "subject to" and not re.search("max|cap", words):
             raise NotUnderstood
-        return (np.minimum if is_cap else np.maximum)(value, self.limit(bound.text, limit, is_cap))
+        # What is bounded may be only the part on top of the principal.
+        is_a_gain = is_cap and abs(np.interp(1, PERFORMANCES, value)) < 1e-6
+        most = self.limit(bound.text, limit, is_cap) - is_a_gain
+        return (np.minimum if is_cap else np.maximum)(value, most)
 
     def limit(self, lead: str, tokens: list[Token], is_cap: bool) -> Array:
         """A cap or a floor is a payment, or a return on top of the principal."""
@@ -205,11 +226,15 @@ class Amounts:
             return alias
         is_price = re.fullmatch(r".*(call|redemption|issue|repurchase) price|capped value", name)
         is_amount = is_price or _PAID_A_NOTE.search(said) or re.match(r"-\d", said)
-        if re.fullmatch(LEVEL_NAMES, name) and not is_amount:
+        # A price that the underlying is compared with is a level, whatever its name.
+        if re.fullmatch(LEVEL_NAMES, name) and (not is_amount or (is_price and self._is_comparing)):
             self.levels_used.append(level := self._levels.named(name))
             return level.share
         if dated := self._schedules.values(re.escape(name)):
             cells, source = dated
+            if self._is_comparing and len(set(cells.values())) > 1:
+                self.levels_used.append(level := self._levels.named(name))
+                return level.share
             if is_unset(cell := cells.get(self._day or max(cells), "")):
                 raise Unsettled(NOT_FINAL, source)
             for passage in passages:
@@ -218,6 +243,8 @@ class Amounts:
         for passage in passages:
             with suppress(NotUnderstood):
                 return self._said_in(passage)
+        if self.by_cases and passages:
+            return self.by_cases(passages[0])
         raise NotUnderstood
 
     def _alias(self, passages: list[Passage]) -> Array | None:
@@ -360,7 +387,7 @@ def performance_in(token: Token) -> str | None:
     """How a phrase takes several underlyings, if it says."""
     if token.kind in (Kind.WHEN, Kind.LEAST, Kind.GREATEST, Kind.ANY, Kind.ABOVE, Kind.AT_LEAST):
         return None
-    kinds = (("worst", WORST), ("best", BEST), ("basket", "basket(?! (underl|comp|ind))"))
+    kinds = (("worst", WORST), ("best", BEST), ("basket", "basket(?! (underl|co[mn]|ind))"))
     return next(
         (kind for kind, pattern in kinds if re.search(rf"\b(?:{pattern})\b", token.text)), None
     )
@@ -370,6 +397,8 @@ def _names_a_close(passage: Passage) -> bool:
     """Such as "Observation Value", which is a plain close on whichever day is observed."""
     text = without_asides(passage.text)
     is_a_close = re.search(rf"\bclosing (?:market )?{LEVEL} .*\b(?:on|for) {OBSERVING}", text)
+    if passage.is_named(rf"(?:valuation|reference|relevant) {LEVEL}"):
+        is_a_close = is_a_close or re.search(r"\bclosing\b|at the valuation time", text)
     is_more = re.search(
         r"\d|initial|starting|strike|(trade|pricing) date|averag|mean\b|lowest|highest|least|worst"
         r"|best|basket|divided|minus|plus|less\b|exchange rate|convert",

@@ -108,7 +108,7 @@ def _read_coupon(text: Text, findings: Findings, schedules: Schedules) -> None:
     if _FLOATING.search(" ".join(f"{' '.join(p.names)} {p.text}" for p in passages + bases)):
         _read_floating(text, findings, passages + bases, margins)
         return
-    if steps := _steps(text, passages):
+    if steps := _steps(text, passages, findings.value("issue_date")):
         findings.give("coupon", Share(steps[0][1]), passages[0] if passages else Remark(""))
         findings.give(
             "coupons",
@@ -137,7 +137,7 @@ def _read_coupon(text: Text, findings: Findings, schedules: Schedules) -> None:
     findings.shares |= {min(rates) / count for count in (2, 4, 12)}
 
 
-def _steps(text: Text, passages: list[Passage]) -> list[tuple[date, float]]:
+def _steps(text: Text, passages: list[Passage], issued: date | None) -> list[tuple[date, float]]:
     """Each line has the first day of a rate, its last, and the rate."""
     lines = [sentence for passage in passages for sentence in passage.sentences]
     said = [sentence.text for sentence in lines]
@@ -151,6 +151,12 @@ def _steps(text: Text, passages: list[Passage]) -> list[tuple[date, float]]:
             ]
             for column in table.columns:
                 column.is_claimed = True
+
+    def as_days(years: re.Match[str]) -> str:
+        bounds = int(years[1]) - 1, int(years[2] or years[1])
+        return " ".join(str(date_rules.months_on(issued, 12 * n)) for n in bounds if issued)
+
+    said = [re.sub(r"^years? (\d\d?)(?: ?(?:-|to|through) ?(\d\d?))?\b", as_days, s) for s in said]
     spans = [(days_in(line), percentages_in(line)) for line in said if percentages_in(line)]
     is_chain = all(len(rates) == 1 and days for days, rates in spans) and all(
         len(days) == 2 and abs((days[1] - later[0]).days) <= 1

@@ -31,7 +31,10 @@ _CONSEQUENCE = re.compile(
 )
 _AN_ASSET = r"(?:(?!and |or |is )[\w&.]+ ){1,6}?(?:index|fund|shares|stock|etf)\b"
 _ALL_BY_NAME = re.compile(
-    rf"\b(each|any|either|all|both) of ((?:{_AN_ASSET},? )+(?:and|or) {_AN_ASSET})"
+    rf"\b(each|any|either|all|both) (?:of )?((?:{_AN_ASSET},? )+(?:and|or) {_AN_ASSET})"
+)
+_TWO_LEVELS = re.compile(
+    r"((?:greater|less) than(?: or equal to)?|above|below) both ((?:its|the) [\w ]+?) and "
 )
 _LOWEST_LEVEL, _HIGHEST_LEVEL, _MOST_TOKENS = 0.02, 5.0, 120
 
@@ -100,7 +103,8 @@ class Conditions:
             is_all = len(re.findall(_AN_ASSET, found[2])) == len(self._assets)
             return f"{found[1]} underlying" if is_all else found[0]
 
-        return _ALL_BY_NAME.sub(as_one, without_asides(sentence.text))
+        text = _ALL_BY_NAME.sub(as_one, without_asides(sentence.text))
+        return _TWO_LEVELS.sub(r"\1 \2 and \1 ", text)
 
     def leading(self, text: str) -> tuple[Condition | None, str]:
         """The longest start of `text` that is a condition, and the rest."""
@@ -237,7 +241,7 @@ class Conditions:
                 if not initial:
                     raise NotUnderstood
                 return np.full_like(PERFORMANCES, figure[0].value / initial.value)
-        return self._amounts.of(nouns)
+        return self._amounts.compared(nouns)
 
     def _is_daily(self, when: str) -> bool:
         """Whether the dates that it names are every day."""

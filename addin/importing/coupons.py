@@ -14,7 +14,7 @@ from addin.importing.findings import Source, Unsettled
 from addin.importing.passages import Passage, Sentence, Zone
 from addin.importing.reading import NoteReading
 from addin.importing.schedules import OBSERVING, Series, paid_after
-from addin.importing.spelling import Figure, figures_in, is_unset
+from addin.importing.spelling import Figure, figures_in, is_unset, percentages_in
 from addin.importing.tokens import without_asides
 from addin.importing.vocabulary import COUPON, PRINCIPAL
 
@@ -65,6 +65,9 @@ def read_coupons(note: NoteReading) -> None:
             passage.sentences[0].is_claimed = True
         return
     note.features.add("coupon")
+    for part in note.text.named(r"(option )?(premium|interest) (component|portion)"):
+        note.findings.shares |= set(percentages_in(part.sentences[0].text))
+        part.sentences[0].is_claimed = True
     try:
         barrier = _barrier(note, passages)
         _read_memory(note, passages, bool(barrier))
@@ -282,7 +285,12 @@ def _by_frequency(note: NoteReading, passages: list[Passage]) -> Series | None:
 def _stated(note: NoteReading, passages: list[Passage]) -> dict[str, list[tuple[Figure, Sentence]]]:
     """The figures that are said to be for a year, for a period, or neither."""
     found: dict[str, list[tuple[Figure, Sentence]]] = {"year": [], "period": [], "bare": []}
-    scale = note.findings.denomination
+    scale, said = note.findings.denomination, " ; ".join(passage.text for passage in passages)
+    is_paid_whole = re.search(
+        rf"({PRINCIPAL}) ([x*]|multiplied by) (the )?{COUPON} rate", said
+    ) and not (
+        re.search(r"fraction|divided|/|\bdays\b|dcf", said) or note.text.named(".*day count.*")
+    )
     for passage in passages:
         for sentence in passage.sentences:
             for figure in figures_in(sentence.text):
@@ -307,6 +315,7 @@ def _stated(note: NoteReading, passages: list[Passage]) -> dict[str, list[tuple[
                     figure.unit == "$"
                     or _PER_PERIOD.match(after)
                     or re.search(rf"({PRINCIPAL}|\b[nit]) [x*] $", before)
+                    or (is_paid_whole and passage.is_named(".* rate") and not before + after)
                 )
                 kind = "year" if is_yearly else "period" if is_each else "bare"
                 unit = scale if figure.unit == "$" and scale else 1.0

@@ -37,7 +37,10 @@ _UNTIL = r"(?:ending|to and including|through|until|up to|to)"
 _BETWEEN = r"[a-z ,()]{0,70}?"
 _A_BOUND = rf"{_BETWEEN}(?:{DAY}|\d{{4}})"
 _A_WHILE = rf"(?:the first |approximately |an initial )?({COUNT})[ -](month|year)"
-_EXCEPTED = r"[^():;]*?(?:dates?|days?|maturity)\b(?: and the final \w+ date)?"
+_EXCEPTED = (
+    r"the (?:last|final|first)(?=\))"
+    r"|[^():;]*?(?:dates?|days?|maturity)\b(?: and the final \w+ date)?"
+)
 # Words that would leave out some dates, had they been understood.
 _RESTRICTS = (
     rf"\d{{4}}-|{MONTH},? \d{{4}}|\b(?!first (?:\w+ )*date immediately"

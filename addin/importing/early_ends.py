@@ -21,7 +21,7 @@ from addin.importing.reading import NoteReading
 from addin.importing.schedules import OBSERVING, Series, bare_name, paid_after
 from addin.importing.spelling import COUNT, count_of, days_in, is_unset
 from addin.importing.tokens import without_asides
-from addin.importing.vocabulary import PRINCIPAL, Kind
+from addin.importing.vocabulary import INITIAL, PRINCIPAL, Kind
 
 AUTOCALL = re.compile(
     r"automatic(ally)? (be )?(early )?(call|rede)"
@@ -67,21 +67,26 @@ _ABOUT = "observations", "autocall", "calls", "first_call_date"
 
 def read_autocall(note: NoteReading) -> None:
     own = [p for p in note.text.named(_PASSAGES) if p.is_term]
+    for event in (p.sentences[0] for p in own if p.is_named(".*(early redemption|autocall) event")):
+        if not re.search(r"\b(if|when|means|applicable)\b", event.text):
+            event.text = f"an early redemption event occurs if {event.text}"
     said = [
         (p, s) for p in own for s in p.sentences if re.search(r"\bif\b", without_asides(s.text))
     ]
     said += [(p, s) for p, s in note.text.sentences(AUTOCALL.pattern) if p not in own]
-    found = [
+    every = [
         (passage, sentence, condition, before, after)
         for passage, sentence in said
         if passage.is_named(rf".*\b{_CALL}\b.*") or _ends_early(without_asides(sentence.text))
         for before, condition, after in note.conditions.clauses(sentence)
         if condition
         and not re.search(r"\bnot (be )?(\w+ )?(call(ed)?|redeem(ed)?|occur)\b", after or before)
-        if not re.match(r"an? (\w+ ){1,3}event", before)
         # Such an "if" is the coupon's.
         if not re.search(r"(coupon|interest)( payment)?,?$", before) or _ends_early(before)
     ]
+    # An event's definition stands in for the clause only where no clause uses it.
+    found = [each for each in every if not re.match(r"an? (\w+ ){1,3}event", each[3])]
+    found = found or [each for each in every if re.search("early redemption|autocall", each[3])]
     if not found:
         return
     note.features.add("autocall")
@@ -256,14 +261,18 @@ def _of_dates(text: str) -> str:
 def _price(note: NoteReading, day: date, said: Sequence[str | Sentence], source: Source) -> float:
     """Per 100, without the coupon."""
     own = [s for passage in note.text.named(_AMOUNTS) for s in passage.sentences[:2]]
-    columns = [
-        c.names[0] for t in note.text.term_tables() for c in t.columns if c.is_named(_AMOUNTS)
+    tabled = [
+        c for t in note.text.term_tables() for c in t.columns if c.is_named(_AMOUNTS) and c.cells
     ]
-    if not columns and (dated := note.schedules.values(_AMOUNTS)):
+    columns = [c.names[0] for c in tabled if not re.search(INITIAL, c.cells[0].text)]
+    if not tabled and (dated := note.schedules.values(_AMOUNTS)):
         own, columns = [], [re.split(r",| \(", dated[0].get(day, ""))[0]]
     prices = set()
     for each in (*said, *own, *columns):
         text = each if isinstance(each, str) else each.text
+        if re.match(rf"[\d.]+% (x|\*|of)( the| its)? ({INITIAL})", text):
+            continue
+        text = _with_its_number(note, day, text)
         if is_unset(text) and re.search(r"[$%]", text):
             raise Unsettled(NOT_FINAL, source if isinstance(each, str) else each)
         with suppress(NotUnderstood), note.amounts.on(day):
@@ -280,6 +289,15 @@ def _price(note: NoteReading, day: date, said: Sequence[str | Sentence], source:
         why = "is given in two ways" if prices else "was not understood"
         raise Unsettled(f"What an early end pays {why}.", source, *_ABOUT)
     return min(prices)
+
+
+def _with_its_number(note: NoteReading, day: date, text: str) -> str:
+    """As in "100% + i x 8%", where the dates are numbered from 1."""
+    counted = r"(?<=[+*x] )i(?= [x*] |[\])]|$)"
+    for series in note.schedules.all_named(OBSERVING) if re.search(counted, text) else ():
+        if day in series.days and re.search(r"\bi (from|=) 1 to", series.source.words):
+            return re.sub(counted, str(series.days.index(day) + 1), text)
+    return text
 
 
 def _row(note: NoteReading, observed: date, paid: date, source: Source) -> dict[str, float | date]:

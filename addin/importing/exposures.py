@@ -16,6 +16,7 @@ from addin.importing.findings import Unsettled
 from addin.importing.passages import Sentence
 from addin.importing.reading import NoteReading
 from addin.importing.spelling import NUMBER, is_unset
+from addin.importing.vocabulary import INITIAL
 from pricing.interface import Array
 
 Branch = TypeVar("Branch")
@@ -31,11 +32,16 @@ _DOWNSIDE = re.compile(
     rf"\b1{_TO_ONE} downside exposure to decreases in [^,%]*?(?: beyond an? ({NUMBER})% decline)?"
     r"(?:,|$)"
 )
+_ONE_FOR_ONE = (
+    rf"\blose 1(\.0+)?% of [\w ]* for (each|every) 1(\.0+)?% (decline|decrease) in [\w ]* from "
+    rf"(the|its) ({INITIAL})(,|$)"
+)
 _FALLS = r"\bif [^,%]* (?:decrease|decline)[sd]?"
 _BARRIER = re.compile(rf"{_FALLS} (?:by )?more than ({NUMBER})%")
 _PRINCIPAL = r"(?:the|a return of|your) principal"
 _AT_PAR = re.compile(
     rf"; otherwise[\w ,]*receive {_PRINCIPAL}|^if [\w ]* flat or decreases, [\w ]*{_PRINCIPAL}"
+    rf"|not (?:decreas|declin)ed by more than [\d.]+%, {_PRINCIPAL}[^;%$]*; otherwise"
 )
 _STEP_UP = re.compile(
     rf"^if [^,%]* is flat or increases up to the step up value, a return of ({NUMBER})%$"
@@ -90,6 +96,10 @@ def _losses(note: NoteReading, is_missing: Any) -> Iterator[_Case]:
         if lowest == 1 and re.search(r"\bif\b.* than the\b", sentence.text):
             where = Condition(is_missing & where.holds, where.tests)
         yield where, sentence, PERFORMANCES + buffer
+    for _, sentence in note.text.sentences(_ONE_FOR_ONE):
+        for _, condition, after in note.conditions.clauses(sentence):
+            if condition and len(condition.tests) == 1 and re.search(_ONE_FOR_ONE, after):
+                yield condition, sentence, PERFORMANCES
 
 
 def _side(level: float, is_above: bool) -> Condition:

@@ -36,7 +36,7 @@ def formula_of(text: Text) -> str | None:
         column.is_named(rf".*({INITIAL}|ticker|bloomberg).*") for column in columns
     )
     has_assets = has_assets and any(
-        text.sentences(r"\b(level|closing|barrier|strike|value|final price)\b")
+        text.sentences(rf"\b(level|closing|barrier|strike|value|{FINAL})\b")
     )
     is_range = any(text.sentences(r"range accrual|accrual (factor|range|barrier)"))
     if is_range and text.named(MATURITY):

@@ -17,6 +17,7 @@ _UPON_AN_EVENT = (
     r",? (or|and),? (\(\w+\) )?(in whole,? but not in part,? )?(at any time,? )?"
     r"(upon|within|following|in the event)\b.*?(?=, (in each case|at )|$)"
 )
+_IN_A_LIST = r"(,| and|, and) (tax|clean ?up|regulatory) call( \([^)]*\))?(?=,| and|$)"
 _UNTIL_ISSUED = 60
 _LEFT_OUT = {
     "a change of control": r"change (of|in) control",
@@ -38,6 +39,7 @@ _LEFT_OUT = {
 
 def without_extraordinary_calls(sentence: Sentence, issued: date | None) -> None:
     """One sentence may give a call on a day, and another upon a tax event. Only the first stays."""
+    sentence.text = re.sub(_IN_A_LIST, "", sentence.text)
     days = days_in(" ".join(re.findall(_FROM_A_DAY, sentence.text)))
     is_dated = any(not issued or (day - issued).days > _UNTIL_ISSUED for day in days)
     if EXTRAORDINARY.search(sentence.text) and (is_dated or re.search(_APPROVAL, sentence.text)):

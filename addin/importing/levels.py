@@ -14,7 +14,7 @@ from addin.importing.vocabulary import INITIAL, LEVEL
 
 LEVEL_NAMES = rf".*(?:\b{LEVEL}|barrier|threshold|trigger|strike)s?"
 _CHANGES = re.compile(
-    r"\b(step|decreas|reduc|increas|declin|reset|minus|plus\b"
+    r"\b(step(?! (barrier|level|value))|decreas|reduc|increas|declin|reset|minus|plus\b"
     r"|less\b(?! than (the|its)( \w+)? initial)"
     r"|thereafter|highest|lowest"
     r"|average|greater of|lesser of|(below|above) (the|its))"
@@ -41,7 +41,7 @@ class Levels:
     def named(self, name: str) -> Level:
         stem = re.escape(re.sub(rf" {LEVEL}$|s$", "", name))
         exact = [passage for passage in self._text.named(re.escape(name) + "s?") if passage.is_term]
-        alike = rf"{stem}(?: {LEVEL}|s)?"
+        alike = rf"{stem}(?: {LEVEL}|s| percentage)?"
         passages = exact or self._text.named(alike)[:1]
         if dated := self._schedules.values(alike):
             level = self._dated(*dated)

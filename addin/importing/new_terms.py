@@ -31,6 +31,11 @@ _PLAIN_VERBS = frozenset(
         registered traded trade read find found accessed insured secured governed rated conditional
         contingent dependent independent fluctuate differ different vary affect affected substantial
         significant unpaid recovered compounded initiated effective open closed act acting
+        realized realised generate compensate reinvest obligated obliged permitted assumed construed
+        interpreted disclosed confirmed announced reported displayed obtained maintained sponsored
+        identified designated established evidenced represented acquired credited unable uncertain
+        suitable appropriate known aware meant returned
+        begin end extend exclude
         obtain get proportionate proportional two three four five six nine twelve
         """,
     )

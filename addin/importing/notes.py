@@ -70,7 +70,7 @@ def _denomination(text: Text) -> float | None:
         return said.most_common(1)[0][0] or None
     for pattern in (
         r"(?!aggregate|total).*denominations?|calculation amount",
-        rf"{PRINCIPAL}(?: per \w+)?",
+        rf"(?:product )?{PRINCIPAL}(?: per \w+)?",
     ):
         for passage in text.named(pattern):
             amounts = [f.value for f in figures_in(passage.sentences[0].text) if f.is_amount]

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,10 +18,11 @@ from addin.importing.findings import Share, Source, Unsettled
 from addin.importing.passages import Passage, Sentence
 from addin.importing.reading import NoteReading
 from addin.importing.schedules import FINAL_DAY, bare_name
-from addin.importing.spelling import days_in, is_unset
+from addin.importing.spelling import ORDINAL, count_of, days_in, is_unset
 from addin.importing.tokens import Token, without_asides, without_explanation
-from addin.importing.unclaimed import RESTATES
+from addin.importing.unclaimed import CONCLUDES, RESTATES
 from addin.importing.vocabulary import Kind
+from pricing.interface import Array
 
 LOSSES = "put_strike", "knock_in", "buffer", "guarantee", "payoff"
 _LABELS = (
@@ -33,7 +35,7 @@ _LABELS = (
     r"| and delivery"
     r"| or delivery)?"
     r"(?: determination| per \w+)?|at maturity|delivery|(?:redemption )?(?:scenario|case)(?: \w)?)"
-    r"|payment (?:on|at) the (?:stated )?maturity date"
+    r"|(?:payment|termination) (?:on|at) the (?:stated )?maturity date"
 )
 _BOUND = re.compile(
     r"(?:(?:in no (?:event|case)|under no circumstances).*? "
@@ -45,6 +47,7 @@ _COMPARES = re.compile(
     r"\b(above|below|than|event|exceeds?|equals?|positive|negative|reach|touch|breach|fall|fell"
     r"|declin|[a-z]+creas|[a-z]+preciat|barrier|level|price|value)|[<>≥≤=]"
 )
+_LAST_COUPON = r"(include|receive|pay) the (final )?(contingent )?(coupon|interest)( payment)?,?$"
 _SAME, _LEAST_AT_PAR = 1e-4, 0.79
 
 
@@ -74,6 +77,8 @@ class _Branches:
     def read(self, sentences: Iterable[Sentence]) -> "_Branches":
         for sentence in sentences:
             text = without_asides(sentence.text)
+            if CONCLUDES.match(text):
+                continue
             if bound := _BOUND.match(without_explanation(text)):
                 self._add_bounds(bound[1], sentence)
             elif otherwise := _OTHERWISE.match(text):
@@ -124,9 +129,10 @@ class _Branches:
             after, *otherwise = re.split(
                 r"[,;] (?:or,? |and )?(?:\(\w+\) )?otherwise\b,?", after, maxsplit=1
             )
-            if re.search(r"\b(coupon|interest)\b", before) or re.search(
-                r"will not be redeemed|^for example", f"{before} {after}".strip()
-            ):
+            if re.search(r"\b(coupon|interest)\b", before):
+                _claim_last_coupon(self._note, sentence, before, condition)
+                continue
+            if re.search(r"will not be redeemed|^for example", f"{before} {after}".strip()):
                 continue
             is_warning = RESTATES.search(f"{before} {after}") and not re.search(r"\$\d|:$", after)
             if not condition and (is_warning or not _COMPARES.search(after)):
@@ -224,6 +230,15 @@ class _Branches:
         ]
 
 
+def _claim_last_coupon(
+    note: NoteReading, sentence: Sentence, words: str, condition: Condition | None
+) -> None:
+    """As "You will also receive the final coupon if ...", at the barrier of every other."""
+    barrier = note.rows[max(note.rows)].get("coupon_barrier") if note.rows else None
+    tests = [(test.level, test.is_above) for test in condition.tests] if condition else []
+    sentence.is_claimed |= tests == [(barrier, True)] and bool(re.search(_LAST_COUPON, words))
+
+
 def _join_formulas(passage: Passage) -> None:
     """A formula may run over several lines, and its fraction over two."""
     whole: list[Sentence] = []
@@ -256,8 +271,12 @@ def read_repayment(note: NoteReading) -> None:
     prose = [p for p in note.text.terms if p not in labelled and _may_tell(p)]
     for passage in labelled + prose:
         _join_formulas(passage)
+    within: list[Branch] = []
+    note.amounts.by_cases = partial(_by_cases, note, within)
     try:
         terms = _Branches(note).read(s for p in _with_their_lists(note, own) for s in p.sentences)
+        note.amounts.by_cases = None
+        prose = [p for p in prose if not any(b.sentences[0] in p.sentences for b in within)]
         terms.add_named_bounds()
         told = [branch for passage in prose for branch in _told_in(note, passage)]
         branches = terms.whole or told
@@ -268,7 +287,7 @@ def read_repayment(note: NoteReading) -> None:
             branches += exposures.stated(note, Branch, np.isnan(value))
             value = _unless_called(note, _pieced(branches, terms.bounds, terms.found))
             _check_pictured(note, terms.found, branches)
-        _settle(note, value, branches, terms, own)
+        _settle(note, value, branches + within, terms, own)
         _compare(value, told)
     except Unsettled as question:
         for passage in own:
@@ -276,6 +295,18 @@ def read_repayment(note: NoteReading) -> None:
         note.features.add("unsettled")
         question.about = question.about or LOSSES
         raise
+
+
+def _by_cases(note: NoteReading, used: list[Branch], passage: Passage) -> Array:
+    """Of a term such as "Return amount", whose own cases must cover every level."""
+    cases = _Branches(note).read(passage.sentences)
+    if not cases.whole or cases.bounds or not all(b.is_understood for b in cases.found):
+        raise NotUnderstood
+    value = _pieced(cases.whole, [], cases.found, least=-np.inf)
+    if np.isnan(value).any() or not np.array_equal(*value):
+        raise NotUnderstood
+    used += cases.whole
+    return np.asarray(value[0])
 
 
 def _with_their_lists(note: NoteReading, own: list[Passage]) -> list[Passage]:
@@ -323,6 +354,8 @@ def _is_at_maturity(note: NoteReading, test: Test) -> bool:
     if not name:
         return test.is_final
     days = days_in(name) or getattr(note.schedules.named(name), "days", [])
+    if place := re.match(ORDINAL, name):
+        return count_of(place[0]) == len(days)
     return len(days) == 1 or (test.is_final and " any " not in test.when)
 
 
@@ -350,7 +383,10 @@ def _check_pictured(note: NoteReading, pictured: list[Branch], told: list[Branch
 
 
 def _pieced(
-    branches: list[Branch], bounds: list[tuple[bool, Any, Sentence]], stated: list[Branch]
+    branches: list[Branch],
+    bounds: list[tuple[bool, Any, Sentence]],
+    stated: list[Branch],
+    least: float = 0.0,
 ) -> Any:
     """Not a number where no case holds."""
     value = np.full(ALWAYS.shape, np.nan)
@@ -359,7 +395,7 @@ def _pieced(
         amount = branch.amount
         for is_cap, limit, _ in bounds:
             amount = (np.minimum if is_cap else np.maximum)(amount, limit)
-        amount = np.maximum(amount, 0) * ALWAYS
+        amount = np.maximum(amount, least) * ALWAYS
         # "Otherwise" does not stand in for a case whose amount was not understood.
         place = next((n for n, other in enumerate(stated) if other is branch), 0)
         earlier = [b.condition.holds for b in stated[:place] if b.condition and b.condition.tests]

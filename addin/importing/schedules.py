@@ -22,7 +22,7 @@ FINAL_DAY = (
     rf"(?:final|redemption|last|maturity) {_OBSERVED}(?: {DATES})?|expiry date|expiration date"
 )
 ONLY_DAY = rf"{_OBSERVED} (?:date|day)"
-OBSERVING = rf".*(?:{_OBSERVED}|averaging) {DATES}"
+OBSERVING = rf".*(?:{_OBSERVED}|averaging|exercise) {DATES}"
 PAYING = r".*(?:payment|settlement|redemption|payout|coupon|interest) dates?"
 _LONGEST_LAG = 21
 _QUALIFIERS = re.compile(
@@ -43,7 +43,7 @@ _DAYS_LAST = re.compile(
 # From here on, a sentence only says how a date may move.
 _MOVES = re.compile(
     r"[,;(]? ?\b(each )?(subject to|or,? if|provided that|if (such|any such|that|any) "
-    r"(day|date)|unless|adjusted)\b.*"
+    r"(day|date)|unless|adjusted|being the (day|date)s?)\b.*"
 )
 
 

@@ -88,6 +88,20 @@ _REWRITES = [
         (r"\b(industrial|stock|transportation|utility) average\b", r"\1 index"),
         (r"\bauto (call)", r"auto\1"),
         (r"\((s|es)\)", r"\1"),
+        # Subscripts, and levels that are written as symbols.
+        (r"\b(date|price|level|share|barrier)(?:[nitk]|i,? ?[nt])\b", r"\1"),
+        (
+            r"\b(share|index|underlying) ?[ik\d]? ?(initial|final)\b(?! [a-z]+ (?:date|level))",
+            r"\1 \2",
+        ),
+        (r",? \(?with [ik] from 1 to \d+\)?| \(k from 1 to \d+\)", ""),
+        (r"\b((?:reference|share|index|underlying) \w+) \((initial|final)\)", r"\2 \1"),
+        (r"\bs\(0(?:, ?k)?\)", "initial level"),
+        (r"\bs\((?:i|\d+)(?:, ?k)?\)", "closing level"),
+        (r"\b(worst|basket)(performance)", r"\1 \2"),
+        (r"(?<=performance)\((?:i|\d+)(?:, ?k)?\)", ""),
+        (r"\bvaluation date ?\(0\)", "initial valuation date"),
+        (r"\bvaluation date ?\((\d+)\)", r"the \1th valuation date"),
         (r"\((?:with |for )?[nkjti] ?(?:=|from) ?(\d+) to (\d+)\)", r"(from \1 to \2)"),
         (
             r" ?\((?:i, ?)?[nkjt](?: ?[-=+] ?\w)?\)|(?<=[a-z])\(i\)"

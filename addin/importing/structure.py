@@ -77,9 +77,21 @@ _LONGEST_LABEL, _LONGEST_HEADING, _LONGEST_SENTENCE = 90, 110, 6000
 
 def read_structure(rows: Sequence[Row]) -> Text:
     builder = _Builder(Spelling.of(row.text for row in rows))
+    rows = list(map(_without_its_number, rows))
     for index, row in enumerate(rows):
         builder.add(row, rows[index + 1 : index + 4])
     return builder.finish()
+
+
+def _without_its_number(row: Row) -> Row:
+    """Or the dash that says that a row of dates has no first one."""
+    first = r"#\d{1,3}" if len(row.cells) > 2 else r"-+|(?i:n/?a)"
+    is_dated = len(row.cells) > 1 and re.fullmatch(r"[\w ,./-]{4,16}\d{4}\W*", row.cells[1].text)
+    return (
+        row._replace(cells=row.cells[1:])
+        if is_dated and re.fullmatch(first, row.cells[0].text)
+        else row
+    )
 
 
 def is_label(text: str) -> bool:

@@ -45,7 +45,11 @@ def _is_lone_day(cells: Sequence[Cell], header: Sequence[Cell]) -> bool:
     if len(cells) != 1 or not _is_figure(cells[0]) or not re.search(r"\d{4}\W*$", cells[0].text):
         return False
     under = [heading for heading in header if heading.overlap(cells[0]) > 0]
-    return len(under) == 1 and all(re.search(r"(?i)dates\W*$", h.text) for h in header)
+    return len(under) == 1 and _are_of_dates(header)
+
+
+def _are_of_dates(header: Sequence[Cell]) -> bool:
+    return all(re.search(r"(?i)dates\W*$", heading.text) for heading in header)
 
 
 def is_header(cells: Sequence[Cell], following: Sequence[Row]) -> bool:
@@ -59,12 +63,16 @@ def is_header(cells: Sequence[Cell], following: Sequence[Row]) -> bool:
     if len(cells) > 2:
         is_pairs = len(cells) == 4 and not _HEADINGS.search(cells[1].text)
         has_figures = any(map(_is_figure, below)) or any("Bloomberg" in c.text for c in cells)
-        return len(below) > 2 - (len(cells) == 3) and has_figures and not is_pairs
+        # The dates of a call may start further down.
+        least = 2 if len(cells) == 3 or _are_of_dates(cells) else 3
+        return len(below) >= least and has_figures and not is_pairs
     # Two columns are most often labels and their values.
     if re.fullmatch(r"(?i)(bloomberg )?(ticker|code|symbol)( symbol)?", cells[1].text):
         return len(below) == 2
     is_named = re.search(r"(?i)level|price|value|weight|premium", cells[1].text)
-    names_assets = re.search(r"(?i)underl|index|share|stock|asset|component|date", cells[0].text)
+    names_assets = re.search(
+        r"(?i)underl|index|share|stock|asset|component|date|bloomberg|ticker", cells[0].text
+    )
     is_ordinal = re.match(r"(?i)#?\d|first", below[0].text)
     is_list = (is_named and names_assets and len(cells[1].text) < 50) or is_ordinal
     return len(below) == 2 and (_is_figure(below[0]) or bool(is_list and _is_figure(below[1])))
@@ -104,8 +112,8 @@ class TableBuilder:
             if table.caption and table.caption.is_term and not table.caption.sentences
             else None
         )
-        for column in table.columns if about else ():
-            if about and column.is_named(r"\w+ dates?"):
+        if about and not table.column(rf"{about[0]} \w+ dates?"):
+            for column in (column for column in table.columns if column.is_named(r"\w+ dates?")):
                 column.names = (f"{about[0]} {column.names[0]}",)
 
     def _sentence(self, words: str, page: int) -> Sentence:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from addin.importing.spelling import NUMBER
-from addin.importing.vocabulary import LEVEL, PATTERNS, Kind
+from addin.importing.vocabulary import FINAL, INITIAL, LEVEL, PATTERNS, Kind
 
 _COMPILED = [
     (kind, re.compile(rf"(?:{pattern})(?:(?<![a-z])|(?![a-z]))")) for kind, pattern in PATTERNS
@@ -62,6 +62,13 @@ _ASIDES = [
         (r", occurring approximately [\w ,]{0,40} after the \w+ date,", ""),
         (r", meaning (?:that )?the [^:,]*(?=[:,])", ""),
         (POINTER, ""),
+        (r"(?<=\w) if called on the (?:call|auto\w+|early \w+) (?:\w+ )?date\b", ""),
+        (r"(?<=absolute value of the percentage )(?:decline|decrease)", "change"),
+        (
+            r"(?:(?<=percentage change)|(?<=percentage increase)) (?:in|of) [\w ]{3,60}? from "
+            rf"(?:the|its) (?:{INITIAL})(?: to (?:the|its) (?:{FINAL}))?",
+            "",
+        ),
         (r" that is less than the (?:principal|face) amount,? (?=equal to)", " "),
         (r"[;,] fractions .*| - (?=in addition)", " "),
         (
@@ -79,7 +86,7 @@ _EXPLANATION = re.compile(
     r"|i\.e|resulting in"
     r"|representing|regardless|independent(?:ly)? of|irrespective|even though"
     r"|and no (?:further|other|\w+ amounts)"
-    r"|and you will (?:lose|not)"
+    r"|and you will (?:lose|not)|but no (?:\w+ )?(?:coupon|interest)"
     r"|payable on|for an? (?:percentage )?(?:loss|return)"
     r"|and (?:the \w+ )?will (?:expire|terminate)|and cease|where[:,]?$)\b.*"
 )
@@ -146,7 +153,7 @@ class Lexer:
                     spellings.add(other)
         longest_first = sorted(spellings, key=lambda name: (-len(name), name))
         either = "|".join(" ?".join(map(re.escape, name.split())) for name in longest_first)
-        self._term = re.compile(rf"({either or '(?!)'})[snkt]?(?![a-z])")
+        self._term = re.compile(rf"({either or '(?!)'})[snkt]?(?![a-z]| (?:amount|date)\b)")
 
     def term_named(self, text: str) -> str | None:
         found = self._term.fullmatch(text)

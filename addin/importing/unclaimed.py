@@ -28,7 +28,8 @@ _HARMLESS = re.compile(
     r"|estimated|risks?|investors?|warning|authority|manufacturer|cent(?:re|er)s?|purchase|fees"
     r"|charges|supplement\w*|prospectus"
     r"|fractional|quot\w+|depositary|custody|supervision|notices?|publication|liquidity"
-    r"|volatility|calculations|benchmark|yield|use of|bond ?floor|day count|calculation method)\b.*"
+    r"|volatility|calculations|benchmark|re ?offer|mid ?swaps?|yield|use of|bond ?floor|day count"
+    r"|calculation method)\b.*"
     r"|(?:original )?issue price|per \w+|type|product(?: name| type)?|title.*|securities|spread.*"
     r"|price|company"
     r"|(?:stated )?(?:principal|face|nominal|notional) (?:amount|value)(?: offered)?|amount"
@@ -66,12 +67,15 @@ _OF_NO_PRICE = re.compile(
     r"|not a (\w+ ){0,3}day|bail in|resolution|insolven|selling"
     r"|\bfees? (and|of|paid|to)\b(?!.*deduct)"
 )
+CONCLUDES = re.compile(r"(because|as a result)\b.*\b(maximum|limit\w*|caps?|effectively)\b")
 RESTATES = re.compile(
+    rf"^{CONCLUDES.pattern}|"
     r"for (each|every) 1%|^if [\w ]{0,40}\bcall(ed)?\b[\w ]{0,40},"
     r"|\b(lose|(?<!maximum )loss|possibly nothing|limit your|as early as"
     r"|limited to the (sum|applicable)|effective(ly| cap)|losing|lost"
+    r"|your (\w+ )?return|return on (your|the) \w+ will|provides? you an? [\w -]{0,30}return"
     r"|at risk|exposed|exposure|(significantly|substantially) less"
-    r"|less than (the |your |its )?(\w+ )?(principal|face|amount you|\$)"
+    r"|less than (the |your |its )?(\w+ )?(principal|face|notional|nominal|amount you|\$)"
     r"|could be zero|may be zero|worthless|no (further|other|additional) (\w+ )?(payments?"
     r"|amounts?|coupons?)|not participate|cease to|willing|designed for|seek"
     r"|(not|no) (\w+ ){0,3}(receive|pay|paid|payments?|bear|subject|guarantee\w*|redeem\w*"
@@ -173,7 +177,9 @@ def _unread(
         is_about = (
             _ABOUT_A_TERM.search(text) or _PAYS.search(text) or (is_first and not is_harmless)
         )
-        if odd and is_about and (len(text) > 25 or is_first):
+        # A short line is most often a heading, but not within a term.
+        is_within = passage.is_term and not is_harmless and _ABOUT_A_TERM.search(label)
+        if odd and (is_within or (is_about and (len(text) > 25 or is_first))):
             figure = text[odd[0].start : odd[0].end].rstrip(".")
             return Unsettled(
                 f"The draft's terms do not account for its {figure}.",

@@ -7,7 +7,7 @@ from typing import Any
 from addin.importing.findings import Findings, Remark, Share, Source, Unsettled
 from addin.importing.passages import Column, Passage, Table, Text, Zone
 from addin.importing.spelling import Figure, figures_in, is_unset, percentages_in
-from addin.importing.vocabulary import ASSET, INITIAL, LEVEL
+from addin.importing.vocabulary import ASSET, INITIAL, LEVEL, WORST
 from pricing.interface import MOST_UNDERLYINGS
 
 NAMES = (
@@ -18,7 +18,8 @@ _WEIGHT = r"(?!.*(weighted|multiplier)).*weight.*"
 _SEVERAL = r".*(s|basket)"
 _STRIKE = rf"(?:{ASSET} )?strike(?: {LEVEL})?"
 _TICKER = re.compile(
-    r"(?:(?i:bloomberg|ticker|symbol)[A-Za-z ]*?[:,]? [\"<[]*|\(the \"(?=[A-Z\d]+ [A-Z][a-z]+\")"
+    r"(?:(?i:bloomberg|ticker|symbol)[A-Za-z ]*?[:,]? [\"<[]*"
+    r"|\(the \"(?=[A-Z\d]+ [A-Z][a-z]+\"|[A-Z][A-Z\d]{1,6}\"\))"
     r"|\(\"?(?=[A-Z][A-Z\d]{1,7}(?: [A-Z]{2})?(?:\"?\)| <)))"
     r"(?!ETF|ADR|USD|EUR|CHF|NYSE)([A-Z\d][A-Z\d./]{0,9}(?<!\.))\b"
 )
@@ -77,7 +78,9 @@ def read_underlyings(text: Text, findings: Findings) -> list[Underlying]:
     findings.initial_levels |= {asset.initial.value for asset in assets if asset.initial}
     findings.shares |= {asset.weight for asset in assets if asset.weight}
     levels = (c for c in (table.columns if table else ()) if c.cells and not c.is_claimed)
-    unread = next((c for c in levels if re.fullmatch(r"\$?\d+\.\d*", c.cells[0].text)), None)
+    unread: Source | None = next(
+        (c for c in levels if re.fullmatch(r"\$?\d+\.\d*", c.cells[0].text)), None
+    ) or _mention_of_a_level(text)
     if unread and "initial_level" not in kept:
         findings.ask(Unsettled("These may be the initial levels.", unread, "underlyings"))
     elif "initial_level" not in kept:
@@ -87,6 +90,21 @@ def read_underlyings(text: Text, findings: Findings) -> list[Underlying]:
     elif not all(kept["initial_level"]):
         findings.ask(Unsettled("Some initial levels are set, and some are not.", source))
     return assets
+
+
+def _mention_of_a_level(text: Text) -> Passage | None:
+    """Words on the initial level with a figure soon after them, in a layout that was not read."""
+    said = (
+        rf"(?<!% of the )(?<!% of its )(?:{INITIAL})\b[^;%$]{{0,60}}?(?<![\d.$])(\$?\d+\.\d+)"
+        r"(?![\d%])"
+    )
+    for passage in text.terms:
+        words = " ".join([text.spell(passage.label), *(s.text for s in passage.sentences[:3])])
+        found = re.search(said, words)
+        is_level = found and float(found[1].lstrip("$")) not in (1, 10, 100, 1000)
+        if is_level and not re.search(r"hypothetical|example|times|plus|\*", words):
+            return passage
+    return None
 
 
 def initial_names(text: Text) -> str:
@@ -142,7 +160,8 @@ def _name_in(words: str) -> str:
         return ticker[1]
     bare = re.sub(r"\(.*|[*]|, (which|as|each|[Rr]egistered|[Bb]earer|[Oo]rdinary)\b.*", "", words)
     bare = re.sub(
-        r"^(?i:the |(class \w )?(common|ordinary) (stock|shares)(, [^,]*,)? of |shares of )+",
+        r"^(?i:the |(worst|least|lesser|lowest)[ -]perform\w+ of "
+        r"|(class \w )?(common|ordinary) (stock|shares)(, [^,]*,)? of |shares of )+",
         "",
         bare,
     )
@@ -171,7 +190,8 @@ def _from_prose(text: Text) -> tuple[list[Underlying], Source]:
                 re.sub(r"^[^(]{0,3}\((each|collect|together)[^)]*\)", "", words[start:end])
             )
             start = end
-    if not passage.is_named(_SEVERAL):
+    is_several = passage.is_named(_SEVERAL) or re.match(rf"(the )?({WORST})\b", passage.text)
+    if not is_several:
         parts = (
             parts[:1]
             if re.search(r"(?i)bloomberg|ticker|symbol", "".join(parts[:1]))
@@ -186,11 +206,9 @@ def _from_prose(text: Text) -> tuple[list[Underlying], Source]:
     if not parts and len(said) > 1:
         parts = [sentence.words for sentence in said]
     if not parts:
-        is_one = not passage.is_named(_SEVERAL)
         listed = re.sub(r"\((each|together|collectively)[^)]*\)", "", words)
-        parts = (
-            [words] if is_one else re.split(r"; |,? and (?=the |[A-Z])|, (?!Inc|Ltd|N\.V)", listed)
-        )
+        joints = r"; |,? and (?=the |[A-Z])|, (?!Inc|Ltd|N\.V)"
+        parts = re.split(joints, listed) if is_several else [words]
     assets = [
         Underlying(_name_in(part.strip(" ,;")), part.lower()) for part in parts if part.strip()
     ]

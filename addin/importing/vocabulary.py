@@ -69,7 +69,7 @@ LEVEL = r"(?:level|value|price|fixing)s?"
 ASSET = (
     r"(?:(?:underlying|reference|basket|component|equity) )?"
     r"(?:underlyings?|underliers?|ind(?:ex|ices|exes)|shares?|stocks?|funds?|etfs?|assets?"
-    r"|equity|equities|market measures?|components?|commodity|adrs?|adss?)"
+    r"|constituents?|equity|equities|market measures?|components?|commodity|adrs?|adss?)"
 )
 NOTE = r"(?:notes?|securit(?:y|ies)|products?|certificates?|units?|plus|bonds?)"
 WORST = (
@@ -79,13 +79,16 @@ WORST = (
 BEST = r"(?:best|highest|better|greatest|greater)(?: of)? perform(?:ing|er|ance)|best of"
 _OF_ASSET = (
     rf"(?:(?:{WORST}|{BEST}|{ASSET}|basket|reference|closing|fixing|official|average"
-    r"|determination) )*"
+    r"|determination|valuation|spot) )*"
 )
 INITIAL = (
     rf"(?:initial|starting|start|original) {_OF_ASSET}{LEVEL}|(?:spot )?reference price"
     rf"|spot price|(?:wo )?{ASSET} ?initial"
 )
-FINAL = rf"(?:final|ending) {_OF_ASSET}{LEVEL}|(?:wo )?{ASSET} ?final(?! (?:{LEVEL}|val|obs))"
+FINAL = (
+    rf"(?:final|ending|expiration|expiry) {_OF_ASSET}{LEVEL}"
+    rf"|(?:wo )?{ASSET} ?final(?! (?:{LEVEL}|val|obs))"
+)
 RETURN = (
     rf"{_OF_ASSET}(?:final )?(?:return|performance(?: factor)?|percent(?:age)? "
     r"(?:change|increase|decrease)|change)s?"
@@ -174,7 +177,8 @@ PATTERNS = (
         Kind.DELIVERY,
         r"(?:(?:share|physical) )?delivery amount|share amount"
         r"|(?:conversion|exchange|equity) ratio|physical (?:settlement|delivery)"
-        rf"|(?:pre ?defined |fixed |round |whole )*number of (?:the )?{ASSET}|round number"
+        rf"|(?:pre ?defined |fixed |round |whole )*number of (?:the )?(?:(?:{WORST}) )?{ASSET}"
+        r"|round number"
         r"|converted into|delivery of",
     ),
     (Kind.SUM, r"sum of"),
@@ -198,7 +202,7 @@ PATTERNS = (
     (Kind.PLUS, r"\+|plus|together with|in addition to|as well as|along with|increased by"),
     (Kind.MINUS, r"-|minus|less(?! than| or)|reduced by|decreased by(?= the (?:\w+ )?performance)"),
     (Kind.TIMES, r"\*|x|times|multiplied (?:by|with)|·"),
-    (Kind.OVER, r"/|÷|divided by"),
+    (Kind.OVER, r"/|÷|(?:and )?divided by"),
     (Kind.OPEN, r"[(\[{]"),
     (Kind.CLOSE_BRACKET, r"[)\]}]"),
     (
@@ -273,6 +277,7 @@ PATTERNS = (
         Kind.FILLER,
         r"\w+(?= (?:will|shall) (?:pay|repay|deliver|redeem|automatically call))(?<!not)"
         r"|at the (?:\w+ ){0,2}valuation time|in u\.s\. dollars"
+        r"|autocall payment(?= of \$)|(?:as )?quoted (?:by|on) the (?:\w+ )?exchange"
         r"|according to the following formula|cash settlement (?:amount|which)",
     ),
     (Kind.FILLER, rf"{ASSET}|{NOTE}(?<!plus)|{ORDINAL}(?= day)"),
@@ -285,7 +290,8 @@ PATTERNS = (
         r"|respect(?:ive)?|applicable|relevant|related|corresponding|such|that|this|investors?"
         r"|(?:note ?|security ?|certificate ?)?holders?|issuer|company|entitled|due|otherwise"
         r"|either|also|only|accordingly|therefore"
-        r"|following|formula|occur(?:red|ring|s)?|happened|apply|applies|falls?|fallen|drops?|remains?"
+        r"|following|formula|occur(?:red|ring|s)?|happened|apply|applies|falls?|fallen|drops?"
+        r"|remains?"
         r"|remained|stays?|per|official|deliver(?:ed)?|cash settlement|approximately|about"
         r"|automatically|called|early|immediately|hold|thereof|from|us|bank|respectively|made"
         r"|observed|premium based on|under these circumstances|specified|however|indicated"

@@ -268,6 +268,8 @@ def _glued(cells: list[Cell]) -> tuple[Cell, ...]:
         last = kept[-1]
         is_sign = last.text in "$€£" or cell.text in ("%", ")", "%)", ":")
         is_item = is_marker(last.text) and (last.text in BULLETS or cell is cells[-1])
+        # In a table of dates, a dash stands for none.
+        is_item &= not (last.text == "-" and re.fullmatch(r"[\w ,./]{4,16}\d{4}", cell.text))
         if is_sign or (is_item and cell.text != last.text):
             kept[-1] = Cell(f"{last.text}{' ' * (not is_sign)}{cell.text}", last.left, cell.right)
         else:
