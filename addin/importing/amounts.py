@@ -96,7 +96,7 @@ class Amounts:
 
     def in_words(self, text: str) -> Array:
         """Words that only lead up to the amount may be any."""
-        text = without_explanation(without_asides(text))
+        text = without_explanation(without_asides(text.rpartition("as follows: ")[2]))
         text = re.sub(
             r"(?<=plus )an? (?:positive |fixed )?return (?:equal to|of|that reflects)\b", "", text
         )

@@ -62,10 +62,12 @@ _SENTENCE_END = re.compile(
     r"(?<!^\d)(?<!\b[A-Za-z])(?<!\bInc)(?<!\bCo)(?<!\b[Nn]o)(?<!\bCorp)(?<!\bLtd)(?<!\bNos)"
     r"(?<!\bapprox)"
     r"\.\"? (?=[A-Z\"*])|(?<=p\.a\.) (?=If |The )| (?=\*\*+ ?[A-Z])"
-    r"|(?:(?<=; or)|(?<=;)) (?=\(\w{1,3}\) if )"
+    r"|(?:(?<=; or)|(?<=;)) (?=\(\w{1,3}\) if )|\. (?=\(?\w{1,3}\) If )| (?=Scenario \w:)"
+    r"|(?:(?<=annum)|(?<=%)) (?=Years? \d)"
     # A paragraph that ends in a formula has no full stop.
     r"|(?:(?<=[a-z\d]{2})|(?<=[a-z\d%]{3}[)\]])(?<!iii\))|(?<=\d%)) "
-    r"(?=(?:If|Under (?:these|no)|In (?:this|no)|Otherwise,?|You|This|All amounts) [a-z])"
+    r"(?=(?:If|Under (?:these|no)|In (?:this|no)|Otherwise,?|Accordingly,|Because|You|This"
+    r"|All amounts) [a-z])"
 )
 _UNFINISHED = r"(\d{4},|\b(plus|times|the|its|an?|each|any|your|no|of|on|than))$"
 _FURNITURE = re.compile(

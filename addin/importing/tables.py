@@ -60,7 +60,8 @@ def is_header(cells: Sequence[Cell], following: Sequence[Row]) -> bool:
         return True
     if len(below) < 2 or below[0].text.endswith(":"):
         return False
-    if len(cells) > 2:
+    # The heading of the rows' numbers may have been taken for a bullet.
+    if len(cells) > 2 or (len(below) > 2 and re.match(r"[nt] [A-Z]", cells[0].text)):
         is_pairs = len(cells) == 4 and not _HEADINGS.search(cells[1].text)
         has_figures = any(map(_is_figure, below)) or any("Bloomberg" in c.text for c in cells)
         # The dates of a call may start further down.

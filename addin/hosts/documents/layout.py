@@ -16,7 +16,7 @@ from addin.importing.document import BULLETS, Cell, Row, is_marker, plain
 
 # In heights of a line.
 _GUTTER, _WIDEST_SPACE, _LEADING, _PROSE_WIDTH = 0.6, 1.3, 1.4, 14.0
-_TOUCHING = 0.08
+_TOUCHING, _FURTHEST_BULLET = 0.08, 5.0
 _MARGIN, _SAME_PLACE, _LONGEST_LABEL = 0.1, 4.0, 60
 SOFT_HYPHEN = "\ufffe"
 _PAGE_NUMBER = re.compile(r"(?i)[- ]*(page |[a-z]{1,3}-)?0( ?(/|of) ?0)?[- ]*")
@@ -88,7 +88,9 @@ def _across_pages(rows: list[Row]) -> list[Row]:
         ended = len(last.cells) - len(row.cells)
         is_cut = row.page > last.page and len(row.cells) == 2
         is_cut &= ended == 1 or (not ended and not last.cells[0].text.endswith(":"))
-        if is_cut and _is_within_a_sentence(last, row):
+        label = last.cells[0].text
+        is_open = not ended and label.count("(") > label.count(")")
+        if is_cut and (is_open or _is_within_a_sentence(last, row)):
             pairs = zip(last.cells[ended:], row.cells, strict=True)
             cells = (above._replace(text=f"{above.text} {below.text}") for above, below in pairs)
             kept[-1] = Row((*last.cells[:ended], *cells), last.page)
@@ -157,11 +159,14 @@ def _runs(line: list[Word]) -> list[Word]:
     gaps = [after.left - before.right for before, after in pairwise(line)]
     gutter = _GUTTER * height
     # A justified line stretches all its spaces alike.
-    if len(gaps) > 2 and (usual := median(gaps)) < _WIDEST_SPACE * height:
-        gutter = max(gutter, 1.6 * usual)
+    is_prose = 2 * sum(word.text[0].isalpha() for word in line) > len(line)
+    if is_prose and len(gaps) > 2 and (usual := median(gaps)) < _WIDEST_SPACE * height:
+        is_even = sum(gap < usual / 2 for gap in gaps) <= len(gaps) // 6
+        gutter = max(gutter, 1.6 * usual * is_even)
     groups = [[line[0]]]
     for word, gap in zip(line[1:], gaps, strict=True):
-        if gap > gutter and not (len(groups[-1]) == 1 and is_marker(plain(groups[-1][0].text))):
+        is_item = len(groups[-1]) == 1 and is_marker(plain(groups[-1][0].text))
+        if gap > (_FURTHEST_BULLET * height if is_item else gutter):
             groups.append([])
         groups[-1].append(word)
     return [
@@ -359,6 +364,7 @@ def _cell(box: _Box, raggedness: float) -> Cell:
         word = (line.right - line.left) * (len(line.text.split()[0]) + 2) / len(line.text)
         has_room = is_prose and margin - above.right > word + line.height
         is_label = (is_prose or ":" in text) and _INLINE_LABEL.match(line.text)
+        is_label = is_label and not re.search(r"(^|\n|\. )If [^\n:.]*$", text)
         is_new = has_room or (is_label and not re.search(r"\b[a-z]+$", above.text))
         if above.text.endswith(SOFT_HYPHEN):
             # Only a word that is hyphenated anyway goes on with a capital.
