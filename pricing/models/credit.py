@@ -171,16 +171,18 @@ class Factors:
     def riskless_bonds(self, years: float, delays: Array, rates: Array) -> Array:
         """At `years`, for each level of the rate factor in `rates`, with `delays` on a last
         axis."""
-        rate, times = self.rate, np.append(years, years + delays)
+        rate, times = self.rate, np.concatenate([[years], years + delays])
         if isinstance(rate, HullWhite):
             durations, today = b_factors(rate.speed, delays), self.rate_integral(times)
             variance = np.array([[rate.vol**2 * b_factor(2 * rate.speed, years)]])
             mean = np.array([-((rate.vol * b_factor(rate.speed, years)) ** 2) / 2])
             convexity = bond_convexity(durations[:, None], mean, variance)
             return np.exp(today[0] - today[1:] + convexity - durations * rates[..., None])
-        shift = self.rate_integral(times) - _own_integral(rate, times)
         constants, durations = rate.zero_bond(delays)
-        return np.exp(shift[0] - shift[1:] + constants - durations * rates[..., None])
+        if self.rate_curve or self.added_rate:
+            shift = self.rate_integral(times) - _own_integral(rate, times)
+            constants = shift[0] - shift[1:] + constants
+        return np.exp(constants - durations * rates[..., None])
 
     def require_bonds(self, term: str) -> None:
         if not self.has_bonds:

@@ -15,19 +15,24 @@ STEP_REACH = 7
 
 def squared_steps(values: Array, dimension: int) -> Array:
     """The square of the change over one cell along a dimension; 0 at its ends."""
-    steps, lines = np.zeros(values.shape), values.swapaxes(0, dimension)
-    np.subtract(lines[2:], lines[:-2], out=steps.swapaxes(0, dimension)[1:-1])
+    # Laid end to end, the lines take one pass through memory.
+    steps, flat = np.empty(values.shape), values.ravel()
+    stride, lines = steps.strides[dimension] // steps.itemsize, steps.swapaxes(0, dimension)
+    if len(lines) > 2:
+        np.subtract(flat[2 * stride :], flat[: -2 * stride], out=steps.ravel()[stride:-stride])
+    lines[0] = lines[-1] = 0
     steps *= 0.5
     return np.square(steps, out=steps)
 
 
 def rounded_excess(gap: Array, per_cell: Array) -> Array:
     """max(gap, 0), rounded by a kernel whose first three moments vanish."""
-    width = _WIDTH * per_cell + 1e-100
-    near, excess = np.abs(gap) < 8 * width, np.maximum(gap, 0)
-    gaps, widths = gap[near], width[near]
-    cells = gaps / widths
-    excess[near] = gaps * ndtr(cells) + widths * density(cells) / 2
+    near = np.flatnonzero(np.abs(gap) < 8 * _WIDTH * per_cell)
+    excess = np.maximum(gap, 0, order="C")
+    if len(near):
+        gaps, widths = gap.take(near), _WIDTH * per_cell.take(near)
+        cells = gaps / widths
+        excess.put(near, gaps * ndtr(cells) + widths * density(cells) / 2)
     return excess
 
 

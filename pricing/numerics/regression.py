@@ -25,12 +25,13 @@ class ExerciseRule(NamedTuple):
     @classmethod
     def around(cls, overall: Array, features: Array, gains: Array) -> "ExerciseRule":
         """Given the first fit."""
-        distances = np.abs(overall @ features)
-        width = float(np.quantile(distances, _NEAR_SHARE)) + 1e-300
-        near = distances < width
-        if near.sum() < _LEAST_PATHS * len(features):
+        expected, place = overall.astype(features.dtype) @ features, int(_NEAR_SHARE * len(gains))
+        distances = np.abs(expected)
+        width = float(np.partition(distances, place)[place]) + 1e-300
+        near = np.flatnonzero(distances < width)
+        if len(near) < _LEAST_PATHS * len(features):
             return cls(overall, overall, width)
-        surprise = least_squares(features[:, near], gains[near] - overall @ features[:, near], 1e-6)
+        surprise = least_squares(features.take(near, axis=1), (gains - expected).take(near), 1e-6)
         return cls(overall, overall + surprise, width)
 
     def gain(self, features: Array) -> Array:
@@ -42,6 +43,7 @@ class ExerciseRule(NamedTuple):
 
 def least_squares(features: Array, values: Array, ridge: float = 1e-10) -> Array:
     """Of each row of `values`, if it has several."""
+    features = features.astype(float, copy=False)
     products = features @ features.T
     scale = np.sqrt(np.diag(products)) + 1e-30
     products = products / np.outer(scale, scale) + ridge * np.eye(len(scale))

@@ -9,6 +9,7 @@ from addin import evaluate
 from addin.engine.cache import VALUATIONS
 from tests.benchmarks.yardsticks import report
 from tests.oracles import smiles
+from tests.terms import BOND as CIR_BOND
 
 BOND = {"valuation_date": "2026-01-16", "maturity": "2036-01-15", "coupon": 0.05, "frequency": 2}
 BOND |= {"calls": "2029-01-15 @ 100", "rate": 0.05, "rate_model": "hull_white", "spread": 0}
@@ -47,6 +48,9 @@ def bonds():
     report("In a table", partial(evaluate, "TERM_SHEET", table, [FOUR]), "F", 5, units=len(rows))
     work = partial(price, **long, market_price=88, measure=FOUR[:2])
     report("30 years, on any day, with OAS", work, "F", 40, error=errors[1])
+    whole = CIR_BOND | {"calls": None, "coupon": 0.055, "make_whole": 0.0025}
+    work = partial(price, **whole, par_call_date=9.75)
+    report("A make-whole call under CIR", work, "B", 1 / 4, error=work(measure="error_estimate"))
 
 
 def notes():
@@ -60,10 +64,10 @@ def notes():
     for what, terms, target in (
         ("One asset", asset, 1 / 40),
         ("One rate", rate, 1 / 20),
-        ("A steepener", steepener, 1),
-        ("Two assets", two | {"knock_in": 60, "coupon": 0.1}, 1),
+        ("A steepener", steepener, 1 / 8),
+        ("Two assets", two | {"knock_in": 60, "coupon": 0.1}, 1 / 8),
         ("One asset on a smile", smile | {"rate_curve": None, "rate": 0.015}, 1),
-        ("Three assets", three, 5),
+        ("Three assets", three, 1 / 2),
     ):
         work = partial(
             evaluate, "RANGE_ACCRUAL" if "spot" in terms else "RATE_RANGE_ACCRUAL", **terms
@@ -79,6 +83,6 @@ def notes():
             work,
             "B",
             target,
-            rounds=3 if target > 0.1 else 5,
+            rounds=5,
             error=error,
         )

@@ -71,7 +71,7 @@ def ratios():
             "B",
             grid_error("CALLABLE_BOND_FD", bond, 2e-5),
         ),
-        ("American", "BOND_OPTION", put, 1, 1, 1 / 8, "B", grid_error("BOND_OPTION", put, 2e-4)),
+        ("American", "BOND_OPTION", put, 1, 1, 1 / 12, "B", grid_error("BOND_OPTION", put, 2e-4)),
         (
             "American",
             "VULN_BOND_OPTION",

@@ -364,8 +364,8 @@ def _cell(box: _Box, raggedness: float) -> Cell:
         word = (line.right - line.left) * (len(line.text.split()[0]) + 2) / len(line.text)
         has_room = is_prose and margin - above.right > word + line.height
         is_label = (is_prose or ":" in text) and _INLINE_LABEL.match(line.text)
-        is_label = is_label and not re.search(r"(^|\n|\. )If [^\n:.]*$", text)
-        is_new = has_room or (is_label and not re.search(r"\b[a-z]+$", above.text))
+        is_cut = re.search(r"\b[a-z]+$", above.text) or re.search(r"\bIf [^\n:.]*$", text[-200:])
+        is_new = has_room or (is_label and not is_cut)
         if above.text.endswith(SOFT_HYPHEN):
             # Only a word that is hyphenated anyway goes on with a capital.
             text += "-" * line.text[0].isupper() + line.text

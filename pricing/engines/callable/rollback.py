@@ -135,7 +135,7 @@ class BondRollback:
 
     def _made_whole(self, whole: MakeWhole, index: int, owed: Array | float) -> _WholeCosts:
         grid, stop = self._grid, self._stops[index]
-        delays = np.append(whole.unit.paid, whole.years) - stop.years
+        delays = np.concatenate([[whole.unit.paid], whole.years]) - stop.years
         bonds = self._bonds(stop.years, delays, grid.rates(index))
         price = (bonds[..., 1:] @ whole.amounts) / bonds[..., 0]
         unit = grid.value(index, "unit", _TWO_RATES[:1])
@@ -151,6 +151,8 @@ class BondRollback:
 
     def _bonds(self, years: float, delays: Array, rates: Array) -> Array:
         bonds = self._factors.riskless_bonds(years, delays, rates)
+        if not self._moves.rates:
+            return bonds[None, None]
         moved = self._moves.riskless(np.append(years, years + delays))
         return bonds * np.exp(moved[:, :1] - moved[:, 1:])[(slice(None), None, *self._spread)]
 

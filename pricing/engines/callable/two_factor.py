@@ -8,6 +8,7 @@ import numpy as np
 
 from pricing.engines.axes import make_axis, price_move
 from pricing.engines.axes.base import Cover
+from pricing.engines.axes.plane import PlaneStep
 from pricing.models.credit import Factors
 from pricing.numerics.arrays import Array
 from pricing.numerics.kinks import rounded_excess, share_above, squared_steps
@@ -16,7 +17,6 @@ from pricing.schedules.clock import SAME_MOMENT
 
 _COARSEST_NODES, _SMOOTH_NODES = 20, 120
 _COARSEST_STEPS_PER_YEAR = 2.5
-_IMPLICIT_SHARE = 1 / 3
 # The small bias of rounding a kink would pile up over close decisions, whose kinks are slight, so
 # it narrows for those nearer than this.
 _KINK_YEARS = 0.5
@@ -55,7 +55,8 @@ class TwoFactorGrid:
         )
         self.shape = len(self._rate.nodes), len(self._hazard.nodes)
         self._cuts = sorted({*self._rate.cuts, *self._hazard.cuts}, reverse=True)
-        self._schemes: dict[tuple[int, bool], tuple[Array, ...]] = {}
+        self._schemes: dict[tuple[int, bool], PlaneStep] = {}
+        self._narrower: dict[float, Self] = {}
         self._is_correlated = bool(factors.correlation) and min(self.shape) > 1
 
     def work(self, events: int) -> float:
@@ -124,7 +125,10 @@ class TwoFactorGrid:
         """A narrower grid for a decision so near that its kink would not spread over a cell."""
         if self._is_fixed or years > _ZOOM_AT * self._horizon:
             return self, layers
-        grid = type(self)(self._factors, self._maturity, self._fineness, years, smooth=self._smooth)
+        if years not in self._narrower:
+            sizes = self._maturity, self._fineness, years
+            self._narrower[years] = type(self)(self._factors, *sizes, smooth=self._smooth)
+        grid = self._narrower[years]
         return grid, self._interpolated(layers, grid._rate.nodes, grid._hazard.nodes)
 
     def _interpolated(self, layers: list[Array], rates: Array, hazards: Array) -> list[Array]:
@@ -133,45 +137,23 @@ class TwoFactorGrid:
         return [left @ values @ right for values in layers]
 
     def _correlated(self, values: Array, start: float, length: float, discounted: bool) -> Array:
-        """The modified Craig-Sneyd scheme of in 't Hout and Welfert.
-
-        Exact steps with the cross term split off would fall to first order when a factor can
-        reach zero or the correlation nears -1.
-        """
-        count, (rates, hazards) = self._steps(length), self.shape
-        key = round(length * 1e11), discounted
+        count, key = self._steps(length), (round(length * 1e11), discounted)
         if key not in self._schemes or not (self._rate.steady and self._hazard.steady):
-            self._schemes[key] = self._scheme(start, length, count, discounted)
-        predictor, corrector, by_hazard = self._schemes[key]
-        shape, several = values.shape, [-1] * (values.size > rates * hazards)
-        values, stacked = (
-            values.reshape(*several, rates, hazards).copy(),
-            (*several, 3 * rates, hazards),
-        )
+            axes, correlation = (self._rate, self._hazard), self._factors.correlation
+            self._schemes[key] = PlaneStep(axes, correlation, (start, length), count, discounted)
+        step, shape = self._schemes[key], values.shape
+        # A product of plain matrices starts sooner than one of stacks.
+        values = values.reshape(*[-1] * (values.size > math.prod(self.shape)), *self.shape)
         for _ in range(count):
-            change = predictor @ (values @ by_hazard).reshape(stacked)
-            values += change
-            values += corrector @ (change @ by_hazard).reshape(stacked)
+            values = step.corrected(values, step.predicted(values))
         return values.reshape(shape)
-
-    def _scheme(
-        self, start: float, length: float, count: int, discounted: bool
-    ) -> tuple[Array, ...]:
-        """Each stage is a sum of three products, of which the two sides are laid side by side."""
-        (by_rate, solve_rate, left), (by_hazard, solve_hazard, right) = (
-            axis.implicit_parts(start, length, count, _IMPLICIT_SHARE, discounted)
-            for axis in (self._rate, self._hazard)
-        )
-        left = length / count * self._factors.correlation * left
-        lefts = np.stack([solve_rate @ by_rate, solve_rate, solve_rate @ left], axis=-1)
-        rights = np.vstack([solve_hazard, solve_hazard @ by_hazard, solve_hazard @ right])
-        corrector = lefts * [0.5 - _IMPLICIT_SHARE, 0.5 - _IMPLICIT_SHARE, 0.5]
-        size = len(lefts), -1
-        return lefts.reshape(size), corrector.reshape(size), np.ascontiguousarray(rights.T)
 
 
 def _per_cell(gap: Array) -> Array:
-    return np.sqrt(squared_steps(gap, -2) + squared_steps(gap, -1) + 1e-200)
+    squares = squared_steps(gap, -2)
+    squares += squared_steps(gap, -1)
+    squares += 1e-200
+    return np.sqrt(squares, out=squares)
 
 
 def _size(move: float, largest: float, fineness: float) -> int:

@@ -10,6 +10,7 @@ import numpy as np
 
 from pricing.engines.axes import make_axis
 from pricing.engines.axes.base import Axis
+from pricing.engines.axes.plane import IMPLICIT_SHARE
 from pricing.engines.first_passage.axes import DistanceAxis, GrowthAxis
 from pricing.engines.first_passage.problem import Problem
 from pricing.engines.first_passage.scheme import Scheme, along
@@ -19,7 +20,7 @@ from pricing.numerics.stencils import interpolation_matrix
 
 WRITER, GROWTH, RATE, ISSUER = range(4)
 # The least shares at which the scheme is stable with two and with three correlated factors.
-_IMPLICIT_SHARES = 1 / 3, 6 / 13
+_IMPLICIT_SHARES = IMPLICIT_SHARE, 6 / 13
 _KEPT_SCHEMES = 4
 
 

@@ -1,5 +1,6 @@
 """Carry a bond, an option on it, and that option from a risky writer, back to today."""
 
+from bisect import bisect
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -34,7 +35,7 @@ class _Layer:
         step: Step,
         passes: int,
         *,
-        gain: Array | float = 0.0,
+        gain: Array | None = None,
         at_default: Array | None = None,
     ) -> None:
         """One pass lags behind a moving boundary; three come close to second order."""
@@ -43,7 +44,8 @@ class _Layer:
             0 * self.values if self.multiplier is None else self.multiplier,
         )
         for _ in range(passes):
-            stepped = grid.step(later, step.start, step.length, gain + multiplier, rough=self.rough)
+            earned = multiplier if gain is None else gain + multiplier
+            stepped = grid.step(later, step.start, step.length, earned, rough=self.rough)
             unconstrained = stepped - step.length * multiplier
             self.values = np.maximum(unconstrained, floor)
             if at_default is not None:
@@ -64,7 +66,10 @@ class Rollback:
         self._option_steps = option_steps(problem, fineness, zoom=zoom)
         self._independent = IndependentBond(problem.payments, problem.rate, problem.issuer)
         self._is_correlated = bool(problem.issuer.correlation) and sizes.issuer > 1
-        self.time = problem.payments.maturity
+        self.time, self._coupon_years = (
+            problem.payments.maturity,
+            problem.payments.years[:-1].tolist(),
+        )
         self.grid = FirmGrid(problem, sizes, self.time)
         # The bond less its closed form.
         self._rest: _Layer | None = None
@@ -133,8 +138,7 @@ class Rollback:
             middle = step.start + step.length / 2
             effect = self._independent.correlation_effect(middle, *self._levels(middle))
         if self._problem.conversion:
-            gain = 0.0 if effect is None else effect
-            rest.step_above(self._conversion_floor(), self.grid, step, 2, gain=gain)
+            rest.step_above(self._conversion_floor(), self.grid, step, 2, gain=effect)
         else:
             rest.step(self.grid, step, effect)
 
@@ -175,7 +179,8 @@ class Rollback:
         return np.maximum(gain, (1 - writer.loss) * option.values)
 
     def is_coupon_date(self, time: float) -> bool:
-        return bool((np.abs(self._problem.payments.years[:-1] - time) < SAME_MOMENT).any())
+        place = bisect(self._coupon_years, time - SAME_MOMENT)
+        return place < len(self._coupon_years) and self._coupon_years[place] < time + SAME_MOMENT
 
     def _conversion_floor(self) -> Array:
         problem, growth, time = self._problem, self.grid.growth, self.time

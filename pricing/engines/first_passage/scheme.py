@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from pricing.engines.axes.base import Axis
+from pricing.engines.axes.plane import IMPLICIT_SHARE, PlaneStep
 from pricing.numerics.arrays import Array
 
 Operator = Callable[[Array], Array]
@@ -38,6 +39,9 @@ class Scheme:
         share: float,
     ) -> None:
         self._axes, self._span, self._explicit_share = axes, (start, length), 0.5 - share
+        self._plane, self._predicted = None, (np.zeros(0), np.zeros(0))
+        if list(axes) == [2, 3] and share == IMPLICIT_SHARE:
+            self._plane = PlaneStep((axes[2], axes[3]), correlations[2, 3], self._span)
         parts = {d: axis.implicit_parts(start, length, 1, share, True) for d, axis in axes.items()}
         self._moves = [along(part[0], d) for d, part in parts.items()]
         self._solves = [along(part[1], d) for d, part in parts.items()]
@@ -48,6 +52,14 @@ class Scheme:
         ]
 
     def smooth_step(self, values: Array, earned: Array | float) -> Array:
+        if plane := self._plane:
+            # The passes of an early exercise all start from the same values.
+            if self._predicted[0] is not values:
+                self._predicted = values, plane.predicted(values)
+            change = self._predicted[1]
+            if isinstance(earned, np.ndarray):
+                change = change + plane.earned(earned)
+            return plane.corrected(values, change)
         change = self._solved(self._change(values, 1.0, 1.0) + earned)
         return values + change + self._solved(self._change(change, self._explicit_share, 0.5))
 

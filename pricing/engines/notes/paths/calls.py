@@ -57,7 +57,7 @@ class CallPolicy:
     def scores(self, choice: Hashable, features: Array, gains: Array) -> Array:
         """By layer, state and path: above 0 where the issuer calls, and above 1 if surely."""
         if choice not in self._rules:
-            self._rules[choice] = _fitted(features.astype(float), gains.astype(float))
+            self._rules[choice] = _fitted(features, gains.astype(float))
         overall, widths, refined = self._rules[choice]
         expected = overall @ features
         for place, rule in refined.items():
