@@ -4,9 +4,8 @@ it."""
 import math
 import re
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from datetime import date
-from functools import lru_cache
 from statistics import NormalDist
 from typing import Any, NamedTuple
 
@@ -19,7 +18,8 @@ from addin.cells.matrices import Delta, Matrix
 from addin.cells.numbers import Percent
 from addin.cells.quotes import Quotes
 from addin.cells.units import Figures
-from pricing import HazardCurve, PricingError, TermsError, Underlying, ZeroCurve, limits
+from addin.formulas.memory import kept
+from pricing import HazardCurve, TermsError, Underlying, ZeroCurve, limits
 from pricing.interface import (
     ChainQuotes,
     Clock,
@@ -41,36 +41,8 @@ from pricing.interface import (
     show,
 )
 
-_KEPT_FITS = 1024
 # A strike this many times the spot, or this small a share of it, is in some other unit.
 _ABSURD = 3.0
-
-
-def _once(fit: Callable[..., Any]) -> Callable[..., Any]:
-    """Like `lru_cache`, which would repeat a fit that fails for every trade."""
-
-    @lru_cache(maxsize=_KEPT_FITS)
-    def outcome(*args: Any) -> Any:
-        try:
-            return fit(*args)
-        except PricingError as error:
-            return error.fresh()
-
-    def kept(*args: Any) -> Any:
-        if isinstance(result := outcome(*args), PricingError):
-            raise result.fresh()
-        return result
-
-    _KEPT.append(outcome)
-    return kept
-
-
-_KEPT: list[Any] = []
-
-
-def forget_fits() -> None:
-    for each in _KEPT:
-        each.cache_clear()
 
 
 def in_years(name: str, points: Any, valuation_date: Time) -> dict[float, tuple[Time, float]]:
@@ -87,14 +59,14 @@ def in_years(name: str, points: Any, valuation_date: Time) -> dict[float, tuple[
     return dict(sorted(found.items()))
 
 
-@_once
+@kept
 def as_given(kind: type[ZeroCurve | HazardCurve], name: str, points: Any, today: Time) -> Any:
     found = in_years(name, points, today)
     values = {"rates" if kind is ZeroCurve else "hazards": [value for _, value in found.values()]}
     return kind(years=tuple(found), **values)
 
 
-@_once
+@kept
 def zero_curve(name: str, quotes: Quotes, kind: str, today: Time) -> FittedCurve:
     heading = quotes.heading
     said = "ois" if re.search(r"\b(ois|sofr|sonia|estr)\b", heading) else ""
@@ -128,7 +100,7 @@ class CreditCurve(NamedTuple):
     maturities: Sequence[Time]
 
 
-@_once
+@kept
 def hazard_curve(
     name: str, quotes: Quotes, loss: float, rate: float | ZeroCurve, today: Time, contract: Contract
 ) -> CreditCurve:
@@ -154,7 +126,7 @@ def hazard_curve(
     return CreditCurve(curve, times, times)
 
 
-@_once
+@kept
 def swaption_fit(
     matrix: Matrix,
     rate: float | ZeroCurve,
@@ -180,7 +152,7 @@ def _normal_exponent(vols: list[float], heading: str) -> int:
     return -2 * bool(units.PERCENT.search(heading) and median > limits.NORMAL_VOLATILITY.usual)
 
 
-@_once
+@kept
 def surface(
     matrix: Matrix | Chain, spot: float, rate: float | ZeroCurve, dividend: float, today: Time
 ) -> VolSurface:
@@ -221,7 +193,7 @@ def _chain_quotes(chain: Chain, today: Time) -> ChainQuotes:
     return quotes._replace(vols=quotes.vols / 100) if is_percent else quotes
 
 
-@_once
+@kept
 def index_smile(matrix: Matrix, today: Time) -> IndexSmile:
     strikes, vols = [abs(k) for _, k, _ in matrix.quotes], [v for *_, v in matrix.quotes]
     strike_exponent, exponent = (

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import chain
 from typing import Any
 
@@ -17,6 +18,7 @@ from addin.engine.measures import FAULTS, TERMS, UNUSED, is_word
 from addin.engine.tables import faults_table, is_table, table
 from addin.formulas import TERM_SHEET
 from addin.formulas.declaration import Function
+from addin.formulas.memory import kept_by_content
 from addin.sheets.layout import Block, TradeTable, find_trades
 from addin.sheets.market import read_market
 from addin.sheets.sheet_trade import AS_WRITTEN, Reading, SheetTrade
@@ -24,6 +26,8 @@ from addin.sheets.trades import idle_overrides, read_trades
 from addin.vocabulary.labels import is_schedule
 from pricing import TermsError
 
+# In rows, with an option chain among them.
+_LONGEST_TERM_SHEET = 12_000
 NO_TRADES = (
     "has no formula label; add a row such as formula, VULN_CALL_VDB to a term sheet, "
     "or a formula column to a table of trades"
@@ -48,7 +52,7 @@ def one_layout(
         raise TermsError(f"terms holds {len(layouts)} term sheets or tables; select one")
     notation = notation.learned_from(chain.from_iterable(grid))
     overrides = entries_of("overrides", cells.get("overrides"), is_schedule)
-    market = read_market(cells.get("market"), notation)
+    market = _kept_market(cells.get("market"), notation)
     reading = replace(reading, overrides=overrides, market=market)
     trades = read_trades(grid, layouts[0], notation, reading)
     # One of another formula is only listed: a row of a table often serves several formulas.
@@ -68,6 +72,11 @@ def one_layout(
     return layouts[0], trades, notation
 
 
+# Each cell of a sheet's results sends all its terms and its whole market again.
+_kept_market = kept_by_content(read_market, 4)
+_kept_layout = kept_by_content(partial(one_layout, TERM_SHEET), 16, lambda read: len(read[1]) == 1)
+
+
 def beside_their_trades(
     table: TradeTable, trades: Sequence[SheetTrade], rows: list[Column]
 ) -> list[Column]:
@@ -80,7 +89,10 @@ def beside_their_trades(
 
 def call_term_sheet(cells: Mapping[str, Any], measures: Grid, notation: Notation) -> list[Column]:
     """A term sheet gives the shape of `measures`; a table, a row for each of its own."""
-    layout, trades, notation = one_layout(TERM_SHEET, cells, notation)
+    terms = cells.get("terms")
+    is_a_book = not isinstance(terms, list | tuple) or len(terms) > _LONGEST_TERM_SHEET
+    read = partial(one_layout, TERM_SHEET) if is_a_book else _kept_layout
+    layout, trades, notation = read(dict(cells), notation)
     require_affordable([trade.trade for trade in trades])
     asked = list(chain.from_iterable(measures))
     only = asked[0] if len(trades) > 1 or not is_blank(asked[0]) else trades[0].measure

@@ -11,6 +11,7 @@ from pricing.numerics.normal import density
 # Of the kernel that rounds a kink, in cells.
 _WIDTH = 0.4
 STEP_REACH = 7
+_FAR, _MANY_NODES = 7.5, 3000
 
 
 def squared_steps(values: Array, dimension: int) -> Array:
@@ -86,7 +87,17 @@ def blurred_chance(gap: Array, std: Array, cell: Array) -> Array:
     Where the noise is narrower than a `cell`, it is widened by the kernel of `smooth_step`.
     """
     width = np.maximum(std, cell)
-    excess, x = 1 - (std / width) ** 2, np.clip(gap / width, -9, 9)
+    excess, x = 1 - (std / width) ** 2, gap / width
+    if x.size < _MANY_NODES:
+        return _blurred(np.clip(x, -_FAR, _FAR), excess)
+    # Most nodes of a plane are far from the edge. The first axis is the longest.
+    x, excess = x.T, np.broadcast_to(excess, x.shape).T
+    near, chances = np.abs(x) < _FAR, (x > 0).astype(float)
+    chances[near] = _blurred(x[near], excess[near])
+    return chances.T
+
+
+def _blurred(x: Array, excess: Array) -> Array:
     square = x * x
     terms = 1 - excess / 4 * (square - 3 - excess / 6 * (square * (square - 10) + 15))
     return ndtr(x) + density(x) * x * excess / 2 * terms
@@ -121,7 +132,7 @@ def share_above(gap: Array) -> Array:
         # From the chord's root to the parabola's. A turn as sharp as a corner is left alone.
         turn = curvatures / rises
         part += part * (part + 1) * turn / (1 + turn**4)
-        steps = np.interp(_AROUND + part[:, None], _CELLS, _STEPS) - _SHARP
+        steps = smooth_step(_AROUND + part[:, None]) - _SHARP
         np.add.at(shares, places % len(line), steps * np.sign(rises)[:, None])
     return shares.reshape(gap.shape)
 

@@ -6,10 +6,11 @@ from addin import evaluate
 from addin.engine.batches import Trade, measure_trades
 from addin.engine.cache import VALUATIONS, Valuations
 from addin.formulas import function_named
+from addin.sheets import market_inputs
 from pricing import CallableBondValue, ConvergenceError
 from pricing.engines.callable import solver
 from pricing.engines.first_passage.solver import Solver
-from tests.terms import bond, bond_option
+from tests.terms import OPTION, bond, bond_option
 
 FIRM = function_named("FIRM_ASSETS")
 
@@ -63,3 +64,26 @@ def test_a_fault_inside_a_measure_is_not_taken_for_a_missing_measure(monkeypatch
         bond("accrued")
     terms = function_named("VULN_CALL_VDB").example
     assert "does not give" in evaluate("VULN_CALL_VDB", **terms, measure=["p", "check"])[0][1]
+
+
+def test_a_sheets_cells_and_its_edits_read_its_market_once(monkeypatch):
+    reads, read = [], market_inputs._taken
+    monkeypatch.setattr(market_inputs, "_taken", lambda *a: reads.append(1) or read(*a))
+    own = {name: value for name, value in OPTION.items() if name != "rate"}
+    sheet, market = [["formula", "VULN_CALL_VDB"], *map(list, own.items())], [["rate", 0.0512]]
+    for measure, strike in (("price", 40), ("delta", 40), ("price", 41)):
+        sheet[2][1] = strike
+        expected = evaluate(
+            "VULN_CALL_VDB", **own | {"strike": strike}, rate=0.0512, measure=measure
+        )
+        assert evaluate("TERM_SHEET", sheet, measure, None, market) == expected
+    assert len(reads) == 1
+
+
+def test_a_range_that_is_changed_in_place_is_read_again():
+    sheet = [["formula", "VULN_CALL_VDB"], *map(list, OPTION.items())]
+    market = [["dividend", 0.01]]
+    for dividend in (0.01, 0.03, 0.01):
+        market[0][1] = dividend
+        expected = evaluate("VULN_CALL_VDB", **OPTION, dividend=dividend)
+        assert evaluate("TERM_SHEET", sheet, "price", None, market) == expected

@@ -10,7 +10,7 @@ import numpy as np
 
 from addin import evaluate
 from addin.engine.cache import VALUATIONS
-from addin.formulas.fitting import forget_fits
+from addin.formulas.memory import forget
 from tests.benchmarks.yardsticks import apart, report, seconds
 from tests.pricing.test_desk_market import quote
 
@@ -47,7 +47,7 @@ def _chain():
 
 
 def _fit(rows):
-    forget_fits()
+    forget()
     return evaluate("VOL_FIT", rows, 100, 0.04, "rms_error")
 
 

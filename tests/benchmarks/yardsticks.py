@@ -11,7 +11,7 @@ import QuantLib as ql
 from platformdirs import user_cache_path
 
 from addin.engine.cache import VALUATIONS
-from addin.formulas.fitting import forget_fits
+from addin.formulas.memory import forget
 from tests.oracles import bonds
 
 
@@ -22,7 +22,7 @@ def seconds(work, repeats=5, calls=1):
         started = time.perf_counter()
         for _ in range(calls):
             VALUATIONS.clear()
-            forget_fits()
+            forget()
             work()
         times.append((time.perf_counter() - started) / calls)
     return min(times)

@@ -8,7 +8,7 @@ import pytest
 import QuantLib as ql
 
 from addin import evaluate
-from addin.formulas import fitting
+from addin.formulas import fitting, memory
 from tests.oracles import smiles
 from tests.terms import example_pricer, note, pricer, refusal
 
@@ -211,7 +211,7 @@ def test_a_quote_that_cannot_be_fitted_is_named(price, terms, named):
 def test_trades_that_share_quotes_share_their_fit(monkeypatch):
     fits, fit = [], fitting.bootstrap_zero_curve
     monkeypatch.setattr(fitting, "bootstrap_zero_curve", lambda *a: fits.append(1) or fit(*a))
-    fitting.forget_fits()
+    memory.forget()
     prices = {note(par_curve=PARS, maturity=years) for years in (1, 2, 3)}
     assert (len(prices), len(fits)) == (3, 1)
 

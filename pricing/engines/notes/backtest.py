@@ -90,7 +90,7 @@ class _Run:
                 f"runs for {max(ends):.1f}; give a longer one"
             )
         # By asset and start.
-        self._initial = self._closes[: len(struck), self._starts]
+        self._initial = self._closes[: len(struck)].take(self._starts, axis=1)
         if note.initial_dates:
             levels = self._on_dates(note.initial_dates)
             self._initial = (
@@ -116,7 +116,7 @@ class _Run:
     def _between(self, first: Indices, last: Indices) -> Iterator[tuple[Array, Flags]]:
         """The closes of each day from `first` to `last`, and for which starts it is one of them."""
         for offset in range(int((last - first).max()) + 1):
-            yield self._closes[:, np.minimum(first + offset, last)], first + offset <= last
+            yield self._closes.take(np.minimum(first + offset, last), 1), first + offset <= last
 
     def _has_touched(self, level: float, after: float, until: float) -> Flags:
         first = self._places(max(after, self._flows.performance.watch.start)) + 1

@@ -1,6 +1,7 @@
 """A note's ranges as bounds on the Gaussian state, and the chance of being inside them all."""
 
 from collections.abc import Iterator
+from functools import reduce
 from itertools import product
 from typing import NamedTuple
 
@@ -85,8 +86,8 @@ class Conditions:
             return gaps - level[0], np.sqrt(np.maximum(variance, 1e-40))
         across = self.across[own]
         other, spread = np.clip(_dot(means, across), -6, 6), _form(across, covariance, across)
-        value, slope, half_curvature = np.zeros((3, *other.shape))
-        for coefficient in level[::-1]:
+        value, (slope, half_curvature) = level[-1], np.zeros((2, 1))
+        for coefficient in level[-2::-1]:
             half_curvature = half_curvature * other + slope
             slope, value = slope * other + value, value * other + coefficient
         variance = variance + slope * (slope * spread - 2 * _form(along, covariance, across))
@@ -113,7 +114,7 @@ class Conditions:
 
     def chances_on_grid(self, own: slice, means: Array, covariance: Array, cells: Array) -> Array:
         """With no step sharper than the grid, whose cells have the sides `cells` at each sample."""
-        total, ranges = np.ones(means.shape[:-1]), []
+        total, ranges = np.ones_like(means[..., 0]), []
         for edges in self.ranges:
             cell = np.sqrt(((edges[0].along[own, :, None] * cells).sum(axis=1) ** 2).sum(axis=-1))
             ranges.append([self.gaps(edge, own, means, covariance) for edge in edges])
@@ -160,7 +161,7 @@ class Conditions:
 
 
 def _dot(states: Array, along: Array) -> Array:
-    return np.einsum("...td,td->...t", states, along)
+    return reduce(np.add, (states[..., n] * along[:, n] for n in range(along.shape[1])))
 
 
 def _form(left: Array, covariance: Array, right: Array) -> Array:

@@ -28,6 +28,9 @@ _MOMENT, _MOST_DRIFT, _VALUES_AT_ONCE = 1e-9, 6.0, 400_000
 _HAIR = 1e-7
 # For so few, a sparse matrix takes longer to build than it saves.
 _FEW_LINES = 4
+# In cells, a deviation that plain normal weights resolve; and the log of a weight that is as good
+# as none beside any tilt, but slows no product as a denormal would.
+_RESOLVED, _NO_WEIGHT = 0.9, 400.0
 
 
 class GaussianGrid:
@@ -127,9 +130,7 @@ class GaussianGrid:
         places, weights = self._window(means[..., -1], later, len(sizes) - 1)
         if len(sizes) > 1:
             places += sizes[1] * np.arange(len(places))[:, None, None]
-            rows, own = self._window(means[:, 0, 0], later, 0)
-            first = np.zeros((len(rows), sizes[0]))
-            np.add.at(first, (np.arange(len(rows))[:, None], rows), own)
+            first = self._first_axis(means[:, 0, 0], later)
         starts = np.arange(0, places.size + 1, places.shape[-1])
         shape = len(starts) - 1, sizes[-1] * (1 if first is None else len(first))
         return first, csr_array((weights.ravel(), places.ravel(), starts), shape)
@@ -139,10 +140,37 @@ class GaussianGrid:
         if len(sizes) == 1 and values.size == sizes[0] * math.prod(lead) <= _FEW_LINES * sizes[0]:
             places, weights = self._window(self._means(index, False)[:, 0], index + 1, 0)
             return np.einsum("...nw,nw->...n", values.take(places, axis=-1), weights)
-        first, last = self._step(index, False)
         values = np.broadcast_to(values, (*lead, math.prod(sizes))).reshape(-1, *sizes)
+        if len(sizes) > 1 and index and self._widths[index + 1][1] > _RESOLVED:
+            return self._back_on_a_plane(values, index).reshape(*lead, -1)
+        first, last = self._step(index, False)
         values = values if first is None else first @ values
         return (last @ values.reshape(len(values), -1).T).T.reshape(*lead, -1)
+
+    def _back_on_a_plane(self, values: Array, index: int) -> Array:
+        """A node's mean is its row's shift plus its column's, so a normal weight is a factor for
+        the row times a factor for the column, and one matrix serves all the rows."""
+        later, halves = index + 1, self._halves[index]
+        move = self._inverse[later] @ self._transitions[later] @ self._axes[index]
+        rows, columns = (np.arange(-half, half + 1) for half in halves)
+        values = self._first_axis(move[0, 0] * rows + self._halves[later, 0], later) @ values
+        shifts, means, width = move[1, 0] * rows, move[1, 1] * columns, self._widths[later][1]
+        whole, reach = np.rint(shifts), self._reach(later, 1) + math.ceil(abs(means[0]))
+        places = np.arange(-reach, reach + 1)
+        taken = (whole.astype(np.intp)[:, None] + places + self._halves[later, 1]).clip(
+            0, values.shape[-1] - 1
+        )
+        taken += values.shape[-1] * np.arange(len(rows))[:, None]
+        tilts = np.exp(np.outer((shifts - whole) / width**2, places))
+        weights = np.exp(-np.minimum((places[:, None] - means) ** 2 / (2 * width**2), _NO_WEIGHT))
+        tilted = values.reshape(len(values), -1).take(taken, axis=1) * tilts
+        return tilted @ weights / (tilts @ weights)
+
+    def _first_axis(self, means: Array, index: int) -> Array:
+        rows, own = self._window(means, index, 0)
+        weights = np.zeros((len(rows), self.shape(index)[0]))
+        np.add.at(weights, (np.arange(len(rows))[:, None], rows), own)
+        return weights
 
     def forth(self, chances: Array, index: int, neutral: bool, untouched: bool = False) -> Array:
         first, last = self._step(index, neutral)
@@ -151,10 +179,14 @@ class GaussianGrid:
             return chances
         return (first.T @ chances.reshape(len(chances), len(first), -1)).reshape(len(chances), -1)
 
+    def _reach(self, index: int, axis: int) -> int:
+        reach = (_STEP_REACH + self._drifts[index][axis]) * self._widths[index][axis]
+        return math.ceil(max(reach, 6.5) - _HAIR)
+
     def _window(self, means: Array, index: int, axis: int) -> tuple[Indices, Array]:
         """Beyond the ends, values are flat."""
         width, size = self._widths[index][axis], self.shape(index)[axis]
-        reach = math.ceil(max((_STEP_REACH + self._drifts[index][axis]) * width, 6.5) - _HAIR)
+        reach = self._reach(index, axis)
         places = np.floor(means + _HAIR).astype(np.intp)[..., None] + np.arange(
             1 - reach, reach + 1
         )
@@ -171,13 +203,14 @@ class GaussianGrid:
 
     def _chances(self, index: int, own: slice) -> Array:
         """By node and sample."""
-        states, size = self.states(index), self._model.size
+        states = self.states(index)
         at_once, parts = max(_VALUES_AT_ONCE // len(states), 1), []
         for start in range(own.start, own.stop, at_once):
             part = slice(start, min(start + at_once, own.stop))
             moves = self._to_samples[part]
-            means = (states @ moves.reshape(-1, size).T).reshape(len(states), -1, size)
-            means, cells = means + self._sample_means[part], moves @ self._axes[index]
+            # The nodes lie together in memory, so that numpy's inner loops are long.
+            means = moves @ states.T + self._sample_means[part, :, None]
+            means, cells = means.transpose(2, 0, 1), moves @ self._axes[index]
             parts.append(self._conditions.chances_on_grid(part, means, self._noise[part], cells))
         return np.concatenate(parts, axis=1)
 

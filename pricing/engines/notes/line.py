@@ -71,6 +71,11 @@ class Line:
         self._closes = {self._at(close) for close in self._watch.closes}
         self._lay_out(first, fineness)
 
+    @property
+    def nbytes(self) -> int:
+        """Once its steps are factorised."""
+        return len(self._times) * len(self._nodes) * (88 if self._flows.watched else 52)
+
     def _deviation(self, logs: Array, years: Array) -> Array:
         if not self._surface:
             return self._model.least_vol * np.sqrt(years + 0 * logs)

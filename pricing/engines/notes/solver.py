@@ -23,6 +23,7 @@ from pricing.engines.notes.paths.normals import BLOCK, REPLICATES
 from pricing.engines.notes.paths.plan import Layout, PathPlan
 from pricing.engines.notes.paths.walks import TRAINING, Walks
 from pricing.engines.notes.rollback import PRINCIPAL, Rollback
+from pricing.engines.notes.shelf import SHELF
 from pricing.engines.notes.strip import Strip, has_closed_form, settled_strip
 from pricing.engines.notes.watch import first_closes, watch_error
 from pricing.models.note_model import NoteModel
@@ -86,6 +87,8 @@ class NoteSolver:
         self._error: float | None = None
         self.strip: Strip | None = None
         self._for_risk: dict[int, NoteSolver] = {}
+        # It stands for how the market moves, which solves at another credit or coupon share.
+        self._market = object()
         if effort is None:
             count, has_strip = _USUAL_SAMPLES, has_closed_form(flows, self.model)
             if has_strip:
@@ -128,6 +131,7 @@ class NoteSolver:
 
     def _take_the_market_of(self, other: "NoteSolver") -> None:
         """Which moves in the same way, and is observed on the same days."""
+        self._market = other._market
         if self.method == "paths":
             self._walks = other._walks
         if self.strip and other.strip:
@@ -227,7 +231,7 @@ class NoteSolver:
         count, is_closed = round(layout.samples * max(sampling, 1)), can_close(flows)
         lattice: object
         if self.method == "finite differences":
-            lattice = Line(flows, model, min(count, 400), layout.closes, round(fineness))
+            lattice = self._line(min(count, 400), round(fineness))
         elif self.method == "closed form":
             lattice = Closed(None, np.zeros((1, model.size)), flows, model)
         else:
@@ -235,6 +239,13 @@ class NoteSolver:
             lattice = grid = GaussianGrid(flows, model, dates, count, fineness)
             lattice = Closed(grid, grid.states(dates - 1), flows, model) if is_closed else grid
         return Rollback(cast(Lattice, lattice), flows, model, self.strip)
+
+    def _line(self, count: int, fineness: int) -> Line:
+        line: Line | None = SHELF.find(self._market, (count, fineness))
+        if line is None:
+            line = Line(self.flows, self.model, count, self._effort.layout.closes, fineness)
+            SHELF.keep(self._market, (count, fineness), line, line.nbytes)
+        return line
 
     def _on_grid(self, measure: Callable[[Rollback], Array], fineness: float) -> Array:
         if self.method != "finite differences":
