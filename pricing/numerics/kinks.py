@@ -133,7 +133,8 @@ def share_above(gap: Array) -> Array:
         turn = curvatures / rises
         part += part * (part + 1) * turn / (1 + turn**4)
         steps = smooth_step(_AROUND + part[:, None]) - _SHARP
-        np.add.at(shares, places % len(line), steps * np.sign(rises)[:, None])
+        steps *= np.sign(rises)[:, None]
+        shares += np.bincount((places % len(line)).ravel(), steps.ravel(), len(line))
     return shares.reshape(gap.shape)
 
 

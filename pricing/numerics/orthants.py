@@ -7,7 +7,7 @@ from pricing.numerics.arrays import Array
 from pricing.numerics.normal import bivariate_cdf
 from pricing.numerics.quadrature import gauss_legendre
 
-_NODES, _FAR = 16, 12.0
+_NODES, _FAR, _SURE, _MANY = 16, 12.0, 7.0, 1000
 # Correlations of 1 are shrunk by this, which moves a chance by less than 1e-5.
 _SHRUNK = 1 - 1e-9
 
@@ -19,6 +19,11 @@ def orthant(limits: Array, correlations: Array) -> Array:
         return ndtr(limits).prod(axis=-1)
     limits = np.clip(limits, -_FAR, _FAR)
     correlations = np.where(np.eye(size), 1.0, _SHRUNK * np.clip(correlations, -1, 1))
+    if size == 2 and correlations.ndim == 2 and limits.size > _MANY:
+        # Where one of the two is all but sure, their correlation does not count.
+        chances, near = ndtr(limits).prod(axis=-1), (np.abs(limits) < _SURE).all(axis=-1)
+        chances[near] = bivariate_cdf(limits[near, 0], limits[near, 1], correlations[0, 1])
+        return chances
     if size == 2:
         return bivariate_cdf(limits[..., 0], limits[..., 1], correlations[..., 0, 1])
     # From independence of the first variable, its correlations grow to their size.

@@ -127,16 +127,16 @@ class Conditions:
                 *(zip(*each, strict=True) for each in zip(self.ranges, ranges, strict=True))
             ):
                 (first, (a, a_std)), (second, (b, b_std)) = pairs
-                near = (np.abs(a) < _APART * a_std) & (np.abs(b) < _APART * b_std)
-                limits = np.stack([(a / a_std)[near], (b / b_std)[near]], axis=-1)
-                joint = orthant(limits, correlations[near.nonzero()[1]]) - ndtr(limits).prod(
-                    axis=-1
-                )
-                total[near] += joint * (-1) ** (first.is_upper + second.is_upper)
+                x, y = (a / a_std).T, (b / b_std).T
+                near = np.maximum(np.abs(x), np.abs(y)) < _APART
+                limits = np.array([x[near], y[near]]).T
+                its = correlations.repeat(near.sum(axis=1), axis=0)
+                joint = orthant(limits, its) - ndtr(limits).prod(axis=-1)
+                total.T[near] += joint * (-1) ** (first.is_upper + second.is_upper)
         return total
 
     def _correlations(self, own: slice, covariance: Array) -> Array:
-        alongs = np.stack([edges[0].along[own] for edges in self.ranges], axis=1)
+        alongs = np.array([edges[0].along[own] for edges in self.ranges]).swapaxes(0, 1)
         return standardised(alongs @ covariance @ alongs.swapaxes(1, 2))[1]
 
     def _corners(

@@ -107,8 +107,8 @@ class GaussianGrid:
 
     def states(self, index: int) -> Array:
         if self._kept[0] != index:
-            cells = np.indices(self.shape(index)).reshape(self._model.size, -1).T
-            self._kept = index, (cells - self._halves[index]) @ self._axes[index].T
+            cells = np.indices(self.shape(index), float).reshape(self._model.size, -1)
+            self._kept = index, (self._axes[index] @ (cells - self._halves[index, :, None])).T
         return self._kept[1]
 
     def _means(self, index: int, neutral: bool) -> Array:

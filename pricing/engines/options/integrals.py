@@ -20,7 +20,7 @@ _Integrand = Callable[[Ray, Point], Sequence[Array]]
 
 _ROWS_PER_CHUNK = 4096
 # Small enough for the integrand's temporaries to stay in the processor's cache.
-_NODES_PER_CHUNK = 12_288
+_NODES_PER_CHUNK = 24_576
 # A front of no width has derivatives that no rule can sample. Widening it to this share of the
 # cover's spread costs its square, which balances the rounding in a second derivative.
 _LEAST_FRONT_FOR_DERIVATIVES = 3e-5
@@ -119,7 +119,9 @@ def _least_front(terms: ForwardTerms) -> Array:
 def _conditional(ray: Ray, at: Point) -> tuple[Array, Array]:
     """The distance to default, and the expectation of assets / boundary over default."""
     distance = at.cover / ray.residual_std - ray.residual_std / 2
-    return distance, np.exp(at.cover) * ndtr(-ray.residual_std - distance)
+    recovered = np.exp(at.cover)
+    recovered *= ndtr(-ray.residual_std - distance)
+    return distance, recovered
 
 
 def _paid_at(ray: Ray, at: Point) -> Array:
