@@ -61,9 +61,9 @@ class Axis(ABC):
 
     def _generator(self, start: float, length: float, discounted: bool) -> tuple[Array, Array]:
         generator, diffusion = self.motion(start, length)
-        return generator - np.diag(
-            self._weight * discounted * self.levels(start, length)
-        ), diffusion
+        if self._weight and discounted:
+            generator = generator - np.diag(self._weight * self.levels(start, length))
+        return generator, diffusion
 
     def _keep(self, length: float, count: int, discounted: bool, work: Callable[[], Any]) -> Any:
         if not self.steady:

@@ -145,8 +145,10 @@ class BondRollback:
     def _lesser_of_whole(self, values: Array, costs: _WholeCosts, index: int) -> Array:
         """The issuer calls just where the floor gives way, so the two kinks are smoothed apart."""
         lesser = self._grid.lesser
-        capped = lesser(values, costs.flows, index)
-        values = lesser(values, costs.floor, index) + capped - lesser(capped, costs.floor, index)
+        both = np.empty((2, *np.broadcast_shapes(values.shape, costs.flows.shape)))
+        both[0], both[1] = values, lesser(values, costs.flows, index)
+        floored = lesser(both, costs.floor, index)
+        values = floored[0] + both[1] - floored[1]
         return lesser(values, costs.ceiling, index) if costs.ceiling.ndim else values
 
     def _bonds(self, years: float, delays: Array, rates: Array) -> Array:

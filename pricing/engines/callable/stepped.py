@@ -75,6 +75,8 @@ class SteppedGrid:
         stop = self._stops[index]
         one = stop.put if part == "put" else stop.make_whole and stop.make_whole.unit
         flows = stop.call if part == "call" or not one else [one]
+        if len(flows) == 1 and flows[0] == Flow(stop.years, stop.years, flows[0].amount):
+            return np.full((len(self._shifts[stop.years]), 1, *self._plane.shape), flows[0].amount)
         return self._carried(None, stop.years, flows, stop.years, held)
 
     def rates(self, index: int) -> Array:

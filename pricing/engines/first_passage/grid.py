@@ -4,6 +4,7 @@ Values have the dimensions writer, growth, rate, issuer. One that has no effect 
 """
 
 from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from pricing.engines.axes.base import Axis
 from pricing.engines.axes.plane import IMPLICIT_SHARE
 from pricing.engines.first_passage.axes import DistanceAxis, GrowthAxis
 from pricing.engines.first_passage.problem import Problem
-from pricing.engines.first_passage.scheme import Scheme, along
+from pricing.engines.first_passage.scheme import Operator, Scheme, along
 from pricing.numerics.arrays import Array
 from pricing.numerics.kinks import rounded_excess, squared_steps
 from pricing.numerics.stencils import interpolation_matrix
@@ -77,20 +78,26 @@ class FirmGrid:
         points = [np.array([self.rate.today if d == RATE else 0.0]) for d in range(4)]
         return float(self.at(values, points).item())
 
-    def onto(self, other: "FirmGrid", values: Array) -> Array:
+    def onto(self, other: "FirmGrid") -> Operator:
         axes = other.writer, other.growth, other.rate, other.issuer
-        return self.at(values, [axis.nodes for axis in axes])
+        return self._interpolation([axis.nodes for axis in axes])
 
     def at(self, values: Array, points: Sequence[Array]) -> Array:
-        for dimension, wanted in enumerate(points):
-            if values.shape[dimension] > 1:
-                matrix = (
-                    self.growth.at(wanted)
-                    if dimension == GROWTH
-                    else interpolation_matrix(self._axes[dimension].nodes, wanted)
-                )
-                values = along(matrix, dimension)(values)
-        return values
+        return self._interpolation(points)(values)
+
+    def _interpolation(self, points: Sequence[Array]) -> Operator:
+        @cache
+        def matrix(dimension: int) -> Array:
+            if dimension == GROWTH:
+                return self.growth.at(points[dimension])
+            return interpolation_matrix(self._axes[dimension].nodes, points[dimension])
+
+        def interpolated(values: Array) -> Array:
+            for dimension in (d for d, size in enumerate(values.shape) if size > 1):
+                values = along(matrix(dimension), dimension)(values)
+            return values
+
+        return interpolated
 
     def _grown(self, values: Array, start: float, length: float) -> Array:
         if values.shape[GROWTH] == 1:

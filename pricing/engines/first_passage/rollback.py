@@ -9,6 +9,7 @@ import numpy as np
 from pricing.engines.first_passage.closed_form import IndependentBond
 from pricing.engines.first_passage.grid import FirmGrid, Sizes
 from pricing.engines.first_passage.problem import Problem, Right
+from pricing.engines.first_passage.scheme import Operator
 from pricing.engines.first_passage.timeline import Step, bond_steps, option_steps
 from pricing.models.default import kept_share
 from pricing.numerics.arrays import Array
@@ -46,17 +47,17 @@ class _Layer:
         for _ in range(passes):
             earned = multiplier if gain is None else gain + multiplier
             stepped = grid.step(later, step.start, step.length, earned, rough=self.rough)
-            unconstrained = stepped - step.length * multiplier
-            self.values = np.maximum(unconstrained, floor)
+            stepped -= step.length * multiplier
+            self.values = np.maximum(stepped, floor)
             if at_default is not None:
                 self.values[:1] = at_default
-            multiplier = (self.values - unconstrained) / step.length
+            multiplier = (self.values - stepped) * (1 / step.length)
         self.multiplier, self.rough = multiplier, False
 
-    def move(self, grid: FirmGrid, narrower: FirmGrid) -> None:
-        self.values = grid.onto(narrower, self.values)
+    def move(self, onto: Operator) -> None:
+        self.values = onto(self.values)
         if self.multiplier is not None:
-            self.multiplier = grid.onto(narrower, self.multiplier)
+            self.multiplier = onto(self.multiplier)
 
 
 class Rollback:
@@ -200,6 +201,6 @@ class Rollback:
     def _narrow_to(self, horizon: float) -> None:
         if horizon < self.grid.horizon:
             wide, self.grid = self.grid, FirmGrid(self._problem, self._sizes, horizon)
-            for layer in (self._rest, self._option, self._vulnerable):
-                if layer:
-                    layer.move(wide, self.grid)
+            onto = wide.onto(self.grid)
+            for layer in filter(None, (self._rest, self._option, self._vulnerable)):
+                layer.move(onto)
