@@ -272,9 +272,8 @@ class Amounts:
                 raise Unsettled(NOT_FINAL, passage)
             with suppress(NotUnderstood):
                 named = "|".join(map(re.escape, passage.names))
-                value = self._figure(
-                    re.sub(rf"^the (?:{named}) (?:is|will be|equals|means) ", "", text)
-                )
+                lead = rf"^the (?:{named}) (?:is|will be|equals|means) |.*\b(?:{named}) of (?=\$)"
+                value = self._figure(re.sub(lead, "", text))
                 for side, limit in re.findall(LIMIT, "".join(limits)):
                     value = (np.maximum if "less" in side else np.minimum)(
                         value, self._figure(limit)

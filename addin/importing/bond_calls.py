@@ -113,6 +113,7 @@ class _Calls:
         until, since = (
             [day for found in p.findall(text) for day in days_in(found)] for p in (_UNTIL, _FROM)
         )
+        since = since or until * bool(re.search(r"thereafter,? at par|par thereafter", text))
         is_par = "par call" in label or bool(_PAR.search(text))
         is_par |= self._is_at_par and passage.is_named(".* dates?")
         if spreads or _MAKE_WHOLE.search(f"{label} {text}"):

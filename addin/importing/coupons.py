@@ -177,7 +177,7 @@ def _tests(note: NoteReading, sentence: Sentence) -> Iterator[Test]:
                 continue
             if len(condition.tests) != 1:
                 raise Unsettled("The coupon has several conditions.", sentence)
-            said = re.split(r"[;,] otherwise", after or before)[0]
+            said = re.split(r"[;,] otherwise|\bplus (?:any|all)\b", after or before)[0]
             is_missed = re.search(
                 rf"\b(no|not)\b[\w ]*{COUPON}|{COUPON}[\w ]*\bnot\b|^(zero|\$0(\.0*)?(?![\d.]))",
                 said,

@@ -55,10 +55,12 @@ class Levels:
     def implied_by_counts(self, pattern: str) -> Iterator[float]:
         """The share of the initial level at which the principal buys so many of an underlying."""
         principal = self._findings.denomination
-        for table, column in self._columns(pattern) if principal else ():
-            for count, asset in zip(
-                in_order_of(self._assets, table, column), self._assets, strict=True
-            ):
+        lists = [in_order_of(self._assets, *each) for each in self._columns(pattern)]
+        for passage in self._text.named(pattern) if len(self._assets) == 1 else ():
+            if re.match(r"[\d.]+ (shares|underlyings) per ", passage.text):
+                lists.append([figures_in(passage.text)[0]])
+        for counts in lists:
+            for count, asset in zip(counts, self._assets, strict=True):
                 if count and asset.initial and principal:
                     level = principal / count.value
                     yield _rounded(

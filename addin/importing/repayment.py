@@ -121,7 +121,7 @@ class _Branches:
 
     def _case(self, text: str) -> tuple[Condition | None, str] | None:
         """A numbered case may state its condition with no "if"."""
-        case = re.match(r"(?:\(?[a-h1-9][.)]|scenario \w:?|case \w:?) (.*)", text)
+        case = re.match(r"(?:\(?(?:[a-h1-9]|i{1,3})[.)]|scenario \w:?|case \w:?) (.*)", text)
         return self._note.conditions.leading(case[1]) if case else None
 
     def _add_clauses(self, sentence: Sentence) -> None:
@@ -506,8 +506,12 @@ def _watch(note: NoteReading, touches: list[Test], source: Source) -> tuple[str,
         r".*(barrier|knock in|kick in|monitoring|observation)( \w+)? ?(period|type|observation"
         r"|monitoring|style|observation dates)?"
     )
+    called = {row["observed"] for row in note.rows.values() if "autocall" in row}
     passages = [
-        p for p in note.text.named(labels) if p.is_term and not p.is_named(".*(coupon|call).*")
+        p
+        for p in note.text.named(labels)
+        if p.is_term and not p.is_named(".*(coupon|call).*")
+        if not (p.is_named("trigger.*") and set() < set(days_in(p.text)) <= called)
     ]
     said = " ".join([*(test.watched for test in touches), *(p.sentences[0].text for p in passages)])
     for passage in passages:

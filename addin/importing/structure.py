@@ -355,7 +355,9 @@ def _paragraphs(cells: Sequence[Cell]) -> list[str]:
 
 
 def _goes_on(paragraph: str) -> bool:
-    return bool(re.match(r"(?!if |otherwise|[a-z]\)|[no] )[a-z]|\d{4}\b|\d\d?, \d{4}", paragraph))
+    return bool(
+        re.match(r"(?!if |otherwise|[a-z]{1,3}\)|[no] )[a-z]|\d{4}\b|\d\d?, \d{4}", paragraph)
+    )
 
 
 def _is_heading(paragraph: str) -> bool:

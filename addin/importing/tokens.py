@@ -85,7 +85,7 @@ _EXPLANATION = re.compile(
     r",? (?:which (?:will|is|may|would|could|represents|means|(?<=, which )equals|corresponds)"
     r"|i\.e|resulting in"
     r"|representing|regardless|independent(?:ly)? of|irrespective|even though"
-    r"|and no (?:further|other|\w+ amounts)"
+    r"|and no (?:further|other|additional|\w+ amounts)"
     r"|and you will (?:lose|not)|but no (?:\w+ )?(?:coupon|interest)"
     r"|payable on|for an? (?:percentage )?(?:loss|return)"
     r"|and (?:the \w+ )?will (?:expire|terminate)|and cease|where[:,]?$)\b.*"

@@ -69,7 +69,7 @@ _OF_NO_PRICE = re.compile(
 )
 CONCLUDES = re.compile(r"(because|as a result)\b.*\b(maximum|limit\w*|caps?|effectively)\b")
 RESTATES = re.compile(
-    rf"^{CONCLUDES.pattern}|"
+    rf"^{CONCLUDES.pattern}|^accordingly, .* only if|"
     r"for (each|every) 1%|^if [\w ]{0,40}\bcall(ed)?\b[\w ]{0,40},"
     r"|\b(lose|(?<!maximum )loss|possibly nothing|limit your|as early as"
     r"|limited to the (sum|applicable)|effective(ly| cap)|losing|lost"

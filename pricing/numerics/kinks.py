@@ -21,7 +21,7 @@ def squared_steps(values: Array, dimension: int) -> Array:
     stride, lines = steps.strides[dimension] // steps.itemsize, steps.swapaxes(0, dimension)
     if len(lines) > 2:
         np.subtract(flat[2 * stride :], flat[: -2 * stride], out=steps.ravel()[stride:-stride])
-    lines[0] = lines[-1] = 0
+    lines[:1] = lines[-1:] = 0
     steps *= 0.5
     return np.square(steps, out=steps)
 
