@@ -35,14 +35,14 @@ _PLAIN_VERBS = frozenset(
         interpreted disclosed confirmed announced reported displayed obtained maintained sponsored
         identified designated established evidenced represented acquired credited unable uncertain
         suitable appropriate known aware meant returned
-        begin end extend exclude
+        begin end exclude
         obtain get proportionate proportional two three four five six nine twelve
         """,
     )
 )
 _PREDICATE = re.compile(
     r"\b(?:will|shall|may|can|must|is|are|gets?) (?:(?:not|also|then|be|never|always|again|still"
-    r"|therefore|however,?|\w+ly) )*([a-z]+)\b"
+    r"|therefore|however,?|\w+ly) )*(?!extend to, but)([a-z]+)\b"
 )
 _OF_THE_TRADE = re.compile(
     r"\b(coupons?|interest|payments?|principal|loss(es)?|gains?|barriers?|levels?|underl\w+|notes?"
@@ -71,8 +71,13 @@ _A_KNOWN_CONDITION = re.compile(
 
 
 def is_a_new_term(text: str) -> bool:
-    found = _NEW_TERM.search(text)
-    return bool(found and not _DENIED.search(text[max(found.start() - 40, 0) : found.end() + 20]))
+    """Unless it is denied nearby, by a whole word."""
+    return any(
+        not any(
+            found.start() - 40 <= no.start() < found.end() + 18 for no in _DENIED.finditer(text)
+        )
+        for found in _NEW_TERM.finditer(text)
+    )
 
 
 def has_a_new_verb(text: str) -> bool:

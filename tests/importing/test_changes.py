@@ -25,6 +25,7 @@ NEW_TERMS = {
     "Investor Put": "You may require us to repurchase the notes at par after one year.",
     "Currency": "The payment at maturity is converted into yen at that day's exchange rate.",
     "Extension": "We may prolong the notes by two years.",
+    "Longer Term": "We may extend the term of the notes by two years.",
     "Averaging": "The final level is the average of the last ten closes.",
     "Knock-Out": "The notes lapse worthless if the underlying ever rises by half.",
     "Snowball": "Each coupon is added to the next one.",
