@@ -98,15 +98,17 @@ class Rollback:
                 rows = np.broadcast_arrays(*own) if len(own) > 1 else own
                 paid = paid + weight * np.array(rows, self._type).reshape(len(own), -1)
             return scale * paid
+
+        def of_parts(table: Array) -> Array:
+            own = table[0] + table[1] if len(parts) > 1 else table[parts[0]]
+            return scale * own.T.astype(self._type)
+
         if not step.needs_performance:
-            return scale * step.bases[list(parts)].sum(axis=0).T.astype(self._type)
-        bases, slopes = (
-            scale * table[list(parts)].sum(axis=0).T.astype(self._type)
-            for table in (step.bases, step.slopes)
-        )
-        if not slopes.any():
-            return bases @ weights
-        return bases @ weights + slopes @ weights * market.performance
+            return of_parts(step.bases)
+        paid = of_parts(step.bases) @ weights
+        if step.slopes.any():
+            paid = paid + of_parts(step.slopes) @ weights * market.performance
+        return paid
 
     def _chosen(self, step: Step, later: Array, called: Array, index: int, place: int) -> Array:
         years = float(self.flows.times[index])

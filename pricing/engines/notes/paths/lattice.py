@@ -72,9 +72,8 @@ class Paths:
                 untouched = untouched * self._closes_above(logs, place)
             if place == 2 and plan.first_bridge:
                 share, weights, _ = plan.first_bridge
-                self._combined[1] = self._combined[1] - weights @ (
-                    before - offset - share * moment.logs
-                )
+                noise = weights @ before - weights @ offset - share * (weights @ moment.logs)
+                self._combined[1] = self._combined[1] - noise
             for sample in plan.samples_at.get(place, ()):
                 self._count(sample, place, logs, moment)
             while index < len(plan.dates) and plan.dates[index] == place:
@@ -84,7 +83,9 @@ class Paths:
                 if len(own):
                     self._combined[index] = performance.combined(own)
                 is_choice = any(step.is_choice for step in self._flows.dates[index].steps)
-                self._moments[index] = moment._replace(logs=logs if is_choice else logs[:1].copy())
+                # A call region needs the first asset's, and a sensitivity none.
+                kept = logs if is_choice else logs[: 0 if plan.layout.is_for_risk else 1].copy()
+                self._moments[index] = moment._replace(logs=kept)
                 self._untouched[index], untouched = untouched, np.ones(1, np.float32)
                 index += 1
             before = logs
