@@ -81,6 +81,19 @@ def quick_step(widths: Array) -> Array:
     return steps
 
 
+def quick_normal(deviations: Array) -> Array:
+    """The normal distribution to 2e-6, as the tanh of a fitted odd polynomial. It overwrites."""
+    x = deviations.clip(-6, 6, out=deviations)
+    square = x * x
+    chances = square * 1.46636e-6
+    for constant in (-3.73381e-5, -8.48807e-5, 0.036387993):
+        chances += constant
+        chances *= square
+    chances += 0.797871124
+    chances *= x
+    return 0.5 + 0.5 * np.tanh(chances, out=chances)
+
+
 def blurred_chance(gap: Array, std: Array, cell: Array) -> Array:
     """The chance that `gap` plus a normal noise is above 0, as a grid can hold it.
 

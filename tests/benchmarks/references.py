@@ -48,8 +48,8 @@ def sheet(name, terms):
     return [partial(_cell, rows, *cell) for cell in cells]
 
 
-def _cell(rows, measure, overrides):
-    return evaluate("TERM_SHEET", rows, [[measure, measure]], overrides)[0][0]
+def _cell(rows, measure, overrides, market=None):
+    return evaluate("TERM_SHEET", rows, [[measure, measure]], overrides, market)[0][0]
 
 
 def references():

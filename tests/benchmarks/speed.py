@@ -155,7 +155,7 @@ PARTS = {
 PARTS |= {"bonds": issued.bonds, "notes": issued.notes, "book": book.book}
 PARTS |= {"structured": structured.structured, "import": life.importing}
 PARTS |= {"backtest": life.backtest, "notes-book": life.notes_book}
-PARTS |= {"references": references.references}
+PARTS |= {"references": references.references, "paths": structured.more_paths}
 
 if __name__ == "__main__":
     for part in sys.argv[1:] or PARTS:

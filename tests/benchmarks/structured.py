@@ -3,15 +3,20 @@
 import json
 import tracemalloc
 from functools import partial
-from itertools import product
+from itertools import count, product
 from pathlib import Path
+from timeit import timeit
+from unittest.mock import patch
 
 import numpy as np
 
 from addin import evaluate
 from addin.engine.cache import VALUATIONS
 from addin.formulas.memory import forget
-from tests.benchmarks.yardsticks import apart, report, seconds
+from pricing.engines.notes.paths.normals import BLOCK
+from pricing.engines.notes.paths.walks import Walks
+from tests.benchmarks.references import sheet
+from tests.benchmarks.yardsticks import YARDSTICKS, apart, report, seconds
 from tests.pricing.test_desk_market import quote
 
 ROWS = list(
@@ -73,9 +78,64 @@ def structured():
         tracemalloc.stop()
         report(f"{what}, {peak:.0f} MB", partial(price, **own), "B", target, rounds=5, error=error)
     report("A chain of 10,000 rows", partial(_fit, _chain()), "B", 1, rounds=3)
-    print(f"xlcredit: {price(**flat):.4f} in {seconds(partial(price, **flat), 5, 1):.3f} s")
+    edit = _editor(_chain())
+    edit()
+    unit, taken = np.min([(YARDSTICKS["B"](), timeit(edit, number=1)) for _ in range(5)], axis=0)
+    print(f"An edit of a sheet beside that chain: {taken / unit:.2f} B")
+    _beside_ore(partial(price, **flat))
+
+
+def _editor(chain):
+    """Each call changes the coupon and works out a whole sheet. The fitted market is kept."""
+    quotes = {"valuation_date": 0, "rate": 0.04, "hazard": 0.01, "loss": 0.6, "underlying": "IDX"}
+    market = [[*row, *[None] * 4] for row in (quotes | {"spot": 100}).items()]
+    market += [[None if n else "vol_surface", *row] for n, row in enumerate(chain)]
+    note = {"underlying": "IDX", "start": 0, "maturity": 3, "frequency": 4, "initial_level": 100}
+    note |= {"coupon_barrier": "70%", "autocall": "100%", "knock_in": "60%"}
+    edits = count()
+
+    def edit():
+        for cell in sheet("STRUCTURED_NOTE", note | {"coupon": 0.1 + next(edits) / 1e4}):
+            cell(market)
+
+    return edit
+
+
+def _beside_ore(work):
+    """In turn. The paths of ORE's first row give about the same error."""
     ore = apart("ore", "open-source-risk-engine==1.8.17.0", "ore_note.py")
-    for paths in (2**16, 2**16, 2**17, 2**18, 2**20):
+
+    def run(paths):
         print(paths, file=ore.stdin, flush=True)
-        value, taken = map(float, ore.stdout.readline().split())
-        print(f"ORE on {paths:,} paths: {value:.4f} in {taken:.3f} s", flush=True)
+        return tuple(map(float, ore.stdout.readline().split()))
+
+    own, value, taken = np.min([(seconds(work, 2), *run(2**16)) for _ in range(7)], axis=0)
+    print(f"xlcredit: {work():.4f} in {own:.3f} s")
+    print(f"ORE on 65,536 paths: {value:.4f} in {taken:.3f} s, {taken / own:.1f} times (10)")
+    print("ORE on 1,048,576 paths: {:.4f} in {:.3f} s".format(*run(2**20)))
+
+
+def more_paths():
+    """A tighter `accuracy` takes more paths."""
+    note = partial(evaluate, "STRUCTURED_NOTE", **terms("the benchmark note;"))
+    for accuracy in (0.004, 0.001):
+        work, walked = partial(note, accuracy=accuracy), []
+        taken = seconds(work, 3)
+        VALUATIONS.clear()
+        tracemalloc.start()
+        with patch.object(Walks, "_draws", _counting(Walks._draws, walked)):
+            work()
+        peak, paths = tracemalloc.get_traced_memory()[1] / 1e6, sum(walked) * BLOCK
+        tracemalloc.stop()
+        print(
+            f"The benchmark note on {paths:,} paths: {taken / paths * 1e9:.0f} ns a path, "
+            f"{peak:.0f} MB"
+        )
+
+
+def _counting(draws, walked):
+    def counted(walks, blocks):
+        walked.append(len(blocks))
+        return draws(walks, blocks)
+
+    return counted

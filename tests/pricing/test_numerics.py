@@ -5,6 +5,7 @@ from scipy.ndimage import correlate1d
 
 from pricing.models.vasicek import duration_integrals
 from pricing.numerics.convolution import convolved
+from pricing.numerics.kinks import quick_normal
 from pricing.numerics.normal import bivariate_cdf
 
 
@@ -42,3 +43,10 @@ def test_a_convolution_is_the_weighted_sum_of_neighbours(shape, count):
     values, weights = rng.normal(size=shape), rng.uniform(size=count)
     expected = correlate1d(values, weights, mode="nearest")
     assert convolved(values, weights) == pytest.approx(expected, abs=1e-12)
+
+
+def test_the_quick_normal_distribution_is_close_and_never_falls():
+    deviations = np.append(np.linspace(-8, 8, 1601), 1e30).astype(np.float32)
+    chances = quick_normal(deviations.copy())
+    assert chances == pytest.approx([float(mpmath.ncdf(float(x))) for x in deviations], abs=2e-6)
+    assert np.diff(chances).min() >= 0

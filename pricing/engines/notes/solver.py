@@ -19,7 +19,7 @@ from pricing.engines.notes.outlook import CallRegion, call_regions, outlook
 from pricing.engines.notes.paths.calls import CallPolicy
 from pricing.engines.notes.paths.controls import controlled, fitted_slopes
 from pricing.engines.notes.paths.lattice import Paths
-from pricing.engines.notes.paths.normals import BLOCK, REPLICATES
+from pricing.engines.notes.paths.normals import POINTS, REPLICATES
 from pricing.engines.notes.paths.plan import Layout, PathPlan
 from pricing.engines.notes.paths.walks import TRAINING, Walks
 from pricing.engines.notes.rollback import PRINCIPAL, Rollback
@@ -208,7 +208,7 @@ class NoteSolver:
     def call_regions(self) -> list[CallRegion]:
         if self.method == "closed form":
             return []
-        rollback = self._block(0) if self.method == "paths" else self._grid(1.0)
+        rollback = self._on_paths(range(1)) if self.method == "paths" else self._grid(1.0)
         rollback.values()
         return call_regions(rollback)
 
@@ -282,9 +282,9 @@ class NoteSolver:
         has_controls = self.strip and self.flows.counts_days and any(self.flows.counted_on[1:])
         if not (self.flows.has_choice or has_controls):
             return 0.0
-        paths = walks.block(TRAINING).under(policy)
+        paths = walks.paths(TRAINING).under(policy)
         rollback = Rollback(paths, self.flows, self.model, self.strip)
-        values = np.broadcast_to(rollback.values(), 2 * BLOCK)
+        values = np.broadcast_to(rollback.values(), len(paths.today))
         if self.strip and has_controls:
             policy.slopes = fitted_slopes(paths, self.strip, values)
         rollback.calls = dict.fromkeys(rollback.calls, np.zeros(1, np.float32))
@@ -294,30 +294,34 @@ class NoteSolver:
             * self.flows.has_choice
         )
 
-    def _block(self, block: int) -> Rollback:
+    def _on_paths(self, blocks: range) -> Rollback:
         if self._effort.policy is None:
             _ = self._unused
-        paths = self._walks.block(block).under(cast(CallPolicy, self._effort.policy))
+        paths = self._walks.paths(blocks).under(cast(CallPolicy, self._effort.policy))
         return Rollback(paths, self.flows, self.model, self.strip)
 
     def _over_blocks(self, measure: Callable[[Rollback], Array], blocks: range) -> list[Array]:
-        """Long paths run on threads, since numpy works outside the interpreter's lock."""
+        """Long paths run on threads, since numpy works outside the interpreter's lock.
+
+        Short ones run two blocks as one, which halves the interpreter's share.
+        """
         if self._effort.policy is None:
             _ = self._unused
 
-        def work(block: int) -> Array:
-            return measure(self._block(block))
+        is_long = len(self._walks.plan.times) * self.model.size >= _LONG_PATHS
+        width = 1 if is_long or self.flows.has_choice or len(blocks) % 2 else 2
 
-        if (
-            min(len(blocks), cores()) < 2
-            or len(self._walks.plan.times) * self.model.size < _LONG_PATHS
-        ):
-            return list(map(work, blocks))
+        def work(first: int) -> Array:
+            return measure(self._on_paths(range(first, first + width)))
+
+        if min(len(blocks), cores()) < 2 or not is_long:
+            return list(map(work, blocks[::width]))
         with ThreadPoolExecutor(min(cores(), _MOST_THREADS)) as pool:
             return list(pool.map(work, blocks))
 
     def _path_values(self, rollback: Rollback) -> Array:
-        values, policy = np.broadcast_to(rollback.values(), BLOCK), self._effort.policy
+        values = np.broadcast_to(rollback.values(), len(rollback.lattice.today))
+        policy = self._effort.policy
         if self.strip and policy and policy.slopes is not None:
             return controlled(cast(Paths, rollback.lattice), self.strip, values, policy.slopes)
         return values
@@ -331,7 +335,7 @@ class NoteSolver:
         while blocks < most and (not blocks or noise > aim):
             before, blocks = blocks, blocks + (2 if blocks < 8 else 4 * (1 + blocks // 64))
             for values in self._over_blocks(self._path_values, range(before, blocks)):
-                totals += values.reshape(REPLICATES, -1).mean(axis=1, dtype=float)
+                totals += values.reshape(-1, REPLICATES, POINTS).mean(axis=2, dtype=float).sum(0)
             # Replicates can agree by luck, so the error may fall no faster than the paths grow.
             own = float(totals.std(ddof=1)) / blocks / math.sqrt(REPLICATES)
             noise = max(own, noise * before / blocks)

@@ -11,14 +11,13 @@ from itertools import chain
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtr
 
 from pricing.engines.notes.lattice import log_barrier
 from pricing.engines.notes.paths.calls import CallPolicy, Scales, call_features
 from pricing.engines.notes.paths.motion import Moment
 from pricing.engines.notes.paths.plan import PathPlan
 from pricing.numerics.arrays import Floats
-from pricing.numerics.kinks import quick_step
+from pricing.numerics.kinks import quick_normal, quick_step
 
 _MOST_LOG = 40.0
 
@@ -186,7 +185,7 @@ class Paths:
     def above(self, index: int, level: float) -> Floats:
         gaps = self._combined[index] - log_barrier(level, self._model)
         if index == 1 and self._plan.first_bridge:
-            return ndtr(gaps / self._plan.first_bridge[2])
+            return quick_normal(gaps / self._plan.first_bridge[2])
         return self._step(gaps, self._plan.widths[index])
 
     def performance(self, index: int) -> Floats:
