@@ -52,6 +52,7 @@ _PER_PERIOD = re.compile(
 )
 # For tax, a coupon may be split into interest and a premium.
 _FOR_TAX = re.compile(r"(component|[,;(] ?(interest|premium) (payment|portion|part))( of|:)? $")
+_SETS_A_CONDITION = re.compile(r"\bif\b.*\b(greater|higher|above)\b")
 _ABOUT = "coupon", "observations"
 
 
@@ -146,6 +147,10 @@ def _barrier(note: NoteReading, passages: list[Passage]) -> Test | None:
                 "The coupon's condition was not understood.", passages[0], "coupon_barrier"
             )
         return None
+    # Another sentence may restate the condition more simply than the one that sets it.
+    setting = next((s for s in own if _SETS_A_CONDITION.search(without_asides(s.text))), None)
+    if setting and not any(clause.condition for clause in note.conditions.clauses(setting)):
+        raise Unsettled("The coupon's condition was not understood.", setting, "coupon_barrier")
     for sentence, test in tests:
         if (
             not test.is_above

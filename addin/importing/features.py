@@ -12,6 +12,10 @@ from addin.importing.vocabulary import FINAL, INITIAL
 # Products outside the formulas, wherever the terms name them.
 _OUTSIDE = {
     "a lock-in": r"\block(ed|s)? in\b",
+    "an autocall that remembers each underlying": (
+        r"\bmemori[sz]ed (stock|share|under|asset|ind)"
+        r"|\bmemory (knock out|autocall) (event|feature)"
+    ),
     "a drop-back": r"\bdrop ?back",
     "a rescue by the best performer": r"\bone star|\brescue|\bstar effect",
     "the credit of others": r"\bcredit (event|linked)|reference (entity|entities|obligation|bond)",

@@ -8,6 +8,7 @@ from addin.importing.findings import Findings, Unsettled
 from addin.importing.left_out import EXTRAORDINARY, is_left_out
 from addin.importing.new_terms import has_a_new_verb, is_a_new_term
 from addin.importing.passages import Passage, Sentence, Text, Zone
+from addin.importing.qualifiers import is_qualified
 from addin.importing.spelling import figures_in
 from addin.importing.tokens import POINTER, without_asides
 
@@ -141,10 +142,12 @@ def _questions(text: Text, findings: Findings, features: set[str]) -> Iterator[U
                 or (len(passage.sentences) < 3 and passages[number + 1].is_term)
             )
         )
-        if is_whole and (
-            why := _unread(passage, said, findings, is_harmless, passage.is_term or is_among_terms)
-        ):
+        is_strict = passage.is_term or is_among_terms
+        qualified = (s for s in passage.sentences if is_qualified(passage, s, features))
+        if is_whole and (why := _unread(passage, said, findings, is_harmless, is_strict)):
             yield why
+        elif is_whole and not is_harmless and (sentence := next(qualified, None)):
+            yield Unsettled(_NOT_UNDERSTOOD, passage if sentence is near[0] else sentence)
     for table in text.tables if is_whole else ():
         is_read = any(column.is_claimed for column in table.columns)
         for column in table.columns if table.zone is Zone.TERMS else ():

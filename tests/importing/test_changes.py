@@ -37,6 +37,49 @@ NEW_TERMS = {
     "Instalment": "Half of the principal is repaid after one year.",
 }
 
+# Each goes in after those words, inside a sentence that is read without it.
+QUALIFIERS = [
+    ("closing level on the Final Valuation Date", ", expressed in yen"),
+    ("closing level on the Final Valuation Date", " or, if higher, on the day before"),
+    ("closing level on the Final Valuation Date", " multiplied by the Currency Performance"),
+    ("/ Starting Value", ", annualized"),
+    ("/ Starting Value", " minus the Benchmark Return"),
+    ("63% of the Starting Value", ", subject to reset on each anniversary"),
+    ("78% of the Starting Value", " until the second review date"),
+    ("If, on any", " two consecutive"),
+    ("the final Review Dates", " or on any preceding such date"),
+    ("If, on any Review Date other than the first and the final Review Dates, the", " average"),
+    ("(7.20% per annum)", ", but not more than three times"),
+    ("$1,000 plus the coupon", ", provided that the last coupon was paid"),
+    ("we will pay", " half of"),
+    ("Maturity Date: :: 17.02.2027", ", or one year later at our election"),
+    ("Maturity Date: :: 17.02.2027", ", or earlier if the bank is sold"),
+]
+
+
+@pytest.mark.parametrize(("words", "qualifier"), QUALIFIERS)
+def test_words_that_qualify_a_term_are_asked_about(words, qualifier, tmp_path):
+    markup = Note("phoenix", 0).markup
+    assert words in markup
+    assert not questions(drafted(markup, tmp_path)[0])
+    assert questions(drafted(markup.replace(words, words + qualifier, 1), tmp_path)[0])
+
+
+@pytest.mark.parametrize(
+    "small_print",
+    [
+        ", as determined by the calculation agent in good faith",
+        ", subject to postponement for market disruption events and non-trading days",
+        ", as published by the index sponsor (rounded to two decimal places)",
+        " multiplied by the Adjustment Factor on that day",
+    ],
+)
+def test_the_small_print_of_a_definition_asks_nothing(small_print, tmp_path):
+    words = "closing level on the Final Valuation Date"
+    markup = Note("phoenix", 0).markup.replace(words, words + small_print)
+    assert small_print in markup
+    assert not questions(drafted(markup, tmp_path)[0])
+
 
 @pytest.mark.parametrize("shape", SHAPES)
 def test_no_change_of_a_figure_or_a_word_passes_in_silence(shape, tmp_path):
