@@ -126,6 +126,15 @@ def test_an_inserted_term_sheet_has_its_aids(sheet):
     assert [read(f"A{row}", "Rows.IsVisible") for row in (20, 40, 60)] == [True] * 3
 
 
+def test_an_inserted_sheets_columns_follow_the_workbooks_font(sheet):
+    usual = "documents[-1].StyleFamilies.getByName('CellStyles').getByName('Default')"
+    sheet.run(f"setattr({usual}, 'CharHeight', 20)")
+    assert sheet.click("insert:corporate") == ""
+    column = "cells('Corporate bond!B1').Columns"
+    # Its labels need some 20 characters, and a digit of 20 points is over 3.5 mm wide.
+    assert sheet.run(f"{column}.Width") > 20 * 350
+
+
 def test_the_cells_behind_a_zero_or_an_error_are_named(sheet, tmp_path):
     terms = [("formula", "VULN_CALL_VDB"), *OPTION.items()]
     sheet.put(f"A1:B{len(terms)}", terms)

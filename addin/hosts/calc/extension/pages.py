@@ -15,7 +15,7 @@ from .links import relink
 
 _ENGLISH = Locale("en", "US", "")
 # Of a character, in Calc's hundredths of a millimetre.
-_CHARACTER_WIDTH = 190
+_LEAST_WIDTH = 190
 
 
 def add_pages(document: Any, pages: list[dict[str, Any]]) -> None:
@@ -47,11 +47,24 @@ def add_pages(document: Any, pages: list[dict[str, Any]]) -> None:
 
 
 def _lay_out(document: Any, sheet: Any, page: dict[str, Any]) -> None:
+    character = _character_width(sheet)
+    for column, width in enumerate(page["widths"]):
+        sheet.Columns.getByIndex(column).Width = round(width * character)
     _fill(document, sheet, page)
     add_aids(document, sheet, page)
     set_up_printing(document, sheet, page)
     for number, chart in enumerate(page["charts"], 1):
         add_chart(sheet, f"{sheet.Name} chart {number}", chart, partial(_format_key, document))
+
+
+def _character_width(sheet: Any) -> float:
+    """Of a digit on an empty sheet, since the workbook's font may be a wide one."""
+    cell, column = sheet.getCellByPosition(0, 0), sheet.Columns.getByIndex(0)
+    cell.String, usual = "0" * 100, column.Width
+    column.OptimalWidth = True
+    width = float(column.Width) / 103
+    cell.Formula, column.Width = "", usual
+    return max(width, _LEAST_WIDTH)
 
 
 def _in_calc(formula: str) -> str:
@@ -60,8 +73,6 @@ def _in_calc(formula: str) -> str:
 
 
 def _fill(document: Any, sheet: Any, page: dict[str, Any]) -> None:
-    for column, width in enumerate(page["widths"]):
-        sheet.Columns.getByIndex(column).Width = round(width * _CHARACTER_WIDTH)
     for patch in page["patches"]:
         top, left, rows = patch["top"], patch["left"], patch["rows"]
         cells = sheet.getCellRangeByPosition(
