@@ -76,7 +76,9 @@ def test_nothing_uses_the_paid_part_of_xlwings():
     assert not {name for name in used if name.startswith(("xlwings.pro", "xlwings.server"))}
 
 
-@pytest.mark.parametrize("slow", ["pandas", "holidays", "openpyxl", "scipy.optimize", "typer"])
+@pytest.mark.parametrize(
+    "slow", ["pandas", "holidays", "openpyxl", "scipy.linalg", "scipy.optimize", "typer"]
+)
 def test_a_first_cell_does_not_wait_for(slow):
     script = f"import sys; from addin import evaluate; sys.exit({slow!r} in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script], cwd=ROOT, check=False).returncode == 0

@@ -8,7 +8,6 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import helmert
 
 from pricing.market.surface import VolSurface
 from pricing.models.note_model import NoteModel
@@ -152,7 +151,7 @@ class Motion:
             np.zeros((self.drivers,) * 2),
         )
         if assets:
-            rotation[count : count + assets, :assets] = helmert(assets, full=True).T
+            rotation[count : count + assets, :assets] = _helmert(assets).T
         others = [*range(count), *range(count + assets, self.drivers)]
         rotation[others, range(assets, self.drivers)] = 1
         return rotation
@@ -204,6 +203,13 @@ class Motion:
         if not self._model.has_decrement:
             return logs
         return np.log(np.maximum(np.exp(logs) - self._decrements[step], _NOTHING))
+
+
+def _helmert(size: int) -> Floats:
+    """An orthogonal matrix whose first row is even."""
+    rows = np.tril(np.ones((size, size)), -1) - np.diag(np.arange(size))
+    rows[0] = 1
+    return rows / np.linalg.norm(rows, axis=1, keepdims=True)
 
 
 def _root(correlations: Floats) -> Floats:
