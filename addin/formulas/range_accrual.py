@@ -32,10 +32,11 @@ from pricing import OutOfRangeError, RangeAccrualNote, limits, simulate_range_ac
 from pricing.interface import Clock, observations, offers, value_plain_note
 
 MOST_NOTE_YEARS, _MOST_BY_RULES = 4_000_000, 2_000
-_BY_RULES = {"fair_premium", "skew_risk", "greeks", "outcomes", "payoff_table", "performance_now"}
-_BY_RULES |= {
+_CAN_BE_TEXT = {
     m.name for m in (*note_measures.OF_ANY_NOTE, *note_measures.ON_ASSETS) if m.can_be_text
 }
+_BY_RULES = {"fair_premium", "skew_risk", "greeks", "outcomes", "payoff_table", "performance_now"}
+_BY_RULES |= _CAN_BE_TEXT
 
 
 def _plain_note(terms: Terms) -> RangeAccrualNote:
@@ -80,7 +81,8 @@ class _PlainValue:
                 f"{measure} takes {_MOST_BY_RULES:,} notes in one call; select fewer"
             )
         notes = each_trade(self._terms, count)
-        return [getattr(note_valuation.value(terms), measure) for terms in notes]
+        values = [getattr(note_valuation.value(terms), measure) for terms in notes]
+        return values if measure in _CAN_BE_TEXT else np.array(values)
 
 
 def _simulation(terms: Terms, steps: dict[str, Any]) -> Simulation:

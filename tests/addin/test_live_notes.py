@@ -3,6 +3,7 @@
 import itertools
 import math
 from datetime import date
+from functools import partial
 
 import pytest
 
@@ -17,6 +18,7 @@ from addin.sheets.sheet_trade import Reading
 from addin.sheets.trades import read_trades
 from pricing import PricingError
 from tests.macros import page_of, tables, term_sheet
+from tests.terms import NOTE as PLAIN_NOTE
 
 OBSERVATIONS = (
     "observed | paid | coupon_amount | coupon_barrier | autocall;"
@@ -178,3 +180,10 @@ def test_the_risk_report_has_what_a_book_of_notes_is_exposed_to():
     assert move == pytest.approx(0.72 / 0.66 - 1)
     assert report.subtitle == "Valued on 2026-05-04"
     assert "skew" in found["Caveats"].rows[0][0]
+
+
+def test_a_range_of_plain_notes_gives_its_risk_by_rules_in_desk_units():
+    risk = partial(evaluate, "RANGE_ACCRUAL", measure="skew_risk")
+    spots = [PLAIN_NOTE["spot"], 1.01 * PLAIN_NOTE["spot"]]
+    (both,) = risk(**PLAIN_NOTE | {"spot": [spots], "units": "desk"})
+    assert both == pytest.approx([risk(**PLAIN_NOTE | {"spot": spot}) / 100 for spot in spots])
