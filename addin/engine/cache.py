@@ -10,11 +10,10 @@ from typing import Any
 from addin.formulas import positions
 from addin.formulas.declaration import Formula, Terms
 from pricing import PricingError
-from pricing.interface import StructuredNoteValue
+from pricing.interface import PAR, StructuredNoteValue
 
 # As many bonds as one call takes.
 KEPT_VALUATIONS = 10_000
-_PAR = 100.0
 
 
 @cache
@@ -46,8 +45,8 @@ class Valuations:
 
     def _valued(self, formula: Formula, terms: Terms) -> Any:
         """A sheet shows a note per 100 and in money, from one solve."""
-        if "note" in formula.traits and terms["face"] != _PAR:
-            per_100 = self.of(formula, {**terms, "face": _PAR})
+        if "note" in formula.traits and terms["face"] != PAR:
+            per_100 = self.of(formula, {**terms, "face": PAR})
             if isinstance(per_100, StructuredNoteValue):
                 return per_100.with_face(terms["face"])
         return formula.value(dict(terms))

@@ -37,20 +37,20 @@ _PLAIN = re.compile(
     r"|rounded|rounding|decimals?|places?|nearest|where|when|closed|closes|traded|trading|business"
     r"|regular|session|hours|end|good|faith|sole|discretion|reasonabl[ey]|commercially|manner"
     r"|established|recorded|disseminated|provided|described|defined|forth|based|linked"
-    r"|notified|confirmed|terms|following|formula|follows|figures?|number|respectively|namely|been"
+    r"|notified|confirmed|terms|following|formula|follows|figures?|number|namely|been"
     r"|has|have|local|currency|basis|single|individual|same|original|source"
     r"|i|ii|iii|iv|e|g|s|b|c|n|k|t|x"
 )
 _A_LEVEL = rf"\b(?:{INITIAL}|{FINAL}|{LEVEL}|strike)\b"
 _A_STATISTIC = "arithmetic average averaging mean lowest minimum"
 _A_RATIO = (
-    "quotient ratio divided dividing minus less difference between from formula following follows"
+    "quotient ratio divided dividing minus less difference between from"
     " call or measured change return returns performance factor result results"
     " obtained reflects increase decrease compared relative"
 )
 _THE_WORST = (
-    "lowest lower least lesser worst minimum smallest performing among amongst other has having"
-    " highest best greatest largest decline numerically so values manner two three four based"
+    "lowest lower least lesser worst minimum smallest performing among amongst other having"
+    " highest best greatest largest decline numerically so values two three four"
     " increased decreased including"
 )
 _KINDS = (
@@ -86,7 +86,7 @@ _KINDS = (
         "annum year annual annually annualized quarter quarterly month monthly semi semiannual"
         " semiannually period periods rate payable paid arrears arrear coupon interest contingent"
         " conditional payment bear bears accrue accrues accruing from including excluding but"
-        " original settlement basis actual p upside leverage participation factor gearing memory"
+        " settlement actual p upside leverage participation factor gearing memory"
         " premium portion component quotient or earlier redemption",
         r"^\W*\d|buffer|principal|face|nominal|denomination|day count",
     ),
@@ -112,9 +112,11 @@ _READ_ELSEWHERE = re.compile(
 
 def says_more(passage: Passage) -> bool:
     kind = next((kind for kind in _KINDS if passage.is_named(kind.label)), None)
+    if kind is None or not passage.is_term:
+        return False
     sentence = passage.sentences[0]
     text = _SMALL_PRINT.sub(" ", without_asides(sentence.text))
-    if kind is None or not passage.is_term or _READ_ELSEWHERE.search(text):
+    if _READ_ELSEWHERE.search(text):
         return False
     small = set(re.findall(r"\b[a-z]+\b", sentence.words)) & set(re.findall(r"[a-z]+", text))
     odd = {word for word in small - set(kind.words.split()) if not _PLAIN.fullmatch(word)}

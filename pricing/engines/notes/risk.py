@@ -6,7 +6,6 @@ from functools import cached_property
 
 from pricing.engines.notes.solver import NoteSolver
 from pricing.errors import OutOfRangeError
-from pricing.market.curves import HazardCurve
 from pricing.market.issuer import BASIS_POINT
 from pricing.market.snapshot import Shock
 from pricing.market.surface import VolSurface
@@ -47,11 +46,13 @@ class NoteRisk:
         self, name: str, step: float, most_down: float = 1.0, asset: int | None = None
     ) -> float:
         up, down = self._size * step, min(self._size * step, most_down)
-        # One side will do over a step so short that the price is all but straight.
-        if name in ("rate", "credit"):
-            up, down = up if self._size > 1 else step / 10, 0.0
         rise = self._price(asset, **{name: up}) - self._price(asset, **{name: -down})
         return rise / (up + down)
+
+    def _slope_upwards(self, name: str) -> float:
+        """One side will do over a step so short that the price is all but straight."""
+        up = self._size * BASIS_POINT if self._size > 1 else BASIS_POINT / 10
+        return (self._price(None, **{name: up}) - self._price(None, **{name: 0.0})) / up
 
     def _vol(self, asset: int) -> float:
         vol = self._model.market.underlyings[asset].vol
@@ -87,7 +88,7 @@ class NoteRisk:
         return self._slope("vol", step, self._vol(asset), asset)
 
     def rho(self) -> float:
-        return self._slope("rate", BASIS_POINT)
+        return self._slope_upwards("rate")
 
     def dv01(self) -> float:
         return -BASIS_POINT * self.rho()
@@ -100,10 +101,7 @@ class NoteRisk:
         market = self._model.market
         if not (market.loss or market.spread or self._has_spread):
             return 0.0
-        hazard = market.issuer.hazard
-        lowest = min(hazard.hazards) if isinstance(hazard, HazardCurve) else hazard
-        room = float(market.loss * lowest) if market.loss else 1.0
-        return -BASIS_POINT * self._slope("credit", BASIS_POINT, room)
+        return -BASIS_POINT * self._slope_upwards("credit")
 
     @cached_property
     def theta(self) -> float:

@@ -186,8 +186,8 @@ class Motion:
                 state, log_discount = rates + self._means[step + 1], log_discount - growth
             moves += logs
             logs = self._less_decrement(moves, step)
-            for number in self._same:
-                if known:
+            if known:
+                for number in self._same:
                     logs[number] = known[step + 1].logs[number]
             yield (moment := Moment(logs, state, log_discount))
 
